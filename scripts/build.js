@@ -1,0 +1,44 @@
+// Builds dist/: the library file by file, and the command and the pages as bundles.
+import { execFileSync } from 'node:child_process'
+import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { build } from 'esbuild'
+
+rmSync('dist', { recursive: true, force: true })
+
+const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc')
+execFileSync(process.execPath, [tsc, '--project', 'tsconfig.build.json'], { stdio: 'inherit' })
+
+const common = { bundle: true, format: 'esm', metafile: true, legalComments: 'none', logLevel: 'warning' }
+const bundles = await Promise.all([
+  // Loading a few files in place of a thousand is most of what makes the server start quickly.
+  build({
+    ...common,
+    entryPoints: { walletgate: 'src/cli/main.ts' },
+    outdir: 'dist/bin',
+    platform: 'node',
+    target: 'node20',
+    splitting: true,
+    external: ['better-sqlite3', 'pg'],
+    mainFields: ['module', 'main'],
+    // The CommonJS packages in the bundle call `require` for Node's own modules.
+    banner: {
+      js: "import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);",
+    },
+  }),
+  build({ ...common, entryPoints: ['web/graphiql.tsx'], outdir: 'dist/web', minify: true, target: 'es2022' }),
+])
+chmodSync('dist/bin/walletgate.js', 0o755)
+cpSync('web/icon.svg', 'dist/web/icon.svg')
+
+const inputs = bundles.flatMap(({ metafile }) => Object.keys(metafile.inputs))
+const folders = new Set(inputs.map((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path)?.[0]))
+const notices = [...folders]
+  .filter((folder) => folder && existsSync(folder))
+  .sort()
+  .map((folder) => {
+    const { name, version, license } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'))
+    const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry))
+    return `${name} ${version} (${license})\n\n${file ? readFileSync(`${folder}/${file}`, 'utf8').trim() : ''}\n`
+  })
+writeFileSync('dist/THIRD-PARTY-NOTICES.txt', notices.join(`\n${'-'.repeat(80)}\n\n`))
