@@ -3,13 +3,21 @@ import { defineConfig } from 'vitest/config'
 
 const source = (path: string): string => fileURLToPath(new URL(`src/${path}`, import.meta.url))
 
-export default defineConfig({
-  resolve: { alias: { '#curve': source('verify/curve.node.ts'), '#digest': source('auth/digest.node.ts') } },
+export default defineConfig(({ mode }) => ({
+  resolve: {
+    alias: [
+      { find: '#curve', replacement: source('verify/curve.node.ts') },
+      { find: '#digest', replacement: source('auth/digest.node.ts') },
+      // Vite would take the ES build while other packages get the CommonJS one, and GraphQL refuses the mix.
+      { find: /^graphql$/, replacement: 'graphql/index.js' },
+    ],
+  },
   test: {
-    include: ['src/**/*.test.{ts,tsx}', 'e2e/*.test.ts'],
+    // The slow tests install packages, so they have scripts of their own.
+    include: mode === 'slow' ? ['e2e/slow/*.test.ts'] : ['src/**/*.test.{ts,tsx}', 'e2e/*.test.ts'],
     setupFiles: ['e2e/support/setup.ts'],
     maxWorkers: 2,
     testTimeout: 60_000,
     hookTimeout: 120_000,
   },
-})
+}))

@@ -1,0 +1,5 @@
+export { AuthError } from '../errors.ts'
+export type { MessageFields } from './fields.ts'
+export { formatMessage } from './format.ts'
+export { createNonce } from './nonce.ts'
+export { parseMessage } from './parse.ts'
