@@ -1,0 +1,75 @@
+import { sha256Hex } from '#digest'
+import { AuthError } from '../errors.ts'
+import { type Caller, checkOrigin } from './caller.ts'
+import { MINUTE_MS } from './duration.ts'
+import type { Engine } from './engine.ts'
+import { sessionExpired } from './refusals.ts'
+import type { SignedIn } from './store.ts'
+import { checkTokenOrigin } from './token-origins.ts'
+import { type Identity, toSession, toUser } from './views.ts'
+
+/** A caller whose session has passed every check. Operations take one, so none can skip them. */
+export interface Actor extends SignedIn {
+  roles: string[]
+  isByCookie: boolean
+}
+
+const RECENT_MS = 10 * MINUTE_MS
+
+export async function authenticate(engine: Engine, caller: Caller): Promise<Actor> {
+  const { user, session } = await findLiveSession(engine, caller)
+  return { user, session, roles: [], isByCookie: caller.bearerToken === undefined }
+}
+
+/** Nobody is a fine answer for a browser with no cookie or a stale one. A bad bearer token is its sender's error. */
+export async function authenticateIfAny(engine: Engine, caller: Caller): Promise<Actor | undefined> {
+  if (caller.bearerToken === undefined && caller.cookieToken === undefined) return undefined
+  try {
+    return await authenticate(engine, caller)
+  } catch (error) {
+    if (isStaleCookie(caller, error)) return undefined
+    throw error
+  }
+}
+
+export function isStaleCookie(caller: Caller, error: unknown): boolean {
+  return caller.bearerToken === undefined && error instanceof AuthError && error.status === 401
+}
+
+/** The checks that need no chain. They are enough to sign out, which must work in an outage too. */
+export async function findLiveSession(
+  engine: Engine,
+  caller: Caller,
+): Promise<SignedIn & { proofCheckedAt: number | null }> {
+  const token = caller.bearerToken ?? caller.cookieToken
+  if (token === undefined) {
+    throw new AuthError('NOT_AUTHENTICATED', 'Sign in first, then send the session cookie or a bearer token.')
+  }
+  if (caller.bearerToken === undefined && caller.changesState) checkOrigin(engine, caller)
+  const found = await engine.records.findSession(sha256Hex(token))
+  if (!found)
+    throw new AuthError('AUTHENTICATION_TOKEN_ERROR', 'The token is not one that this server knows. Sign in again.')
+  const { user, session } = found
+  const hasExpired = session.expiresAt !== null && session.expiresAt <= engine.config.now()
+  if (hasExpired || session.revokedAt !== null || user.disabledAt !== null) throw sessionExpired()
+  checkTokenOrigin(session.allowedOrigins, caller.origin)
+  return found
+}
+
+export function toIdentity({ user, session, roles }: SignedIn & { roles: string[] }): Identity {
+  return { user: toUser(user), session: toSession(session, roles) }
+}
+
+export function refuseApiToken({ session }: Actor, action: string): void {
+  if (session.isUserCreated)
+    throw new AuthError('ACCESS_DENIED', `An API token cannot ${action}. Sign in with a wallet.`)
+}
+
+export function requireRecentSignIn({ config }: Engine, { session }: Actor, action: string): void {
+  if (config.now() - session.createdAt > RECENT_MS) {
+    throw new AuthError(
+      'RECENT_SIGN_IN_REQUIRED',
+      `To ${action}, sign in again: it takes a sign-in from the last 10 minutes.`,
+    )
+  }
+}

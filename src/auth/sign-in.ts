@@ -1,0 +1,109 @@
+import { v7 as createId } from 'uuid'
+import { sha256Hex } from '#digest'
+import { AuthError } from '../errors.ts'
+import { findLiveAttempt } from './attempts.ts'
+import type { Caller } from './caller.ts'
+import type { Engine } from './engine.ts'
+import type { Authorize } from './options.ts'
+import { checkPresented, type Presented } from './redeem.ts'
+import { nonceMismatch, signupDisabled, userDisabled } from './refusals.ts'
+import type { SessionRecord, SignedIn } from './store.ts'
+import { createToken } from './token.ts'
+import { toUser } from './views.ts'
+
+export interface NewSession extends SignedIn {
+  token: string
+  roles: string[]
+}
+
+/** The one path to a session. */
+export async function signIn(
+  engine: Engine,
+  caller: Caller,
+  presented: Presented,
+  authorize?: Authorize,
+): Promise<NewSession> {
+  await caller.charge?.()
+  return redeem(engine, caller, presented, authorize)
+}
+
+/** Signs in with a challenge that is named by its nonce, as GraphQL does. */
+export async function solveChallenge(
+  engine: Engine,
+  caller: Caller,
+  { nonce, signature, secret }: { nonce: string; signature: string; secret?: string | null },
+): Promise<NewSession> {
+  await caller.charge?.()
+  const { kind, message } = await findLiveAttempt(engine, nonce)
+  if (kind !== 'graphql' || message === null) throw nonceMismatch()
+  return redeem(engine, caller, { message, signature, kind, binding: secret ?? undefined })
+}
+
+async function redeem(
+  engine: Engine,
+  caller: Caller,
+  presented: Presented,
+  authorize?: Authorize,
+): Promise<NewSession> {
+  const { config, records } = engine
+  const { fields, proof } = await checkPresented(engine, caller, presented)
+  const { account, address, method } = proof
+  const maySignUp = config.signupEnabled || config.adminAccounts.includes(account)
+  await admit(engine, account, maySignUp, [config.authorize, authorize])
+
+  const at = config.now()
+  const expiresAt = at + config.jwtExpirationPeriod
+  const id = createId()
+  let token = ''
+  const createSession = (userId: string): SessionRecord => {
+    token = createToken(config.secret, { id, userId, createdAt: at, expiresAt })
+    return {
+      id,
+      tokenHash: sha256Hex(token),
+      userId,
+      account,
+      address,
+      chainId: fields.chainId,
+      method,
+      name: null,
+      isUserCreated: 0,
+      allowedOrigins: null,
+      proofId: method === 'contract' ? id : null,
+      holdings: null,
+      createdAt: at,
+      expiresAt,
+      revokedAt: null,
+    }
+  }
+  const { user, session } = await records.redeemAttempt({
+    nonce: fields.nonce,
+    message: presented.message,
+    signature: presented.signature,
+    blockNumber: proof.blockNumber ?? null,
+    account,
+    address,
+    at,
+    newUserId: maySignUp ? createId() : undefined,
+    replacesTokenHash: presented.kind === 'cookie' && caller.cookieToken ? sha256Hex(caller.cookieToken) : undefined,
+    createSession,
+  })
+  return { user, session, token, roles: [] }
+}
+
+/** Asks the app's own hooks, and only about someone who would otherwise get in. */
+async function admit(
+  engine: Engine,
+  account: string,
+  maySignUp: boolean,
+  hooks: (Authorize | undefined)[],
+): Promise<void> {
+  if (!hooks.some(Boolean)) return
+  const user = await engine.records.findUser({ account })
+  if (!user && !maySignUp) throw signupDisabled(account)
+  if (user && user.disabledAt !== null) throw userDisabled()
+  for (const authorize of hooks) {
+    if (authorize && (await authorize({ account, user: user ? toUser(user) : null })) !== true) {
+      throw new AuthError('ACCESS_DENIED', `${account} is not allowed to sign in here.`)
+    }
+  }
+}

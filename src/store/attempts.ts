@@ -1,0 +1,66 @@
+import { signupDisabled, userDisabled } from '../auth/refusals.ts'
+import type { Attempt, ProofRecord, Records } from '../auth/store.ts'
+import { compile, type Database, pick, prepare } from './database.ts'
+import type { Queries } from './queries.ts'
+
+const COLUMNS = ['nonce', 'kind', 'bindingHash', 'message', 'createdAt', 'expiresAt'] as const
+
+export function attemptRecords(
+  { sql, all, write }: Database,
+  queries: Queries,
+): Pick<Records, 'addAttempt' | 'findAttempt' | 'reserveChainCheck' | 'redeemAttempt'> {
+  const insertAttempt = prepare((attempt: Attempt) =>
+    sql.insertInto('walletgate_attempts').values({ ...pick(attempt, COLUMNS), nextChainCheckAt: 0 }),
+  )
+  const selectAttempt = prepare(({ nonce }: { nonce: string }) =>
+    sql.selectFrom('walletgate_attempts').select(COLUMNS).where('nonce', '=', nonce),
+  )
+  const insertProof = prepare((proof: ProofRecord) =>
+    sql.insertInto('walletgate_proofs').values(pick(proof, ['id', 'message', 'signature', 'checkedAt'])),
+  )
+
+  return {
+    addAttempt: (attempt) => write(async (transaction) => void (await transaction.run(insertAttempt(attempt)))),
+
+    findAttempt: async (nonce) => (await all(selectAttempt({ nonce })))[0],
+
+    reserveChainCheck(nonce, now, spacingMs, aheadMs) {
+      const reserve = sql
+        .updateTable('walletgate_attempts')
+        .set((row) => ({
+          nextChainCheckAt: row
+            .case()
+            .when('nextChainCheckAt', '>', now)
+            .then(row('nextChainCheckAt', '+', spacingMs))
+            .else(row.val(now + spacingMs))
+            .end(),
+        }))
+        .where('nonce', '=', nonce)
+        .where('nextChainCheckAt', '<=', now + aheadMs)
+      return write(async (transaction) => (await transaction.run(compile(reserve))) === 1)
+    },
+
+    redeemAttempt: (signIn) =>
+      write(async (transaction) => {
+        const { account, message, signature, blockNumber, at } = signIn
+        let user = await queries.lockOwner(transaction, account)
+        await queries.spendAttempt(transaction, signIn.nonce, at)
+        if (!user) {
+          if (signIn.newUserId === undefined) throw signupDisabled(account)
+          user = await queries.insertUser(transaction, signIn.newUserId, signIn, at)
+        }
+        if (user.disabledAt !== null) throw userDisabled()
+
+        const session = signIn.createSession(user.id)
+        if (session.proofId)
+          await transaction.run(insertProof({ id: session.proofId, message, signature, checkedAt: at }))
+        await queries.insertSession(transaction, session)
+        if (signIn.replacesTokenHash) {
+          await queries.revoke(transaction, { tokenHash: signIn.replacesTokenHash, signInsOnly: true }, at)
+        }
+        const subject = { userId: user.id, account, sessionId: session.id }
+        await queries.audit(transaction, { at, event: 'sign_in', ...subject, message, signature, blockNumber })
+        return { user, session }
+      }),
+  }
+}

@@ -1,0 +1,96 @@
+import { setImmediate, setTimeout } from 'node:timers/promises'
+import type { Database as Sqlite } from 'better-sqlite3'
+import type { Connection, Transaction } from './database.ts'
+
+interface Job {
+  work(transaction: Transaction): Promise<unknown>
+  resolve(result: unknown): void
+  reject(error: unknown): void
+}
+
+const MAX_GROUP = 256
+const LOCK_WAIT_MS = 5000
+
+/**
+ * Commits the writes that arrive together in one transaction, so that they share one flush to disk.
+ * Each has its own savepoint, and hears its outcome only after the commit.
+ */
+export function groupCommit(
+  sqlite: Sqlite,
+  transaction: Transaction,
+): { write: Connection['write']; idle(): Promise<void> } {
+  const control = (sql: string): (() => void) => {
+    const statement = sqlite.prepare(sql)
+    return () => void statement.run()
+  }
+  const begin = control('begin immediate')
+  const commit = control('commit')
+  const rollback = control('rollback')
+  const savepoint = control('savepoint job')
+  const release = control('release job')
+  const undo = control('rollback to job')
+  const queue: Job[] = []
+  let draining: Promise<void> | undefined
+
+  // SQLite's own wait for the lock would stall reads too, since it blocks the event loop.
+  async function takeWriteLock(): Promise<void> {
+    for (const deadline = Date.now() + LOCK_WAIT_MS; ; await setTimeout(2)) {
+      try {
+        return begin()
+      } catch (error) {
+        if (!String((error as { code?: string }).code).startsWith('SQLITE_BUSY') || Date.now() > deadline) throw error
+      }
+    }
+  }
+
+  async function runJob(job: Job): Promise<() => void> {
+    savepoint()
+    try {
+      const result = await job.work(transaction)
+      release()
+      return () => job.resolve(result)
+    } catch (error) {
+      if (!sqlite.inTransaction) throw error
+      undo()
+      release()
+      return () => job.reject(error)
+    }
+  }
+
+  async function runGroup(group: Job[]): Promise<void> {
+    let hasBegun = false
+    try {
+      await takeWriteLock()
+      hasBegun = true
+      const outcomes: (() => void)[] = []
+      for (const job of group) outcomes.push(await runJob(job))
+      commit()
+      for (const settle of outcomes) settle()
+    } catch (error) {
+      if (sqlite.inTransaction) rollback()
+      // Some errors undo the whole transaction. Running each job alone finds whose fault it was.
+      if (hasBegun && group.length > 1) for (const job of group) await runGroup([job])
+      else for (const job of group) job.reject(error)
+    }
+  }
+
+  async function drain(): Promise<void> {
+    do {
+      await setImmediate()
+      const group = queue.splice(0, MAX_GROUP)
+      await runGroup(group).catch((error: unknown) => {
+        for (const job of group) job.reject(error)
+      })
+    } while (queue.length > 0)
+    draining = undefined
+  }
+
+  return {
+    write: (work) =>
+      new Promise((resolve, reject) => {
+        queue.push({ work, resolve, reject })
+        draining ??= drain()
+      }),
+    idle: async () => draining,
+  }
+}

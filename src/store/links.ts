@@ -1,0 +1,61 @@
+import { accountTaken } from '../auth/refusals.ts'
+import type { Records } from '../auth/store.ts'
+import { AuthError } from '../errors.ts'
+import { compile, type Database } from './database.ts'
+import type { Queries } from './queries.ts'
+
+// Every request reads all of a user's accounts, and every role check asks the chain about each.
+const MAX_ACCOUNTS = 20
+
+export function linkRecords(
+  { sql, write }: Database,
+  queries: Queries,
+): Pick<Records, 'linkAccount' | 'unlinkAccount'> {
+  return {
+    linkAccount: ({ nonce, account, address, message, signature, at }, by) =>
+      write(async (transaction) => {
+        await transaction.lock(account)
+        const user = await queries.lockUserOf(transaction, by)
+        await queries.spendAttempt(transaction, nonce, at)
+        if (await queries.findOwnerId(transaction, account)) throw accountTaken(account)
+        if (user.accounts.length >= MAX_ACCOUNTS) {
+          throw new AuthError('BAD_REQUEST', `A user can have at most ${MAX_ACCOUNTS} accounts. Unlink one first.`)
+        }
+        const userId = user.id
+        const positions = sql.selectFrom('walletgate_accounts').select('position').where('userId', '=', userId)
+        const position = 1 + Math.max(...(await transaction.all(compile(positions))).map((row) => row.position))
+        const row = { userId, position, account, address, createdAt: at }
+        await transaction.run(compile(sql.insertInto('walletgate_accounts').values(row)))
+        await queries.audit(transaction, {
+          at,
+          event: 'account_linked',
+          userId,
+          account,
+          sessionId: by.id,
+          message,
+          signature,
+        })
+        return { ...user, accounts: [...user.accounts, { account, address }] }
+      }),
+
+    unlinkAccount: (account, by, at) =>
+      write(async (transaction) => {
+        await transaction.lock(account)
+        const user = await queries.lockUserOf(transaction, by)
+        const rank = (name: string): number => user.accounts.findIndex((own) => own.account === name)
+        if (rank(account) < 0) throw new AuthError('NOT_FOUND', `${account} is not one of your accounts.`)
+        if (user.accounts.length === 1) throw new AuthError('LAST_ACCOUNT', 'Your only account cannot be unlinked.')
+        // Otherwise whoever got a wallet linked could push the owner out.
+        if (rank(by.account) > rank(account)) {
+          throw new AuthError('ACCESS_DENIED', `Only ${account} itself, or an account linked before it, can unlink it.`)
+        }
+        const userId = user.id
+        await transaction.run(compile(sql.deleteFrom('walletgate_accounts').where('account', '=', account)))
+        const forgetName = sql.updateTable('walletgate_users').set({ ensName: null, ensCheckedAt: null })
+        await transaction.run(compile(forgetName.where('id', '=', userId)))
+        await queries.revoke(transaction, { userId, account }, at)
+        await queries.audit(transaction, { at, event: 'account_unlinked', userId, account, sessionId: by.id })
+        return { ...user, ensName: null, accounts: user.accounts.filter((own) => own.account !== account) }
+      }),
+  }
+}

@@ -1,0 +1,34 @@
+import type { Compilable } from 'kysely'
+import type { Records } from '../auth/store.ts'
+import { compile, type Database } from './database.ts'
+
+// Small batches let sign-ins through in between.
+const BATCH = 500
+
+export function pruneRecords({ sql, write }: Database): Pick<Records, 'prune'> {
+  async function drain(batch: Compilable): Promise<void> {
+    const statement = compile(batch)
+    let deleted = BATCH
+    while (deleted === BATCH) deleted = await write(async (transaction) => transaction.run(statement))
+  }
+
+  return {
+    async prune(now, sessionsBefore) {
+      const expired = sql.selectFrom('walletgate_attempts').select('nonce').where('expiresAt', '<=', now)
+      await drain(sql.deleteFrom('walletgate_attempts').where('nonce', 'in', expired.limit(BATCH)))
+
+      for (const end of ['expiresAt', 'revokedAt'] as const) {
+        const dead = sql.selectFrom('walletgate_sessions').select('id').where(end, '<', sessionsBefore)
+        await drain(sql.deleteFrom('walletgate_sessions').where('id', 'in', dead.limit(BATCH)))
+      }
+
+      const unused = sql
+        .selectFrom('walletgate_proofs as p')
+        .select('p.id')
+        .where(({ not, exists, selectFrom }) =>
+          not(exists(selectFrom('walletgate_sessions as s').select('s.id').whereRef('s.proofId', '=', 'p.id'))),
+        )
+      await drain(sql.deleteFrom('walletgate_proofs').where('id', 'in', unused.limit(BATCH)))
+    },
+  }
+}

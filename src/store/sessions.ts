@@ -1,0 +1,94 @@
+import type { Records } from '../auth/store.ts'
+import { compile, type Database, prepare } from './database.ts'
+import type { Queries } from './queries.ts'
+
+type SessionRecords = Pick<
+  Records,
+  | 'findSession'
+  | 'findSessionById'
+  | 'listSessions'
+  | 'addApiToken'
+  | 'revokeSessions'
+  | 'saveHoldings'
+  | 'findProof'
+  | 'confirmProof'
+>
+
+export function sessionRecords({ sql, all, write }: Database, queries: Queries): SessionRecords {
+  const sessions = sql.selectFrom('walletgate_sessions').selectAll()
+  // All that a request needs, in one look-up: a row for each of the user's accounts.
+  const selectByToken = prepare(({ tokenHash }: { tokenHash: string }) =>
+    sql
+      .selectFrom('walletgate_sessions as s')
+      .innerJoin('walletgate_users as u', 'u.id', 's.userId')
+      .innerJoin('walletgate_accounts as a', 'a.userId', 's.userId')
+      .leftJoin('walletgate_proofs as p', 'p.id', 's.proofId')
+      .selectAll('s')
+      .select(['u.name as userName', 'u.email', 'u.ensName', 'u.ensCheckedAt', 'u.createdAt as userCreatedAt'])
+      .select(['u.disabledAt', 'a.account as ownAccount', 'a.address as ownAddress', 'p.checkedAt as proofCheckedAt'])
+      .where('s.tokenHash', '=', tokenHash)
+      .orderBy('a.position'),
+  )
+
+  return {
+    async findSession(tokenHash) {
+      const rows = await all(selectByToken({ tokenHash }))
+      const [row] = rows
+      if (!row) return undefined
+      const user = {
+        id: row.userId,
+        name: row.userName,
+        email: row.email,
+        ensName: row.ensName,
+        ensCheckedAt: row.ensCheckedAt,
+        createdAt: row.userCreatedAt,
+        disabledAt: row.disabledAt,
+        accounts: rows.map(({ ownAccount, ownAddress }) => ({ account: ownAccount, address: ownAddress })),
+      }
+      return { user, session: row, proofCheckedAt: row.proofCheckedAt }
+    },
+
+    findSessionById: async (id) => (await all(compile(sessions.where('id', '=', id))))[0],
+
+    async listSessions({ first, after, userId, liveAt }) {
+      let query = sessions.orderBy('id', 'desc').limit(first)
+      if (after !== undefined) query = query.where('id', '<', after)
+      if (userId !== undefined) query = query.where('userId', '=', userId)
+      if (liveAt !== undefined) {
+        query = query
+          .where('revokedAt', 'is', null)
+          .where((where) => where.or([where('expiresAt', 'is', null), where('expiresAt', '>', liveAt)]))
+      }
+      return all(compile(query))
+    },
+
+    addApiToken: (token, creatorId) =>
+      write(async (transaction) => {
+        const { id, userId, account, createdAt } = token
+        await queries.lockUserOf(transaction, { id: creatorId, userId })
+        await queries.insertSession(transaction, token)
+        await queries.audit(transaction, { at: createdAt, event: 'api_token_created', userId, account, sessionId: id })
+      }),
+
+    revokeSessions: (filter, audit) =>
+      write(async (transaction) => {
+        if (filter.userId) await transaction.lock(filter.userId)
+        const count = await queries.revoke(transaction, filter, audit.at)
+        if (count > 0) await queries.audit(transaction, { ...audit, detail: `${count} ended, ${audit.detail}` })
+        return count
+      }),
+
+    async saveHoldings(id, holdings) {
+      const update = sql.updateTable('walletgate_sessions').set({ holdings }).where('id', '=', id)
+      await write(async (transaction) => transaction.run(compile(update)))
+    },
+
+    findProof: async (id) =>
+      (await all(compile(sql.selectFrom('walletgate_proofs').selectAll().where('id', '=', id))))[0],
+
+    async confirmProof(id, checkedAt) {
+      const update = sql.updateTable('walletgate_proofs').set({ checkedAt }).where('id', '=', id)
+      await write(async (transaction) => transaction.run(compile(update)))
+    },
+  }
+}

@@ -1,0 +1,95 @@
+import { type Store, sealStore } from '../auth/store.ts'
+import { AuthError } from '../errors.ts'
+import { attemptRecords } from './attempts.ts'
+import { auditRecords } from './audit.ts'
+import {
+  type Connection,
+  compile,
+  createSql,
+  type Database,
+  type Driver,
+  type Statement,
+  type Transaction,
+} from './database.ts'
+import { keyRecords } from './keys.ts'
+import { linkRecords } from './links.ts'
+import { migrate } from './migrate.ts'
+import { pruneRecords } from './prune.ts'
+import { createQueries } from './queries.ts'
+import { sessionRecords } from './sessions.ts'
+import { userRecords } from './users.ts'
+
+/** Connects and migrates on first use, and again on the next use if that fails. */
+export function sqlStore(driver: Driver): Store {
+  const sql = createSql(driver)
+  let opening: Promise<Connection> | undefined
+  let opened: Connection | undefined
+  let applied = 0
+  let onStatement: ((sql: string) => void) | undefined
+
+  async function open(): Promise<Connection> {
+    const connection = await driver.connect()
+    try {
+      applied = await migrate(connection, sql, driver.name)
+    } catch (error) {
+      await connection.close()
+      throw error
+    }
+    opened = connection
+    return connection
+  }
+
+  async function use<Result>(work: (connection: Connection) => Promise<Result> | Result): Promise<Result> {
+    try {
+      opening ??= open().catch((error: unknown) => {
+        opening = undefined
+        throw error
+      })
+      return await work(opened ?? (await opening))
+    } catch (cause) {
+      if (cause instanceof AuthError) throw cause
+      throw new AuthError('STORE_UNAVAILABLE', 'The database cannot be used right now. Try again shortly.', { cause })
+    }
+  }
+
+  function report<Row>(statement: Statement<Row>): Statement<Row> {
+    onStatement?.(statement.sql)
+    return statement
+  }
+
+  const traced = ({ all, run, lock }: Transaction): Transaction => ({
+    all: (statement) => all(report(statement)),
+    run: (statement) => run(report(statement)),
+    lock,
+  })
+  const database: Database = {
+    sql,
+    all: (statement) => use((connection) => connection.all(report(statement))),
+    write: (work) => use(({ write }) => write(onStatement ? (transaction) => work(traced(transaction)) : work)),
+  }
+  const queries = createQueries(sql)
+
+  return sealStore({
+    migrate: () => use(() => applied),
+    backup: (path) => use((connection) => connection.backup(path)),
+    trace(listener) {
+      onStatement = listener
+    },
+    async ping() {
+      await database.all(compile(sql.selectFrom('walletgate_migrations').select('version')))
+    },
+    async close() {
+      const connection = await opening?.catch(() => undefined)
+      opening = undefined
+      opened = undefined
+      await connection?.close()
+    },
+    ...attemptRecords(database, queries),
+    ...sessionRecords(database, queries),
+    ...userRecords(database, queries),
+    ...linkRecords(database, queries),
+    ...keyRecords(database, queries),
+    ...auditRecords(database),
+    ...pruneRecords(database),
+  })
+}
