@@ -1,0 +1,80 @@
+import { issueChallenge } from '../auth/attempts.ts'
+import { type Actor, authenticate } from '../auth/authenticate.ts'
+import type { Caller } from '../auth/caller.ts'
+import type { Engine } from '../auth/engine.ts'
+import { readInput } from '../auth/inputs.ts'
+import {
+  createApiToken,
+  listSessions,
+  revokeOtherSessions,
+  revokeSession,
+  signOut,
+  toOwnSession,
+} from '../auth/sessions.ts'
+import { solveChallenge } from '../auth/sign-in.ts'
+import type { AccountRecord, SessionRecord } from '../auth/store.ts'
+import { listUsersAsAdmin, updateProfile } from '../auth/users.ts'
+import { toUser, type User } from '../auth/views.ts'
+import { createNonce } from '../message/nonce.ts'
+
+/** GraphQL has checked `args` against the schema, so each resolver names the shape that it is given. */
+export type Resolver = (caller: Caller, args: never) => Promise<unknown>
+
+export function createResolvers(engine: Engine): Record<'Query' | 'Mutation', Record<string, Resolver>> {
+  const signedIn =
+    <Args>(resolve: (actor: Actor, args: Args) => unknown) =>
+    async (caller: Caller, args: Args): Promise<unknown> =>
+      resolve(await authenticate(engine, caller), args)
+
+  function showSession(actor: Pick<Actor, 'roles'>, record: SessionRecord): object {
+    const session = toOwnSession(engine, actor, record)
+    const referenceTokenId = record.tokenHash.slice(0, 8)
+    return { ...session, createdBy: session.address, referenceExpiryDate: session.expiresAt, referenceTokenId }
+  }
+
+  function showOutput(
+    actor: Pick<Actor, 'roles' | 'user'>,
+    { token, session }: { token: string; session: SessionRecord },
+  ): object {
+    return { token, session: showSession(actor, session), user: showUser(toUser(actor.user), session) }
+  }
+
+  return {
+    Query: {
+      me: signedIn(({ user, session }) => showUser(toUser(user), session)),
+      session: signedIn((actor) => showSession(actor, actor.session)),
+      sessions: signedIn(async (actor, page) =>
+        (await listSessions(engine, actor, page)).map((session) => showSession(actor, session)),
+      ),
+      users: signedIn(async (actor, page) =>
+        (await listUsersAsAdmin(engine, actor, page)).map((user) => showUser(user, user.accounts[0] as AccountRecord)),
+      ),
+    },
+    Mutation: {
+      async createChallenge(caller, args: unknown) {
+        const secret = createNonce()
+        const request = readInput('challenge', args)
+        return { ...(await issueChallenge(engine, caller, { kind: 'graphql', value: secret }, request)), secret }
+      },
+      async solveChallenge(caller, args: Parameters<typeof solveChallenge>[2]) {
+        const created = await solveChallenge(engine, caller, args)
+        return showOutput(created, created)
+      },
+      signOut: (caller) => signOut(engine, caller).then(() => true),
+      createSession: signedIn(async (actor, { session }: { session: unknown }) =>
+        showOutput(actor, await createApiToken(engine, actor, session)),
+      ),
+      revokeSession: signedIn(async (actor, { sessionId }: { sessionId: string }) =>
+        showSession(actor, await revokeSession(engine, actor, sessionId)),
+      ),
+      revokeOtherSessions: signedIn((actor) => revokeOtherSessions(engine, actor).then(() => true)),
+      updateUser: signedIn(async (actor, profile) =>
+        showUser(await updateProfile(engine, actor, profile), actor.session),
+      ),
+    },
+  }
+}
+
+function showUser(user: User, { address, account }: AccountRecord): object {
+  return { ...user, address, account, prefixedAddress: `eth:${address}` }
+}

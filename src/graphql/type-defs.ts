@@ -1,0 +1,98 @@
+export const TYPE_DEFS = /* GraphQL */ `
+  "An ISO 8601 time."
+  scalar DateTime
+  "An EIP-155 chain id, as a number or decimal text. Some do not fit an Int."
+  scalar ChainId
+
+  type Query {
+    "The signed-in user."
+    me: User
+    "The session that this request uses."
+    session: Session
+    "Your sessions and API tokens, newest first. Ended ones are included unless live is true."
+    sessions(first: Int, after: String, live: Boolean): [Session!]
+    "Every user, oldest first, for admin accounts. after is the last id of the page before."
+    users(first: Int, after: String): [User!]
+  }
+
+  type Mutation {
+    "Starts a sign-in. expiresIn (seconds, up to a day) gives a multisig longer."
+    createChallenge(address: String!, chainId: ChainId, expiresIn: Int): Challenge
+    "Finishes a sign-in. Only a smart account needs to send the secret."
+    solveChallenge(nonce: String!, signature: String!, secret: String): SessionOutput
+    "Ends the session that this request uses."
+    signOut: Boolean
+    "Creates an API token."
+    createSession(session: SessionInput!): SessionOutput
+    revokeSession(sessionId: String!): Session
+    "Ends every other sign-in. API tokens stay."
+    revokeOtherSessions: Boolean
+    "A field that is left out stays, and null clears it."
+    updateUser(name: String, email: String): User
+  }
+
+  type Challenge {
+    nonce: String!
+    message: String!
+    "The message as personal_sign takes it."
+    hex: String!
+    secret: String!
+    expiresAt: DateTime!
+  }
+
+  type SessionOutput {
+    token: String!
+    session: Session!
+    user: User!
+  }
+
+  type User {
+    id: ID!
+    "The address that signed in. In the list of users, the oldest account's."
+    address: String!
+    prefixedAddress: String!
+    "The CAIP-10 name that goes with address."
+    account: String!
+    accounts: [Account!]!
+    name: String
+    email: String
+    ensName: String
+    createdAt: DateTime!
+  }
+
+  type Account {
+    account: String!
+    address: String!
+  }
+
+  input SessionInput {
+    name: String!
+    "* or comma-separated origins. https://*.app.example matches subdomains."
+    allowedOrigins: String
+    "Left out, a session's usual life. null is never."
+    expiryDurationSeconds: Int
+  }
+
+  type Session {
+    id: String!
+    userId: ID!
+    address: String!
+    account: String!
+    chainId: ChainId!
+    "key or contract."
+    method: String!
+    roles: [String!]!
+    name: String
+    isUserCreated: Boolean!
+    allowedOrigins: String
+    createdAt: DateTime!
+    "The same as address."
+    createdBy: String!
+    expiresAt: DateTime
+    "The same as expiresAt."
+    referenceExpiryDate: DateTime
+    "The start of the token's SHA-256 in hex, to recognise it by."
+    referenceTokenId: String!
+    revokedAt: DateTime
+  }
+`

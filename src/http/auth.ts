@@ -1,0 +1,48 @@
+import type { Admin } from '../auth/admin.ts'
+import type { IssuedChallenge, IssuedNonce } from '../auth/attempts.ts'
+import type { Authorize } from '../auth/options.ts'
+import type { Identity, Session, User } from '../auth/views.ts'
+import type { RequestContext } from './exchange.ts'
+
+/** Whose session to use: a request that carries a cookie or bearer token, or the token itself. */
+export type Credentials = Pick<Request, 'headers' | 'method'> | string
+
+/** Pass these on when you serve a browser, so that its origin is checked and its rate limit counted. */
+export interface CallContext extends RequestContext {
+  request?: Pick<Request, 'headers' | 'method'>
+}
+
+/** The engine. Each method does what its REST route does, in bearer mode, and throws the same `AuthError`. */
+export interface Auth {
+  /** Serves the REST routes under `basePath`. */
+  handler(request: Request, context?: RequestContext): Promise<Response>
+  /** Who is signed in, or `null`. It throws only if it cannot tell, so an outage never looks like a sign-out. */
+  getSession(credentials: Credentials): Promise<Identity | null>
+  /** Like `getSession`, but throws the reason where that gives `null`. */
+  requireSession(credentials: Credentials): Promise<Identity>
+
+  createNonce(input?: { expiresIn?: number }, context?: CallContext): Promise<IssuedNonce & { secret: string }>
+  createChallenge(
+    input: { address: string; chainId?: number; expiresIn?: number },
+    context?: CallContext,
+  ): Promise<IssuedChallenge & { secret: string }>
+  /** `authorize` applies to this call alone, on top of the option of that name. */
+  verify(
+    input: { message: string; signature: string; secret: string },
+    context?: CallContext & { authorize?: Authorize },
+  ): Promise<Identity & { token: string }>
+  signOut(credentials: Credentials): Promise<void>
+
+  listSessions(credentials: Credentials, page?: { first?: number; after?: string; live?: boolean }): Promise<Session[]>
+  revokeSession(credentials: Credentials, id: string): Promise<Session>
+  revokeOtherSessions(credentials: Credentials): Promise<void>
+  createApiToken(
+    credentials: Credentials,
+    input: { name: string; allowedOrigins?: string | string[]; expiryDurationSeconds?: number | null },
+  ): Promise<{ token: string; session: Session }>
+  updateUser(credentials: Credentials, input: { name?: string | null; email?: string | null }): Promise<User>
+
+  readonly admin: Admin
+  /** Closes the store, once pending writes are done. */
+  close(): Promise<void>
+}

@@ -1,0 +1,106 @@
+import { createAdmin } from '../auth/admin.ts'
+import { issueChallenge, issueNonce } from '../auth/attempts.ts'
+import { type Actor, authenticate, toIdentity } from '../auth/authenticate.ts'
+import type { Caller } from '../auth/caller.ts'
+import { createEngine } from '../auth/engine.ts'
+import { readInput } from '../auth/inputs.ts'
+import type { AuthOptions } from '../auth/options.ts'
+import {
+  createApiToken,
+  listSessions,
+  revokeOtherSessions,
+  revokeSession,
+  signOut,
+  toOwnSession,
+} from '../auth/sessions.ts'
+import { signIn } from '../auth/sign-in.ts'
+import { updateProfile } from '../auth/users.ts'
+import { AuthError } from '../errors.ts'
+import { createNonce } from '../message/nonce.ts'
+import type { Auth, CallContext, Credentials } from './auth.ts'
+import { readCaller } from './exchange.ts'
+import { createGate, type Gate } from './gate.ts'
+import { restRoutes } from './rest.ts'
+import { createHandler } from './router.ts'
+
+const GATE = Symbol.for('walletgate.gate')
+
+/**
+ * Makes the engine. It checks its options at once, and opens the store on first use.
+ *
+ * @example
+ * const auth = createAuth({ store: sqliteStore('data/auth.db'), secret, origins: ['https://app.example'] })
+ */
+export function createAuth(options: AuthOptions): Auth {
+  const engine = createEngine(options)
+  const gate = createGate(engine)
+
+  const callerOf = (credentials: Credentials): Caller => {
+    if (typeof credentials === 'string') return { bearerToken: credentials }
+    return credentials ? readCaller(gate, { request: credentials }) : {}
+  }
+  const callerIn = ({ request, clientAddress }: CallContext = {}): Caller =>
+    readCaller(gate, { request: request ?? { method: 'POST', headers: new Headers() }, clientAddress })
+  const actorOf = async (credentials: Credentials): Promise<Actor> => authenticate(engine, callerOf(credentials))
+  // An app may call these from a GET route of its own, and the origin check must still apply.
+  const changerOf = async (credentials: Credentials): Promise<Actor> =>
+    authenticate(engine, { ...callerOf(credentials), changesState: true })
+
+  const auth: Auth = {
+    handler: createHandler(gate, restRoutes(gate)),
+    getSession: (credentials) =>
+      actorOf(credentials).then(toIdentity, (error: unknown) => {
+        if (error instanceof AuthError && error.status < 500) return null
+        throw error
+      }),
+    requireSession: async (credentials) => toIdentity(await actorOf(credentials)),
+
+    async createNonce(input = {}, context) {
+      const secret = createNonce()
+      const { expiresIn } = readInput('nonce', input)
+      return { ...(await issueNonce(engine, callerIn(context), { kind: 'bearer', value: secret }, expiresIn)), secret }
+    },
+    async createChallenge(input, context) {
+      const secret = createNonce()
+      const request = readInput('challenge', input)
+      return {
+        ...(await issueChallenge(engine, callerIn(context), { kind: 'bearer', value: secret }, request)),
+        secret,
+      }
+    },
+    async verify(input, context) {
+      const { message, signature, secret } = readInput('verify', input)
+      const presented = { message, signature, kind: 'bearer', binding: secret ?? undefined } as const
+      const signedIn = await signIn(engine, callerIn(context), presented, context?.authorize)
+      return { ...toIdentity(signedIn), token: signedIn.token }
+    },
+    signOut: async (credentials) => signOut(engine, callerOf(credentials)),
+
+    async listSessions(credentials, page = {}) {
+      const actor = await actorOf(credentials)
+      return (await listSessions(engine, actor, page)).map((session) => toOwnSession(engine, actor, session))
+    },
+    async revokeSession(credentials, id) {
+      const actor = await changerOf(credentials)
+      return toOwnSession(engine, actor, await revokeSession(engine, actor, id))
+    },
+    revokeOtherSessions: async (credentials) => revokeOtherSessions(engine, await changerOf(credentials)),
+    async createApiToken(credentials, input) {
+      const actor = await changerOf(credentials)
+      const { token, session } = await createApiToken(engine, actor, input)
+      return { token, session: toOwnSession(engine, actor, session) }
+    },
+    updateUser: async (credentials, input) => updateProfile(engine, await changerOf(credentials), input),
+
+    admin: createAdmin(engine),
+    close: () => engine.records.close(),
+  }
+  return Object.assign(auth, { [GATE]: gate })
+}
+
+/** The inside of an `auth`, for GraphQL, the presets and the adapters. */
+export function gateOf(auth: Auth): Gate {
+  const gate = (auth as { [GATE]?: Gate } | undefined)?.[GATE]
+  if (!gate) throw new AuthError('INVALID_CONFIGURATION', 'Expected the object that createAuth returns.')
+  return gate
+}

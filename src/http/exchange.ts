@@ -1,0 +1,56 @@
+import type { Caller } from '../auth/caller.ts'
+import type { Gate } from './gate.ts'
+import { toClientKey } from './rate-limit.ts'
+
+export interface RequestContext {
+  /** The client's IP address. Without it there is no per-client rate limit. */
+  clientAddress?: string | undefined
+}
+
+/** One request on its way to a reply. */
+export interface Exchange extends RequestContext {
+  readonly request: Request
+  /** The reply's headers, kept as a plain object because `Headers` is slow. */
+  readonly headers: Record<string, string>
+  /** The pattern that matched, and the code of any refusal: what logs and metrics may know of a request. */
+  route?: string
+  code?: string
+}
+
+export function createExchange(request: Request, clientAddress: string | undefined): Exchange {
+  return { request, clientAddress, headers: { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' } }
+}
+
+export function readCaller(
+  { cookies, limiter }: Gate,
+  { request, clientAddress }: RequestContext & { request: Pick<Request, 'headers' | 'method'> },
+): Caller {
+  const { headers, method } = request
+  const origin = headers.get('origin') ?? undefined
+  const site = origin === undefined ? headers.get('sec-fetch-site') : null
+  return {
+    origin,
+    isFromAnotherOrigin: site !== null && site !== 'same-origin' && site !== 'none',
+    changesState: isUnsafeMethod(method),
+    bearerToken: readBearerToken(headers.get('authorization')),
+    cookieToken: cookies.session.read(headers.get('cookie')),
+    charge: limiter && clientAddress ? () => limiter.charge(toClientKey(clientAddress)) : undefined,
+  }
+}
+
+export function isUnsafeMethod(method: string): boolean {
+  return method !== 'GET' && method !== 'HEAD' && method !== 'OPTIONS'
+}
+
+export function readBearerToken(authorization: string | null): string | undefined {
+  return authorization && /^bearer(?: |$)/i.test(authorization) ? authorization.slice(7).trim() : undefined
+}
+
+export function reply(exchange: Exchange, contentType: string, body: BodyInit | null, status = 200): Response {
+  exchange.headers['content-type'] = contentType
+  return new Response(body, { status, headers: exchange.headers })
+}
+
+export function replyJson(exchange: Exchange, body: unknown, status = 200): Response {
+  return reply(exchange, 'application/json', JSON.stringify(body), status)
+}

@@ -1,0 +1,110 @@
+import { type Binding, issueChallenge, issueNonce } from '../auth/attempts.ts'
+import { type Actor, authenticate, authenticateIfAny, toIdentity } from '../auth/authenticate.ts'
+import { readInput } from '../auth/inputs.ts'
+import { createApiToken, listSessions, revokeOtherSessions, revokeSession, toOwnSession } from '../auth/sessions.ts'
+import { signIn } from '../auth/sign-in.ts'
+import { updateProfile } from '../auth/users.ts'
+import { createNonce } from '../message/nonce.ts'
+import { readJson } from './body.ts'
+import { bindByCookie, signInByCookie, signOutAndClearCookie } from './browser.ts'
+import { type Exchange, readCaller, replyJson } from './exchange.ts'
+import type { Gate } from './gate.ts'
+import { mount, type Route } from './router.ts'
+
+/** A route that replies with whatever `answer` gives, or `{}`. */
+export function jsonRoute(
+  method: Route['method'],
+  path: string,
+  answer: (exchange: Exchange, parameter: string) => Promise<unknown>,
+): Route {
+  return {
+    method,
+    path,
+    async handle(exchange, parameter) {
+      const body = await answer(exchange, parameter ?? '')
+      return replyJson(exchange, body === undefined ? {} : body)
+    },
+  }
+}
+
+export function restRoutes(gate: Gate): Route[] {
+  return mount(gate.engine.config.basePath, [...signInRoutes(gate), ...accountRoutes(gate)])
+}
+
+function signInRoutes(gate: Gate): Route[] {
+  const { engine } = gate
+
+  async function bind(
+    exchange: Exchange,
+    mode: unknown,
+    issue: (binding: Binding) => Promise<object>,
+  ): Promise<object> {
+    if (mode !== 'bearer') return bindByCookie(gate, exchange, issue)
+    const secret = createNonce()
+    return { ...(await issue({ kind: 'bearer', value: secret })), secret }
+  }
+
+  return [
+    jsonRoute('POST', '/nonce', async (exchange) => {
+      const { mode, expiresIn } = readInput('nonce', await readJson(exchange.request))
+      return bind(exchange, mode, (binding) => issueNonce(engine, readCaller(gate, exchange), binding, expiresIn))
+    }),
+    jsonRoute('POST', '/challenge', async (exchange) => {
+      const input = readInput('challenge', await readJson(exchange.request))
+      return bind(exchange, input.mode, (binding) => issueChallenge(engine, readCaller(gate, exchange), binding, input))
+    }),
+    jsonRoute('POST', '/verify', async (exchange) => {
+      const { message, signature, secret } = readInput('verify', await readJson(exchange.request))
+      if (!secret) return signInByCookie(gate, exchange, { message, signature })
+      const signedIn = await signIn(engine, readCaller(gate, exchange), {
+        message,
+        signature,
+        kind: 'bearer',
+        binding: secret,
+      })
+      return { ...toIdentity(signedIn), token: signedIn.token }
+    }),
+    jsonRoute('GET', '/session', async (exchange) => {
+      const actor = await authenticateIfAny(engine, readCaller(gate, exchange))
+      return actor ? toIdentity(actor) : null
+    }),
+    jsonRoute('DELETE', '/session', (exchange) => signOutAndClearCookie(gate, exchange)),
+  ]
+}
+
+function accountRoutes(gate: Gate): Route[] {
+  const { engine } = gate
+  const signedIn = (
+    method: Route['method'],
+    path: string,
+    answer: (actor: Actor, exchange: Exchange, parameter: string) => Promise<unknown>,
+  ): Route =>
+    jsonRoute(method, path, async (exchange, parameter) =>
+      answer(await authenticate(engine, readCaller(gate, exchange)), exchange, parameter),
+    )
+
+  return [
+    signedIn('GET', '/sessions', async (actor, { request }) => {
+      const sessions = await listSessions(engine, actor, readPage(new URL(request.url).searchParams))
+      return { sessions: sessions.map((session) => toOwnSession(engine, actor, session)) }
+    }),
+    signedIn('POST', '/sessions', async (actor, { request }) => {
+      const { token, session } = await createApiToken(engine, actor, await readJson(request))
+      return { token, session: toOwnSession(engine, actor, session) }
+    }),
+    signedIn('DELETE', '/sessions', (actor) => revokeOtherSessions(engine, actor)),
+    signedIn('DELETE', '/sessions/:id', async (actor, _, id) => void (await revokeSession(engine, actor, id))),
+    signedIn('PATCH', '/user', async (actor, { request }) => ({
+      user: await updateProfile(engine, actor, await readJson(request)),
+    })),
+  ]
+}
+
+function readPage(query: URLSearchParams): unknown {
+  const live = query.get('live')
+  return {
+    first: query.has('first') ? Number(query.get('first')) : null,
+    after: query.get('after'),
+    live: live === 'true' || (live === 'false' ? false : live),
+  }
+}

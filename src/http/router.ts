@@ -1,0 +1,75 @@
+import { Hono } from 'hono'
+import { AuthError, quote } from '../errors.ts'
+import { addCorsHeaders, replyToPreflight } from './cors.ts'
+import { createExchange, type Exchange, type RequestContext, replyJson } from './exchange.ts'
+import type { Gate } from './gate.ts'
+
+export interface Route {
+  method: 'GET' | 'POST' | 'PATCH' | 'DELETE' | 'ALL'
+  /** May hold one `:parameter`, whose value `handle` is given. */
+  path: string
+  handle(exchange: Exchange, parameter: string | undefined): Promise<Response> | Response
+  /** The body of a refusal, where it is not the usual `{error: {code, message}}`. */
+  describeError?(error: AuthError): unknown
+}
+
+export type Handler = (request: Request, context?: RequestContext) => Promise<Response>
+
+export function createRouter(gate: Gate, routes: Route[]): (exchange: Exchange) => Promise<Response> | Response {
+  const app = new Hono<{ Bindings: Exchange }>()
+  for (const route of routes) {
+    const parameter = /:(\w+)/.exec(route.path)?.[1]
+    app.on(route.method, route.path, async ({ env: exchange, req }) => {
+      exchange.route = route.path
+      try {
+        return await route.handle(exchange, parameter && req.param(parameter))
+      } catch (error) {
+        return replyWithError(gate, exchange, error, route.describeError)
+      }
+    })
+  }
+  app.notFound(({ env: exchange, req }) => {
+    if (req.method === 'OPTIONS') return replyToPreflight(exchange)
+    return replyWithError(
+      gate,
+      exchange,
+      new AuthError('NOT_FOUND', `There is no route ${quote(`${req.method} ${req.path}`)}.`),
+    )
+  })
+  return (exchange) => {
+    addCorsHeaders(gate.engine.config.origins, exchange)
+    return app.fetch(exchange.request, exchange)
+  }
+}
+
+export function createHandler(gate: Gate, routes: Route[]): Handler {
+  const route = createRouter(gate, routes)
+  return async (request, context) => route(createExchange(request, context?.clientAddress))
+}
+
+export function mount(basePath: string, routes: Route[]): Route[] {
+  return routes.map((route) => ({ ...route, path: basePath + route.path }))
+}
+
+/** Makes any failure a refusal that is safe to send, and tells the operator of those that are not the caller's fault. */
+export function toRefusal({ engine }: Gate, error: unknown): AuthError {
+  const refusal =
+    error instanceof AuthError
+      ? error
+      : new AuthError('INTERNAL_ERROR', 'Something went wrong on the server. Its log says what.')
+  if (refusal.status >= 500) engine.config.onError(error)
+  return refusal
+}
+
+export function replyWithError(
+  gate: Gate,
+  exchange: Exchange,
+  error: unknown,
+  describe?: Route['describeError'],
+): Response {
+  const refusal = toRefusal(gate, error)
+  const { code, message, status, retryAfterSeconds } = refusal
+  exchange.code = code
+  if (retryAfterSeconds) exchange.headers['retry-after'] = String(retryAfterSeconds)
+  return replyJson(exchange, describe?.(refusal) ?? { error: { code, message } }, status)
+}
