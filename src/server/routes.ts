@@ -1,0 +1,53 @@
+import { describeGraphqlRefusal } from '../graphql/refusal.ts'
+import { type Exchange, replyJson } from '../http/exchange.ts'
+import type { Gate } from '../http/gate.ts'
+import { jsonRoute, restRoutes } from '../http/rest.ts'
+import type { Route } from '../http/router.ts'
+import { serveAssets } from './assets.ts'
+import { replyWithPage } from './html.ts'
+import { describeApi } from './openapi.ts'
+import type { Settings } from './settings.ts'
+
+export function serverRoutes(gate: Gate, settings: Settings): Route[] {
+  const assets = ['icon.svg', ...(settings.isProduction ? [] : ['graphiql.js', 'graphiql.css'])]
+  let api: unknown
+  return [
+    ...restRoutes(gate),
+    graphqlRoute(gate, settings),
+    healthRoute(gate),
+    jsonRoute('GET', '/openapi.json', async () => (api ??= describeApi(gate))),
+    { method: 'GET', path: '/assets/:name', handle: serveAssets(assets) },
+  ]
+}
+
+function graphqlRoute(gate: Gate, { isProduction }: Settings): Route {
+  // Loaded on first use, so that a server that is only asked REST never pays for it.
+  let loading: Promise<(exchange: Exchange) => Promise<Response>> | undefined
+  return {
+    method: 'ALL',
+    path: '/graphql',
+    describeError: describeGraphqlRefusal,
+    async handle(exchange) {
+      const { method, headers } = exchange.request
+      if (!isProduction && method === 'GET' && headers.get('accept')?.includes('text/html')) {
+        const policy = "style-src 'self' 'unsafe-inline'; font-src data:"
+        return replyWithPage(exchange, { title: 'Walletgate GraphiQL', name: 'graphiql', policy })
+      }
+      loading ??= import('../graphql/route.ts').then(({ serveGraphql }) => serveGraphql(gate))
+      return (await loading)(exchange)
+    },
+  }
+}
+
+function healthRoute({ engine }: Gate): Route {
+  const startupTime = new Date().toISOString()
+  return {
+    method: 'GET',
+    path: '/healthz',
+    async handle(exchange) {
+      await engine.records.ping()
+      return replyJson(exchange, { status: 'healthy', time: new Date().toISOString(), startupTime })
+    },
+    describeError: ({ code, message }) => ({ status: 'unhealthy', error: { code, message } }),
+  }
+}
