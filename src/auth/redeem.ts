@@ -1,8 +1,10 @@
 // The checks between a signed message and a proven account, cheapest first. None of them spends the attempt.
+
 import { sha256Hex } from '#digest'
 import { AuthError } from '../errors.ts'
 import type { MessageFields } from '../message/fields.ts'
 import { parseMessage } from '../message/parse.ts'
+import { readRecap } from '../message/recap/statement.ts'
 import { checkTimes } from '../verify/checks.ts'
 import { type Proof, proveAccount } from '../verify/prove.ts'
 import { checkSignatureSize } from '../verify/signature.ts'
@@ -34,6 +36,8 @@ export async function checkPresented(
   const { message, signature, kind, binding } = presented
   checkSignatureSize(signature)
   const fields = parseMessage(message)
+  // A ReCap grants nothing here, but what the user was shown must be what they signed.
+  readRecap(fields)
   checkOrigin(engine, caller)
   checkSite(engine.sites, fields, caller.origin)
   checkSignerAllowed(engine, fields)

@@ -1,3 +1,5 @@
+import { AuthError, quote } from '../errors.ts'
+
 const DATE_TIME =
   /^(\d{4})-(0[1-9]|1[0-2])-(\d\d)T([01]\d|2[0-3]):([0-5]\d):([0-5]\d|60)(\.\d+)?(?:Z|([+-])([01]\d|2[0-3]):([0-5]\d))$/i
 const DAY_MS = 86_400_000
@@ -17,4 +19,11 @@ export function parseTime(text: string): number {
   // A leap second is the last of a UTC day.
   if (part(6) === 60 && time % DAY_MS !== 0) return Number.NaN
   return parts[7] ? time + Number(parts[7].slice(1, 4).padEnd(3, '0')) : time
+}
+
+/** A caller's `time` option. One that is no date must not pass for a time at which nothing has expired. */
+export function readTime(time: Date | string | number | undefined): number {
+  const milliseconds = time == null ? Date.now() : new Date(time).getTime()
+  if (Number.isNaN(milliseconds)) throw new AuthError('BAD_REQUEST', `time must be a date, not ${quote(String(time))}.`)
+  return milliseconds
 }

@@ -1,13 +1,13 @@
 import * as AbiParameters from 'ox/AbiParameters'
+import * as Erc6492 from 'ox/erc6492/SignatureErc6492'
 import type { Chain } from '../chain/chains.ts'
 import type { Address } from '../message/address.ts'
 import { bytesToHex, type Hex } from '../message/hex.ts'
-import { prepareThenCall } from './prepare-then-call.ts'
 
 // ERC-1271's selector is also its answer for "valid". The whole word is compared, or any echo would pass.
 const IS_VALID_SIGNATURE = '0x1626ba7e'
 const APPROVED = IS_VALID_SIGNATURE.padEnd(66, '0')
-const ERC_6492_SUFFIX = '6492'.repeat(16)
+const ERC_1271_INPUT = [{ type: 'bytes32' }, { type: 'bytes' }] as const
 
 interface Question {
   address: Address
@@ -19,28 +19,30 @@ interface Question {
 /** ERC-1271 and ERC-6492. Whatever the contract does short of approving is `false`; only an outage throws. */
 export async function approvedByContract(chain: Chain, question: Question): Promise<boolean> {
   const { address, blockNumber } = question
-  const unwrapped = unwrap(bytesToHex(question.signature))
-  if (!unwrapped) return false
-  const input = AbiParameters.encode(
-    [{ type: 'bytes32' }, { type: 'bytes' }],
-    [bytesToHex(question.hash), unwrapped.signature],
-  )
-  const ask = { to: address, data: `${IS_VALID_SIGNATURE}${input.slice(2)}` } as const
+  const hash = bytesToHex(question.hash)
+  const signature = bytesToHex(question.signature)
+  const isWrapped = signature.endsWith(Erc6492.magicBytes.slice(2))
+  const inner = isWrapped ? unwrap(signature) : signature
+  if (inner === undefined) return false
+
   // A plain call goes first: it is all that a deployed account needs, and zkSync takes no other kind.
-  if ((await chain.call(ask, blockNumber)) === APPROVED) return true
-  if (!unwrapped.prepare) return false
-  return (await chain.call({ data: prepareThenCall(unwrapped.prepare, ask) }, blockNumber)) === APPROVED
+  const data = withArguments(IS_VALID_SIGNATURE, AbiParameters.encode(ERC_1271_INPUT, [hash, inner]))
+  if ((await chain.call({ to: address, data }, blockNumber)) === APPROVED) return true
+  if (!isWrapped) return false
+
+  // The validator makes the deploy or prepare call first. It runs in the node's memory, so nothing is deployed.
+  const input = AbiParameters.encode([{ type: 'address' }, ...ERC_1271_INPUT], [address, hash, signature])
+  const validator = withArguments(Erc6492.universalSignatureValidatorBytecode, input)
+  return (await chain.call({ data: validator }, blockNumber)) === '0x01'
 }
 
-function unwrap(signature: Hex): { signature: Hex; prepare?: { to: Address; data: Hex } } | undefined {
-  if (!signature.endsWith(ERC_6492_SUFFIX)) return { signature }
+function withArguments(head: Hex, encoded: Hex): Hex {
+  return `${head}${encoded.slice(2)}`
+}
+
+function unwrap(wrapped: Hex): Hex | undefined {
   try {
-    const [to, data, inner] = AbiParameters.decode(
-      [{ type: 'address' }, { type: 'bytes' }, { type: 'bytes' }],
-      signature.slice(0, -ERC_6492_SUFFIX.length) as Hex,
-    )
-    // Overlapping offsets could decode to more than was sent.
-    return data.length + inner.length > signature.length ? undefined : { signature: inner, prepare: { to, data } }
+    return Erc6492.unwrap(wrapped).signature
   } catch {
     return undefined
   }

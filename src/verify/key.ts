@@ -1,6 +1,6 @@
 import { keccak_256 } from '@noble/hashes/sha3.js'
 import { loadRecover } from '#curve'
-import { bytesToHex } from '../message/hex.ts'
+import { bytesToHex, type Hex } from '../message/hex.ts'
 
 const encoder = new TextEncoder()
 
@@ -15,16 +15,16 @@ export function hasKeyLength(signature: Uint8Array): boolean {
   return signature.length === 64 || signature.length === 65
 }
 
-/** A high `s` is accepted: replay protection rests on the nonce, never on a signature being unique. */
-export async function signedByKey(address: string, hash: Uint8Array, signature: Uint8Array): Promise<boolean> {
+/** The signer, in lower case. A high `s` is accepted: replay protection rests on the nonce, never on a signature being unique. */
+export async function recoverAddress(hash: Uint8Array, signature: Uint8Array): Promise<Hex | undefined> {
   const recoverable = toRecoverable(signature)
-  if (!recoverable) return false
+  if (!recoverable) return undefined
   const recover = await loadRecover()
   try {
     const publicKey = recover(recoverable, hash)
-    return bytesToHex(keccak_256(publicKey.subarray(1)).subarray(12)) === address.toLowerCase()
+    return bytesToHex(keccak_256(publicKey.subarray(1)).subarray(12))
   } catch {
-    return false
+    return undefined
   }
 }
 

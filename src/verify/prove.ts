@@ -3,7 +3,7 @@ import { AuthError } from '../errors.ts'
 import { contractAccount, keyAccount } from '../message/account.ts'
 import { type Address, checksumAddress } from '../message/address.ts'
 import { approvedByContract } from './contract.ts'
-import { hashPersonalMessage, hasKeyLength, signedByKey } from './key.ts'
+import { hashPersonalMessage, hasKeyLength, recoverAddress } from './key.ts'
 import { decodeSignature } from './signature.ts'
 
 export interface SignedMessage {
@@ -34,7 +34,9 @@ export async function proveAccount(signed: SignedMessage, chains: Chains, option
   const hash = hashPersonalMessage(signed.text)
   const address = checksumAddress(signed.address)
   // The key goes first: it needs no network, and an EIP-7702 account has code, yet its key still speaks for it.
-  if (await signedByKey(address, hash, signature)) return { address, account: keyAccount(address), method: 'key' }
+  if ((await recoverAddress(hash, signature)) === address.toLowerCase()) {
+    return { address, account: keyAccount(address), method: 'key' }
+  }
 
   const { chainId } = signed
   const chain = chains.get(chainId)

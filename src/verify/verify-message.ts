@@ -4,6 +4,8 @@ import type { Address } from '../message/address.ts'
 import type { MessageFields } from '../message/fields.ts'
 import { isLoopback } from '../message/origin.ts'
 import { parseMessage } from '../message/parse.ts'
+import { readRecap } from '../message/recap/statement.ts'
+import { readTime } from '../message/time.ts'
 import { splitUri } from '../message/uri.ts'
 import { checkSigner, checkTimes } from './checks.ts'
 import { proveAccount } from './prove.ts'
@@ -45,6 +47,7 @@ export async function verifyMessage(options: VerifyMessageOptions): Promise<Veri
   const { message, signature } = options
   checkSignatureSize(signature)
   const fields = parseMessage(message)
+  readRecap(fields)
   checkSite(fields, options)
   checkSigner(fields)
   if (options.chainId !== undefined && options.chainId !== fields.chainId) {
@@ -59,12 +62,6 @@ export async function verifyMessage(options: VerifyMessageOptions): Promise<Veri
   const signed = { text: message, signature, address: fields.address, chainId: fields.chainId }
   const { address, account, method } = await proveAccount(signed, createChains(options.rpc))
   return { fields, address, account, method }
-}
-
-export function readTime(time: Date | string | number | undefined): number {
-  const milliseconds = time == null ? Date.now() : new Date(time).getTime()
-  if (Number.isNaN(milliseconds)) throw new AuthError('BAD_REQUEST', `time must be a date, not ${quote(String(time))}.`)
-  return milliseconds
 }
 
 function checkSite(fields: MessageFields, { domain, scheme, uri }: VerifyMessageOptions): void {

@@ -1,0 +1,85 @@
+import { once } from 'node:events'
+import { createServer } from 'node:http'
+import { text } from 'node:stream/consumers'
+import { createTestClient, defineChain, getContract, http, publicActions, walletActions } from 'viem'
+import { foundry, later } from './needs.ts'
+import { launch } from './server.ts'
+import { newWallet } from './wallet.ts'
+
+/** A real local chain. Its clock and blocks move only with transactions. */
+export async function startChain(id = 31_337, port = 0) {
+  const anvil = launch(foundry('anvil'), ['--port', String(port), '--chain-id', String(id)])
+  const url = `http://${(await anvil.waitFor(/Listening on (\S+)/))[1]}`
+  const funder = newWallet()
+  const client = createTestClient({
+    mode: 'anvil',
+    account: funder.viem,
+    chain: defineChain({
+      id,
+      name: 'Local',
+      nativeCurrency: { name: 'Ether', symbol: 'ETH', decimals: 18 },
+      rpcUrls: { default: { http: [url] } },
+    }),
+    transport: http(url),
+    pollingInterval: 10,
+    cacheTime: 0,
+  })
+    .extend(publicActions)
+    .extend(walletActions)
+  await client.setBalance({ address: funder.address, value: 10n ** 24n })
+
+  async function mined(sending) {
+    const receipt = await client.waitForTransactionReceipt({ hash: await sending })
+    if (receipt.status !== 'success') throw new Error('The transaction reverted')
+    return receipt
+  }
+  const at = (address, abi) => getContract({ address, abi, client })
+  return {
+    id,
+    url,
+    client,
+    funder,
+    mined,
+    at,
+    deploy: async ({ abi, bytecode }, args = []) =>
+      at((await mined(client.deployContract({ abi, bytecode, args }))).contractAddress, abi),
+    /** Puts raw code at a new address. */
+    async withCode(bytecode) {
+      const { address } = newWallet()
+      await client.setCode({ address, bytecode })
+      await client.mine({ blocks: 1 })
+      return address
+    },
+  }
+}
+
+/** Stands in front of a chain to count calls, and to inject a fault when `fault` answers one itself and returns true. */
+export async function startRelay(target: string) {
+  const relay = {
+    url: '',
+    calls: [] as string[],
+    headers: {},
+    fault: undefined as ((response, call) => unknown) | undefined,
+  }
+  const server = createServer(async (request, response) => {
+    const body = await text(request)
+    const call = JSON.parse(body)
+    relay.calls.push(call.method)
+    relay.headers = request.headers
+    if (relay.fault?.(response, call)) return
+    const reply = await fetch(target, { method: 'POST', headers: { 'content-type': 'application/json' }, body })
+    response.setHeader('content-type', 'application/json').end(await reply.text())
+  })
+  await once(server.listen(0, '127.0.0.1'), 'listening')
+  later(() => server.close().closeAllConnections())
+  relay.url = `http://127.0.0.1:${server.address().port}/v2/secret-api-key`
+  return relay
+}
+
+export const httpError = (status: number) => (response) =>
+  response.writeHead(status).end('secret-api-key is over its quota')
+export const rpcError =
+  (code: number, message: string) =>
+  (response, { id }) =>
+    response.end(JSON.stringify({ jsonrpc: '2.0', id, error: { code, message } }))
+export const hang = () => true
