@@ -3,6 +3,7 @@ import { AuthError } from '../errors.ts'
 import { type Caller, checkOrigin } from './caller.ts'
 import { MINUTE_MS } from './duration.ts'
 import type { Engine } from './engine.ts'
+import { recheckWhenDue } from './recheck.ts'
 import { sessionExpired } from './refusals.ts'
 import type { SignedIn } from './store.ts'
 import { checkTokenOrigin } from './token-origins.ts'
@@ -17,7 +18,8 @@ export interface Actor extends SignedIn {
 const RECENT_MS = 10 * MINUTE_MS
 
 export async function authenticate(engine: Engine, caller: Caller): Promise<Actor> {
-  const { user, session } = await findLiveSession(engine, caller)
+  const { user, session, proofCheckedAt } = await findLiveSession(engine, caller)
+  if (session.method === 'contract') await recheckWhenDue(engine, session, proofCheckedAt ?? 0)
   return { user, session, roles: [], isByCookie: caller.bearerToken === undefined }
 }
 

@@ -1,6 +1,7 @@
 import { type Chains, createChains } from '../chain/chains.ts'
 import { type Config, readConfig } from './config.ts'
 import type { AuthOptions } from './options.ts'
+import { createRefresh, type Refresh } from './refresh.ts'
 import { createSites, type Site } from './sites.ts'
 import { openStore, type Records } from './store.ts'
 
@@ -10,6 +11,7 @@ export interface Engine {
   readonly records: Records
   readonly chains: Chains
   readonly sites: readonly Site[]
+  readonly refresh: Refresh
   nextSweepAt: number
 }
 
@@ -20,6 +22,7 @@ export function createEngine(options: AuthOptions): Engine {
     records: openStore(options.store),
     chains: createChains(config.rpc),
     sites: createSites(config.origins),
+    refresh: createRefresh(config),
     nextSweepAt: 0,
   }
 }
