@@ -1,0 +1,5 @@
+export { createNonce as generateNonce } from '../../message/nonce.ts'
+export { SiweError, SiweErrorType } from './errors.ts'
+export { ParsedMessage } from './parsed-message.ts'
+export { SiweMessage } from './siwe-message.ts'
+export type { SiweResponse, VerifyOpts, VerifyParams } from './verify.ts'
