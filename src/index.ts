@@ -1,6 +1,6 @@
 export type { AuthOptions } from './auth/options.ts'
 export type { Store } from './auth/store.ts'
-export type { Identity, Session, User } from './auth/views.ts'
 export { AuthError, type AuthErrorCode } from './errors.ts'
 export type { Auth } from './http/auth.ts'
 export { createAuth } from './http/create-auth.ts'
+export type { Identity, Session, User } from './identity.ts'

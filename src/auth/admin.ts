@@ -1,11 +1,12 @@
 import { v7 as createId } from 'uuid'
 import { AuthError, quote } from '../errors.ts'
+import type { Session, User } from '../identity.ts'
 import { parseAccount } from '../message/account.ts'
 import { type AuditEntry, type AuditReport, exportAudit, verifyAudit } from './audit.ts'
 import type { Engine } from './engine.ts'
 import { isId } from './inputs.ts'
 import type { Page, SessionFilter, UserRecord } from './store.ts'
-import { type Session, toOptionalTime, toSession, toUser, type User } from './views.ts'
+import { toOptionalTime, toSession, toUser } from './views.ts'
 
 export interface ManagedUser extends User {
   disabledAt: string | null

@@ -1,5 +1,6 @@
 import { sha256Hex } from '#digest'
 import { AuthError } from '../errors.ts'
+import type { Identity } from '../identity.ts'
 import { type Caller, checkOrigin } from './caller.ts'
 import { MINUTE_MS } from './duration.ts'
 import type { Engine } from './engine.ts'
@@ -7,7 +8,7 @@ import { recheckWhenDue } from './recheck.ts'
 import { sessionExpired } from './refusals.ts'
 import type { SignedIn } from './store.ts'
 import { checkTokenOrigin } from './token-origins.ts'
-import { type Identity, toSession, toUser } from './views.ts'
+import { toSession, toUser } from './views.ts'
 
 /** A caller whose session has passed every check. Operations take one, so none can skip them. */
 export interface Actor extends SignedIn {

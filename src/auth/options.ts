@@ -1,6 +1,6 @@
 import type { Rpc } from '../chain/chains.ts'
+import type { User } from '../identity.ts'
 import type { Store } from './store.ts'
-import type { User } from './views.ts'
 
 /** Seconds, or text such as `'10m'` or `'7d'`. */
 export type Duration = number | string

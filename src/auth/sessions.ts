@@ -2,6 +2,7 @@
 import { v7 as createId } from 'uuid'
 import { sha256Hex } from '#digest'
 import { AuthError } from '../errors.ts'
+import type { Session } from '../identity.ts'
 import { type Actor, findLiveSession, isStaleCookie, refuseApiToken, requireRecentSignIn } from './authenticate.ts'
 import { type Caller, checkOrigin } from './caller.ts'
 import { DAY_MS } from './duration.ts'
@@ -10,7 +11,7 @@ import { isId, readInput } from './inputs.ts'
 import type { SessionRecord } from './store.ts'
 import { createToken } from './token.ts'
 import { readTokenOrigins } from './token-origins.ts'
-import { type Session, toSession } from './views.ts'
+import { toSession } from './views.ts'
 
 // An approval on chain outlives a change of owners, so not every contract session can be ended by a re-check.
 const CONTRACT_TOKEN_MAX_MS = 30 * DAY_MS

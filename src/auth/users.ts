@@ -1,9 +1,10 @@
 // What signed-in users can do with users.
 import { AuthError } from '../errors.ts'
+import type { User } from '../identity.ts'
 import { type Actor, refuseApiToken } from './authenticate.ts'
 import type { Engine } from './engine.ts'
 import { readInput } from './inputs.ts'
-import { toUser, type User } from './views.ts'
+import { toUser } from './views.ts'
 
 /** A field that is left out stays, and `null` clears it. */
 export async function updateProfile({ records }: Engine, { user }: Actor, input: unknown): Promise<User> {

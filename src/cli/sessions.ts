@@ -1,7 +1,7 @@
 import type { Command } from 'commander'
 import { isId } from '../auth/inputs.ts'
-import type { Session } from '../auth/views.ts'
 import { AuthError } from '../errors.ts'
+import type { Session } from '../identity.ts'
 import { type Columns, count, print, printList } from './output.ts'
 import { withAdmin } from './with-admin.ts'
 

@@ -14,7 +14,8 @@ import {
 import { solveChallenge } from '../auth/sign-in.ts'
 import type { AccountRecord, SessionRecord } from '../auth/store.ts'
 import { listUsersAsAdmin, updateProfile } from '../auth/users.ts'
-import { toUser, type User } from '../auth/views.ts'
+import { toUser } from '../auth/views.ts'
+import type { User } from '../identity.ts'
 import { createNonce } from '../message/nonce.ts'
 
 /** GraphQL has checked `args` against the schema, so each resolver names the shape that it is given. */

@@ -1,7 +1,7 @@
 import type { Admin } from '../auth/admin.ts'
 import type { IssuedChallenge, IssuedNonce } from '../auth/attempts.ts'
 import type { Authorize } from '../auth/options.ts'
-import type { Identity, Session, User } from '../auth/views.ts'
+import type { Identity, Session, User } from '../identity.ts'
 import type { RequestContext } from './exchange.ts'
 
 /** Whose session to use: a request that carries a cookie or bearer token, or the token itself. */

@@ -8,7 +8,7 @@ export function addCorsHeaders(allowed: readonly string[], { request, headers }:
   const isAllowed = allowed.includes(origin)
   headers['access-control-allow-origin'] = isAllowed ? origin : '*'
   if (isAllowed) headers['access-control-allow-credentials'] = 'true'
-  headers['access-control-expose-headers'] = 'Retry-After, X-Request-Id'
+  headers['access-control-expose-headers'] = 'Date, Retry-After, X-Request-Id'
 }
 
 export function replyToPreflight({ request, headers }: Exchange): Response {

@@ -23,8 +23,7 @@ export interface MessageFields {
 
 export type Field = keyof MessageFields
 
-export const GREETING = ' wants you to sign in with your Ethereum account:'
-export const MAX_MESSAGE_BYTES = 16 * 1024
+const MAX_MESSAGE_BYTES = 16 * 1024
 
 const RULES: Record<Field, readonly [AuthErrorCode, (value: string) => Flaw | undefined]> = {
   scheme: ['INVALID_DOMAIN', checkScheme],

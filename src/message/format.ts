@@ -1,6 +1,6 @@
 import { AuthError } from '../errors.ts'
-import { checksumAddress } from './address.ts'
-import { checkField, checkSize, type Field, GREETING, grammarError, type MessageFields } from './fields.ts'
+import { checkField, checkSize, type Field, type MessageFields } from './fields.ts'
+import { layOut } from './layout.ts'
 
 /**
  * Writes an ERC-4361 message, or throws an `AuthError` for a field that the grammar forbids.
@@ -11,35 +11,15 @@ import { checkField, checkSize, type Field, GREETING, grammarError, type Message
  */
 export function formatMessage(fields: MessageFields): string {
   if (typeof fields !== 'object' || !fields) throw new AuthError('UNABLE_TO_PARSE', 'The fields must be an object.')
-  const lines: string[] = []
-  const write = (field: Field, label: string, value: unknown = fields[field]): void => {
-    lines.push(label + checkField(field, value, lines.length + 1, label.length))
+  if (fields.resources != null && !Array.isArray(fields.resources)) {
+    throw new AuthError('INVALID_URI', 'resources must be a list.', { field: 'resources' })
   }
-  const writeOptional = (field: Field, label: string): void => {
-    if (fields[field] != null) write(field, label)
-  }
-
-  const scheme = fields.scheme == null ? '' : `${checkField('scheme', fields.scheme, 1, 0)}://`
-  lines.push(scheme + checkField('domain', fields.domain, 1, scheme.length) + GREETING)
-  lines.push(checksumAddress(checkField('address', fields.address, 2, 0)), '')
-  writeOptional('statement', '')
-  lines.push('')
-  write('uri', 'URI: ')
-  write('version', 'Version: ')
-  write('chainId', 'Chain ID: ', typeof fields.chainId === 'number' ? String(fields.chainId) : '')
-  write('nonce', 'Nonce: ')
-  write('issuedAt', 'Issued At: ')
-  writeOptional('expirationTime', 'Expiration Time: ')
-  writeOptional('notBefore', 'Not Before: ')
-  writeOptional('requestId', 'Request ID: ')
-  if (fields.resources != null) {
-    lines.push('Resources:')
-    if (!Array.isArray(fields.resources))
-      throw grammarError('INVALID_URI', 'resources', lines.length, 1, 'must be a list')
-    for (const resource of fields.resources) write('resources', '- ', resource ?? null)
-  }
-
-  const text = lines.join('\n')
+  const text = layOut(fields, spell)
   checkSize(text)
   return text
+}
+
+function spell(field: Field, value: unknown, line: number, indent: number): string {
+  if (field !== 'chainId') return checkField(field, value, line, indent)
+  return checkField(field, typeof value === 'number' ? String(value) : '', line, indent)
 }

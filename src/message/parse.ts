@@ -1,5 +1,6 @@
 import { AuthError, quote } from '../errors.ts'
-import { checkField, checkSize, type Field, GREETING, grammarError, type MessageFields } from './fields.ts'
+import { checkField, checkSize, type Field, grammarError, type MessageFields } from './fields.ts'
+import { GREETING } from './layout.ts'
 
 /**
  * Reads an ERC-4361 message, or throws an `AuthError` with the field, line, column and rule at fault.

@@ -1,0 +1,68 @@
+import { clientError } from './errors.ts'
+import type { ClientErrorCode, ClientOptions } from './types.ts'
+
+/** What tabs share. Each write is also their signal to ask the server again. */
+export interface Saved {
+  token?: string
+  sessionId?: string
+  walletId?: string
+}
+
+export interface Api {
+  readonly storageKey: string
+  load(): Saved
+  save(saved: Saved): void
+  request<Reply>(method: string, path: string, body?: unknown): Promise<Reply>
+  /** The server's time at its last reply, since the user's clock may be wrong. */
+  serverTime: number
+}
+
+const TIMEOUT_MS = 30_000
+
+export function createApi(options: Pick<ClientOptions, 'baseUrl' | 'mode' | 'storage'>): Api {
+  const baseUrl = (options.baseUrl ?? '/auth').replace(/\/$/, '')
+  const isBearer = options.mode === 'bearer'
+  const storageKey = `walletgate ${baseUrl}`
+  // Storage can be blocked, as in a third-party frame. A session then lasts as long as the page.
+  let inMemory: Saved | undefined
+
+  const api: Api = {
+    storageKey,
+    serverTime: 0,
+    load() {
+      try {
+        return inMemory ?? JSON.parse((options.storage ?? localStorage).getItem(storageKey) ?? '{}') ?? {}
+      } catch {
+        return {}
+      }
+    },
+    save(saved) {
+      try {
+        ;(options.storage ?? localStorage).setItem(storageKey, JSON.stringify({ ...saved, at: Date.now() }))
+      } catch {
+        inMemory = saved
+      }
+    },
+    async request(method, path, body) {
+      const token = isBearer && api.load().token
+      const response = await fetch(baseUrl + path, {
+        method,
+        credentials: isBearer ? 'omit' : 'include',
+        headers: {
+          ...(body ? { 'content-type': 'application/json' } : {}),
+          ...(token && { authorization: `Bearer ${token}` }),
+        },
+        body: JSON.stringify(body),
+        signal: AbortSignal.timeout(TIMEOUT_MS),
+      }).catch(() => undefined)
+      const reply = await response?.json().catch(() => undefined)
+      api.serverTime = Date.parse(response?.headers.get('date') ?? '') || Date.now()
+      if (response?.ok && reply !== undefined) return reply
+      const { code, message } = (reply?.error ?? {}) as { code?: ClientErrorCode; message?: string }
+      throw code && message
+        ? clientError(code, message, response?.status)
+        : clientError('NETWORK_ERROR', 'The sign-in server cannot be reached, or does not allow this site. Try again.')
+    },
+  }
+  return api
+}

@@ -1,0 +1,98 @@
+// Keeps an attempt ready, because iOS opens a wallet only if no fetch comes between the tap and the request.
+import { layOut } from '../message/layout.ts'
+import type { Api } from './api.ts'
+import type { ClientError, ClientOptions, Provider } from './types.ts'
+import { readSigner, type Signer } from './wallets.ts'
+
+export interface Attempt {
+  message: string
+  secret?: string
+}
+
+interface Issued extends Partial<Attempt> {
+  nonce: string
+  expiresAt: string
+}
+
+export interface Attempts {
+  /** Makes sure that a fresh one is ready, and resolves to the milliseconds for which it will be. Never rejects. */
+  prefetch(provider: Provider | undefined): Promise<number>
+  /** The ready one or a new one, as a message for `signer`. It stays ready, for a retry, until `discard`. */
+  take(signer: Signer): Promise<Attempt>
+  challenge(signer: Partial<Signer>): Promise<Attempt>
+  discard(): void
+}
+
+export const RETRY_MS = 10_000
+export const MAX_FRESH_MS = 240_000
+
+export function createAttempts(api: Api, options: Pick<ClientOptions, 'mode' | 'expiresIn' | 'statement'>): Attempts {
+  let ready: { key: string; staleAt: number; issued: Promise<Issued> } | undefined
+  let isServerTextOnly = false
+
+  async function issue(signer?: Partial<Signer>): Promise<Issued> {
+    const send = (): Promise<Issued> =>
+      api.request('POST', signer ? '/challenge' : '/nonce', {
+        ...signer,
+        mode: options.mode,
+        expiresIn: options.expiresIn,
+      })
+    // Two tabs that both asked before either had the attempt cookie would get different ones, and one would be lost.
+    return (
+      navigator.locks
+        ?.request(api.storageKey, send)
+        .catch((error) => (error.name === 'SecurityError' ? send() : Promise.reject(error))) ?? send()
+    )
+  }
+
+  async function get(signer: Signer | undefined): Promise<Issued | undefined> {
+    const named = isServerTextOnly ? signer : undefined
+    if (isServerTextOnly && !named) return undefined
+    const key = JSON.stringify(named ?? 0).toLowerCase()
+    if (ready?.key !== key || ready.staleAt <= Date.now()) {
+      const next = { key, staleAt: Date.now() + MAX_FRESH_MS, issued: issue(named) }
+      ready = next
+      next.issued.then(
+        ({ expiresAt }) => {
+          // Half its life is left for the user to sign in.
+          next.staleAt = Math.min(
+            next.staleAt,
+            Date.now() + Math.max(500, (Date.parse(expiresAt) - api.serverTime) / 2),
+          )
+        },
+        () => {
+          next.staleAt = 0
+        },
+      )
+    }
+    try {
+      return await ready.issued
+    } catch (error) {
+      if (named || (error as ClientError).code !== 'NOT_FOUND') throw error
+      isServerTextOnly = true
+      return get(signer)
+    }
+  }
+
+  return {
+    async prefetch(provider) {
+      try {
+        if (!(await get(undefined)) && provider) await get(await readSigner(provider, 'eth_accounts'))
+      } catch {}
+      const freshMs = (ready?.staleAt ?? 0) - Date.now()
+      return freshMs > 0 ? freshMs : RETRY_MS
+    },
+    async take(signer) {
+      const { nonce, message, secret } = (await get(signer)) as Issued
+      const site = { domain: location.host, uri: location.origin, statement: options.statement || undefined }
+      return {
+        secret,
+        message: message ?? layOut({ ...site, ...signer, version: '1', nonce, issuedAt: new Date().toISOString() }),
+      }
+    },
+    challenge: (signer) => issue(signer) as Promise<Attempt>,
+    discard() {
+      ready = undefined
+    },
+  }
+}

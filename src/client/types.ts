@@ -1,0 +1,101 @@
+import type { AuthErrorCode } from '../errors.ts'
+import type { Identity, Session, User } from '../identity.ts'
+
+/** EIP-1193. `never` lets in providers that give each method and event its own types. */
+export interface Provider {
+  request(args: never): Promise<unknown>
+  on?(event: never, listener: never): unknown
+  removeListener?(event: never, listener: never): unknown
+}
+
+export interface Wallet {
+  /** Its reverse domain name, which stays the same across page loads. */
+  id: string
+  name: string
+  /** A `data:` URI. */
+  icon: string | undefined
+  provider: Provider
+}
+
+export type ClientErrorCode =
+  | AuthErrorCode
+  | 'NO_WALLET'
+  | 'WALLET_LOCKED'
+  | 'REQUEST_REFUSED'
+  | 'REQUEST_PENDING'
+  | 'WALLET_ERROR'
+  | 'NETWORK_ERROR'
+
+/** `message` is a sentence that can be shown to the user. */
+export interface ClientError extends Error {
+  code: ClientErrorCode
+  /** The HTTP status, if the server refused. */
+  status?: number
+}
+
+export type Status = 'loading' | 'signedOut' | 'connecting' | 'signing' | 'verifying' | 'signedIn' | 'failed'
+
+export interface ClientState {
+  status: Status
+  user: User | null
+  session: Session | null
+  /** Why it `failed`, or why an action failed and left the session as it was. */
+  error: ClientError | null
+  /** While `verifying`: a multisig has yet to approve the message on chain. */
+  isAwaitingApproval: boolean
+  wallets: Wallet[]
+  /** Whether the app has handed in a provider, which `signIn` then uses. */
+  hasProvider: boolean
+}
+
+export interface ClientOptions {
+  /** Where the REST routes are. Default `/auth`. */
+  baseUrl?: string
+  /** Default `cookie`. A page on another site than the server needs `bearer`. */
+  mode?: 'cookie' | 'bearer'
+  /** The wallet to use, in place of those that are discovered. */
+  provider?: Provider
+  statement?: string
+  /** Seconds that a multisig has to approve, up to a day. By default, the server's challenge period. */
+  expiresIn?: number
+  /** Where the chosen wallet, and in bearer mode the token, is kept. Default `localStorage`. */
+  storage?: Pick<Storage, 'getItem' | 'setItem'>
+  /** Default `true`. */
+  signOutOnDisconnect?: boolean
+  /** Default `true`. */
+  signOutOnAccountChange?: boolean
+  /** Default `false`. */
+  signOutOnChainChange?: boolean
+  /** Called when someone signs in, in this tab or another, but not for a session found at load. */
+  onSignIn?(identity: Identity): void
+  onSignOut?(): void
+}
+
+export interface ManualSignIn {
+  message: string
+  /** Can be called again after a refusal. */
+  submit(signature: string): Promise<Identity | null>
+}
+
+export interface Client {
+  getState(): ClientState
+  /** Calls `listener` at each change, until the function that it returns is called. */
+  subscribe(listener: (state: ClientState) => void): () => void
+  /** Call it straight from a click. It never rejects: on failure it gives `null`, and the state has the error. */
+  signIn(wallet?: Wallet): Promise<Identity | null>
+  /** For a wallet that is not in the browser: gives a message to sign elsewhere. */
+  signInManually(address: string, chainId?: number): Promise<ManualSignIn>
+  /** Gives up on a sign-in, or clears an error. */
+  cancel(): void
+  signOut(): Promise<void>
+  /** Asks the server who is signed in. */
+  refresh(): Promise<void>
+  /** Calls a REST route as the user, and rejects with a `ClientError`. */
+  request<Reply>(method: string, path: string, body?: unknown): Promise<Reply>
+  /** The token for your own API's `Authorization` header, in bearer mode. */
+  getToken(): string | undefined
+  /** Changes the `provider` option. `undefined` counts as a disconnect. */
+  setProvider(provider: Provider | undefined): void
+  /** Removes its listeners and timers. */
+  stop(): void
+}

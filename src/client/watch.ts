@@ -1,0 +1,70 @@
+// Signs out when the wallet that signed in is no longer the user's.
+import type { Identity } from '../identity.ts'
+import type { ClientOptions, Provider } from './types.ts'
+import { ask, toChainId } from './wallets.ts'
+
+export interface Watcher {
+  /** Follows this wallet for this session, and no other. */
+  follow(provider: Provider | undefined, sessionId: string | undefined): void
+}
+
+// Wallets drop out and come back while they reconnect or switch chains.
+const DISCONNECT_GRACE_MS = 1500
+
+export function createWatcher(
+  options: ClientOptions,
+  getIdentity: () => Identity | null,
+  signOut: () => void,
+): Watcher {
+  let followed: Provider | undefined
+  let followedSessionId: string | undefined
+  // A wallet that has not yet come back after a reload has not disconnected.
+  let wasConnected = false
+  let timer: ReturnType<typeof setTimeout> | undefined
+
+  function onDisconnect(error?: { code?: number }): void {
+    // 1013 is a wallet that lost its node and will try again.
+    if (error?.code === 1013) return
+    clearTimeout(timer)
+    if (wasConnected && options.signOutOnDisconnect !== false) timer = setTimeout(signOut, DISCONNECT_GRACE_MS)
+  }
+
+  const listeners = {
+    disconnect: onDisconnect,
+    connect: () => clearTimeout(timer),
+    accountsChanged(accounts?: string[]) {
+      const current = accounts?.[0]?.toLowerCase()
+      if (!current) return onDisconnect()
+      clearTimeout(timer)
+      wasConnected = true
+      const isOwn = getIdentity()?.user.accounts.some(({ address }) => address.toLowerCase() === current)
+      if (!isOwn && options.signOutOnAccountChange !== false) signOut()
+    },
+    chainChanged(chainId: unknown) {
+      if (options.signOutOnChainChange && toChainId(chainId) !== getIdentity()?.session.chainId) signOut()
+    },
+  }
+
+  return {
+    follow(wallet, sessionId) {
+      const provider = sessionId ? wallet : undefined
+      if (sessionId !== followedSessionId) {
+        clearTimeout(timer)
+        wasConnected = false
+      } else if (provider === followed) {
+        return
+      }
+      for (const [event, listener] of Object.entries(listeners)) {
+        followed?.removeListener?.(event as never, listener as never)
+        provider?.on?.(event as never, listener as never)
+      }
+      followed = provider
+      followedSessionId = sessionId
+      if (!provider) return onDisconnect()
+      ask<string[]>(provider, 'eth_accounts').then(
+        (accounts) => followed === provider && listeners.accountsChanged(accounts),
+        () => {},
+      )
+    },
+  }
+}
