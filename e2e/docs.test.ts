@@ -13,6 +13,7 @@ const read = (path) => readFileSync(path, 'utf8')
 // What the snippets take for granted.
 const GIVEN = `
 declare const message: string, signature: string, nonce: string, request: Request
+declare const button: HTMLButtonElement
 declare const auth: import('walletgate').Auth
 `
 

@@ -26,7 +26,13 @@ const bundles = await Promise.all([
       js: "import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);",
     },
   }),
-  build({ ...common, entryPoints: ['web/graphiql.tsx'], outdir: 'dist/web', minify: true, target: 'es2022' }),
+  build({
+    ...common,
+    entryPoints: { page: 'web/page/main.tsx', graphiql: 'web/graphiql.tsx' },
+    outdir: 'dist/web',
+    minify: true,
+    target: 'es2022',
+  }),
 ])
 chmodSync('dist/bin/walletgate.js', 0o755)
 cpSync('web/icon.svg', 'dist/web/icon.svg')

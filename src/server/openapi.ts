@@ -1,7 +1,7 @@
 import * as z from 'zod'
 import { inputs } from '../auth/inputs.ts'
-import type { Session, User } from '../auth/views.ts'
 import type { Gate } from '../http/gate.ts'
+import type { Session, User } from '../identity.ts'
 
 interface Operation {
   summary: string

@@ -6,13 +6,15 @@ import type { Route } from '../http/router.ts'
 import { serveAssets } from './assets.ts'
 import { replyWithPage } from './html.ts'
 import { describeApi } from './openapi.ts'
+import { pageRoute } from './page.ts'
 import type { Settings } from './settings.ts'
 
 export function serverRoutes(gate: Gate, settings: Settings): Route[] {
-  const assets = ['icon.svg', ...(settings.isProduction ? [] : ['graphiql.js', 'graphiql.css'])]
+  const assets = ['icon.svg', 'page.js', 'page.css', ...(settings.isProduction ? [] : ['graphiql.js', 'graphiql.css'])]
   let api: unknown
   return [
     ...restRoutes(gate),
+    pageRoute(gate),
     graphqlRoute(gate, settings),
     healthRoute(gate),
     jsonRoute('GET', '/openapi.json', async () => (api ??= describeApi(gate))),

@@ -1,0 +1,32 @@
+import { HOUR_MS, MINUTE_MS } from '../auth/duration.ts'
+import type { Gate } from '../http/gate.ts'
+import { readReturnTo } from '../http/return-to.ts'
+import type { Route } from '../http/router.ts'
+import { replyWithPage } from './html.ts'
+
+export interface PageConfig {
+  statement: string
+  defaultChainId: number
+  expiresIn: number | undefined
+  /** `false` if the link asked to return to an origin that is not allowed. */
+  returnTo: string | false | undefined
+}
+
+export function pageRoute({ engine: { config, chains } }: Gate): Route {
+  // The client renews a lengthened nonce every four minutes, which must be soon enough for a key too.
+  const waitsForMultisigs = chains.size > 0 && config.challengePeriod >= 5 * MINUTE_MS
+  return {
+    method: 'GET',
+    path: '/',
+    handle(exchange) {
+      const asked = new URL(exchange.request.url).searchParams.get('return_to')
+      const page: PageConfig = {
+        statement: config.signInStatement,
+        defaultChainId: config.chains?.[0] ?? 1,
+        expiresIn: waitsForMultisigs ? HOUR_MS / 1000 : undefined,
+        returnTo: asked ? (readReturnTo(config, asked) ?? false) : undefined,
+      }
+      return replyWithPage(exchange, { title: 'Sign in', name: 'page', config: page })
+    },
+  }
+}

@@ -1,0 +1,79 @@
+import { type ReactElement, useState } from 'react'
+import type { Session } from '../../src/identity.ts'
+import { useWalletgate } from '../../src/react/index.ts'
+import { CopyButton, Failure, Field, Form, Section } from './parts.tsx'
+import { SessionRow } from './sessions.tsx'
+import { useAction } from './use-action.ts'
+
+const DAY_SECONDS = 86_400
+
+export function Tokens({ tokens, reload }: { tokens: Session[]; reload(): Promise<void> }): ReactElement {
+  const { request, session } = useWalletgate()
+  const { error, run } = useAction()
+  const [created, setCreated] = useState<{ token: string; session: Session }>()
+
+  async function create(read: (name: string) => string): Promise<void> {
+    const expiryDurationSeconds = Number(read('days')) * DAY_SECONDS || null
+    setCreated(await request('POST', '/sessions', { name: read('name'), expiryDurationSeconds }))
+    await reload()
+  }
+
+  async function revoke(id: string): Promise<void> {
+    await request('DELETE', `/sessions/${id}`).finally(reload)
+    if (created?.session.id === id) setCreated(undefined)
+  }
+
+  return (
+    <Section title="API tokens" about="Let a script or a service use your account without your wallet.">
+      <Failure error={error} />
+      {created ? (
+        <div className="secret">
+          <Field
+            label="Your new token. Copy it now: it will not be shown again."
+            className="mono"
+            readOnly
+            value={created.token}
+            autoFocus
+          />
+          <div className="actions">
+            <CopyButton text={created.token} label="Copy token" />
+            <button type="button" onClick={() => setCreated(undefined)}>
+              Done
+            </button>
+          </div>
+        </div>
+      ) : (
+        <Form onSubmit={(read) => run(() => create(read))}>
+          <div className="row">
+            <Field label="Token name" name="name" maxLength={100} placeholder="Deploy script" required />
+            <label>
+              Expires
+              <select name="days" defaultValue="30">
+                <option value="1">In a day</option>
+                <option value="7">In a week</option>
+                <option value="30">In 30 days</option>
+                {session?.method === 'key' && <option value="365">In a year</option>}
+                {session?.method === 'key' && <option value="0">Never</option>}
+              </select>
+            </label>
+          </div>
+          <div className="actions">
+            <button type="submit">Create token</button>
+          </div>
+        </Form>
+      )}
+      {tokens.length > 0 && (
+        <ul className="rows">
+          {tokens.map((token) => (
+            <SessionRow
+              key={token.id}
+              session={token}
+              title={token.name ?? ''}
+              onRevoke={() => run(() => revoke(token.id))}
+            />
+          ))}
+        </ul>
+      )}
+    </Section>
+  )
+}
