@@ -13,8 +13,8 @@ export default defineConfig(({ mode }) => ({
     ],
   },
   test: {
-    // The slow tests install packages, so they have scripts of their own.
-    include: mode === 'slow' ? ['e2e/slow/*.test.ts'] : ['src/**/*.test.{ts,tsx}', 'e2e/*.test.ts'],
+    // The slow tests and the examples install packages, so they have scripts of their own.
+    include: mode !== 'test' ? [`e2e/${mode}/*.test.ts`] : ['src/**/*.test.{ts,tsx}', 'e2e/*.test.ts'],
     setupFiles: ['e2e/support/setup.ts'],
     maxWorkers: 2,
     testTimeout: 60_000,

@@ -1,21 +1,12 @@
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { existsSync, readFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { buildSchema, parse, validate } from 'graphql'
 import { expect, it } from 'vitest'
 import { TYPE_DEFS } from '../src/graphql/type-defs.ts'
-import { PAGES, snippetsOf } from './support/docs.ts'
-import { later } from './support/needs.ts'
-import { run } from './support/server.ts'
+import { PAGES, snippetsOf, typeCheck } from './support/docs.ts'
 
 const snippets = PAGES.flatMap(snippetsOf)
 const read = (path) => readFileSync(path, 'utf8')
-
-// What the snippets take for granted.
-const GIVEN = `
-declare const message: string, signature: string, nonce: string, request: Request
-declare const button: HTMLButtonElement
-declare const auth: import('walletgate').Auth
-`
 
 const RUN_ELSEWHERE = {
   'README.md sh': 'e2e/slow/clone.test.ts',
@@ -33,27 +24,12 @@ it('has a test for every snippet', () => {
   }
 })
 
-it('type-checks the TypeScript against the built package', async () => {
-  // Inside the package, so that its own name resolves through its exports.
-  const folder = '.snippets'
-  rmSync(folder, { recursive: true, force: true })
-  mkdirSync(folder)
-  later(() => rmSync(folder, { recursive: true }))
-  for (const [index, { page, language, code }] of snippets.entries()) {
-    if (language.startsWith('ts'))
-      writeFileSync(join(folder, `${page.replace(/\W/g, '-')}-${index}.${language}`), `${code}\nexport {}`)
-  }
-  writeFileSync(join(folder, 'given.d.ts'), GIVEN)
-  const compilerOptions = { module: 'preserve', moduleResolution: 'bundler' }
-  writeFileSync(
-    join(folder, 'tsconfig.json'),
-    JSON.stringify({ extends: '../tsconfig.json', compilerOptions, include: ['*'] }),
-  )
-  expect(await run(process.execPath, ['node_modules/typescript/bin/tsc', '-p', folder])).toMatchObject({
-    status: 0,
-    stdout: '',
-  })
-})
+// The guides import other people's packages, so e2e/slow/frameworks.test.ts checks those.
+it('type-checks the TypeScript against the built package', () =>
+  typeCheck(
+    snippets.filter(({ page }) => !page.includes('guides')),
+    '.',
+  ))
 
 it('validates the GraphQL against the schema', () => {
   const documents = snippets.filter(({ language }) => language === 'graphql')

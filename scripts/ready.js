@@ -1,17 +1,36 @@
 // Lets `npm start` and `npm test` work in a fresh clone: installs and builds whatever is missing or out of date.
+// Each argument is a folder with a package.json of its own, such as an example, to install as well.
 import { execSync } from 'node:child_process'
-import { readdirSync, statSync } from 'node:fs'
+import { cpSync, existsSync, readdirSync, rmSync, statSync } from 'node:fs'
+import { join, resolve } from 'node:path'
+import { fileURLToPath } from 'node:url'
 
-const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0
-const run = (command) => execSync(command, { stdio: 'inherit' })
+const root = fileURLToPath(new URL('..', import.meta.url))
+const changedAt = (...path) => statSync(join(...path), { throwIfNoEntry: false })?.mtimeMs ?? 0
+const run = (command, cwd) => execSync(command, { cwd, stdio: 'inherit' })
+// The build writes the notices last.
+const builtAt = (folder) => changedAt(folder, 'dist/THIRD-PARTY-NOTICES.txt')
 
-// npm writes its own copy of the lock file a moment before or after the real one.
-const isInstalled = changedAt('node_modules/.package-lock.json') + 5000 > changedAt('package-lock.json')
-if (!isInstalled || !changedAt('node_modules/esbuild')) run('npm ci --include=dev')
+function install(folder) {
+  // npm writes its own copy of the lock file a moment before or after the real one.
+  const isCurrent = changedAt(folder, 'node_modules/.package-lock.json') + 5000 > changedAt(folder, 'package-lock.json')
+  if (!isCurrent) run('npm ci --include=dev', folder)
+}
+
+// As `prepare`, this runs at the end of an install, and must not start another.
+if (process.env.npm_lifecycle_event !== 'prepare') install(root)
 
 const sources = ['src', 'web', 'scripts']
-  .flatMap((folder) => readdirSync(folder, { recursive: true }).map((path) => `${folder}/${path}`))
-  .filter((path) => !path.includes('.test.'))
-// The build writes the notices last.
-const builtAt = changedAt('dist/THIRD-PARTY-NOTICES.txt')
-if ([...sources, 'package.json'].some((path) => changedAt(path) > builtAt)) run('npm run build')
+  .flatMap((folder) => readdirSync(join(root, folder), { recursive: true }).map((path) => join(folder, path)))
+  .filter((path) => /\.\w+$/.test(path) && !path.includes('.test.'))
+if ([...sources, 'package.json'].some((path) => changedAt(root, path) > builtAt(root)))
+  run('node scripts/build.js', root)
+
+for (const folder of process.argv.slice(2).map((path) => resolve(path))) {
+  install(folder)
+  const copy = join(folder, 'node_modules/walletgate')
+  if (existsSync(copy) && builtAt(copy) < builtAt(root)) {
+    rmSync(join(copy, 'dist'), { recursive: true, force: true })
+    for (const path of ['dist', 'package.json']) cpSync(join(root, path), join(copy, path), { recursive: true })
+  }
+}

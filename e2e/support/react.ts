@@ -8,22 +8,9 @@ import { alertOf, click, review } from './page.ts'
 import { run, startServer } from './server.ts'
 import { newWallet } from './wallet.ts'
 
-/** Bundles with the packages installed in `folder`, and with the one React that is there. */
+/** Bundles with the packages installed in `folder`. */
 export function bundleIn(folder: string, code: string, options = {}) {
-  const [root, modules] = [process.cwd(), resolve(folder, 'node_modules')]
-  const ours = Object.fromEntries(
-    ['react', 'appkit', 'rainbowkit', 'connectkit'].map((name) => [
-      `walletgate/${name}`,
-      `${root}/dist/${name === 'react' ? 'react/index' : `integrations/${name}`}.js`,
-    ]),
-  )
-  const alias = { ...ours, react: `${modules}/react`, 'react-dom': `${modules}/react-dom` }
-  return bundle(code, {
-    resolveDir: resolve(folder),
-    alias,
-    define: { 'process.env.NODE_ENV': '"development"' },
-    ...options,
-  })
+  return bundle(code, { resolveDir: resolve(folder), define: { 'process.env.NODE_ENV': '"development"' }, ...options })
 }
 
 /** Renders on a server, hydrates under StrictMode, and signs in and out with the button. */

@@ -135,6 +135,8 @@ export interface Page {
 }
 
 export interface Records {
+  /** The same for two stores of one database. It may hold a password, so it is never logged. */
+  readonly location: string
   /** Resolves to the number of migrations that it had to apply. */
   migrate(): Promise<number>
   ping(): Promise<void>

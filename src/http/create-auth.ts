@@ -21,7 +21,7 @@ import type { Auth, CallContext, Credentials } from './auth.ts'
 import { readCaller } from './exchange.ts'
 import { createGate, type Gate } from './gate.ts'
 import { restRoutes } from './rest.ts'
-import { createHandler } from './router.ts'
+import { createHandler, type Handler } from './router.ts'
 
 const GATE = Symbol.for('walletgate.gate')
 
@@ -103,4 +103,13 @@ export function gateOf(auth: Auth): Gate {
   const gate = (auth as { [GATE]?: Gate } | undefined)?.[GATE]
   if (!gate) throw new AuthError('INVALID_CONFIGURATION', 'Expected the object that createAuth returns.')
   return gate
+}
+
+/** A handler that is made at its first request, since an `auth` from `defineAuth` must not be touched at import. */
+export function deferHandler(auth: Auth, create: (gate: Gate) => Handler): Handler {
+  let handler: Handler | undefined
+  return async (request, context) => {
+    handler ??= create(gateOf(auth))
+    return handler(request, context)
+  }
 }

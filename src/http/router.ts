@@ -15,8 +15,12 @@ export interface Route {
 
 export type Handler = (request: Request, context?: RequestContext) => Promise<Response>
 
-export function createRouter(gate: Gate, routes: Route[]): (exchange: Exchange) => Promise<Response> | Response {
-  const app = new Hono<{ Bindings: Exchange }>()
+export function createRouter(
+  gate: Gate,
+  routes: Route[],
+  getPath?: (request: Request) => string,
+): (exchange: Exchange) => Promise<Response> | Response {
+  const app = new Hono<{ Bindings: Exchange }>({ getPath })
   for (const route of routes) {
     const parameter = /:(\w+)/.exec(route.path)?.[1]
     app.on(route.method, route.path, async ({ env: exchange, req }) => {
@@ -42,8 +46,8 @@ export function createRouter(gate: Gate, routes: Route[]): (exchange: Exchange) 
   }
 }
 
-export function createHandler(gate: Gate, routes: Route[]): Handler {
-  const route = createRouter(gate, routes)
+export function createHandler(gate: Gate, routes: Route[], getPath?: (request: Request) => string): Handler {
+  const route = createRouter(gate, routes, getPath)
   return async (request, context) => route(createExchange(request, context?.clientAddress))
 }
 

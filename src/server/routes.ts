@@ -2,7 +2,8 @@ import { describeGraphqlRefusal } from '../graphql/refusal.ts'
 import { type Exchange, replyJson } from '../http/exchange.ts'
 import type { Gate } from '../http/gate.ts'
 import { jsonRoute, restRoutes } from '../http/rest.ts'
-import type { Route } from '../http/router.ts'
+import { mount, type Route } from '../http/router.ts'
+import { PRESET_ROUTES } from '../integrations/presets/routes.ts'
 import { serveAssets } from './assets.ts'
 import { replyWithPage } from './html.ts'
 import { describeApi } from './openapi.ts'
@@ -14,6 +15,7 @@ export function serverRoutes(gate: Gate, settings: Settings): Route[] {
   let api: unknown
   return [
     ...restRoutes(gate),
+    ...settings.presets.flatMap((name) => mount(`/compat/${name}`, PRESET_ROUTES[name](gate))),
     pageRoute(gate),
     graphqlRoute(gate, settings),
     healthRoute(gate),

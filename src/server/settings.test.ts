@@ -34,6 +34,7 @@ it.each([
   ['RPC_URL_1', 'rpc.example/hunter2'],
   ['RPC_URL_0', 'https://rpc.example/hunter2'],
   ['ADMIN_ACCOUNTS', '0x123'],
+  ['PRESETS', 'appkit,rainbowkit'],
   ['RATE_LIMIT', '120'],
   ['COOKIE_DOMAIN', 'other.example'],
 ])('names %s when it is %s, and repeats no secret', (name, value) => {

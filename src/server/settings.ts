@@ -1,9 +1,11 @@
 // From variables to options. The engine checks its own options; this turns text into values, and names into variables.
+
 import { fileURLToPath } from 'node:url'
 import { misconfigured, readConfig } from '../auth/config.ts'
 import type { AuthOptions } from '../auth/options.ts'
 import { isRpcUrl, type Rpc } from '../chain/chains.ts'
 import { AuthError, quote } from '../errors.ts'
+import { PRESET_ROUTES, type PresetName } from '../integrations/presets/routes.ts'
 import { createNonce } from '../message/nonce.ts'
 import { isLoopback, parseOrigin } from '../message/origin.ts'
 import type { Env } from './env.ts'
@@ -18,6 +20,7 @@ export interface Settings {
   isDebug: boolean
   database: DatabaseLocation
   secret: string | undefined
+  presets: PresetName[]
   /** The default origins depend on the port, which with `PORT=0` is known only once listening. */
   options(port: number): Omit<AuthOptions, 'store' | 'secret'>
 }
@@ -56,6 +59,7 @@ export function readSettings(env: Env): Settings {
     isDebug: !/^(?:false|0)$/i.test(env.DEBUG ?? '0'),
     database: readDatabase(env.DATABASE_URL, isProduction),
     secret: env.JWT_SECRET,
+    presets: (readList(env.PRESETS) ?? []).map(readPreset),
     options(port) {
       const own = apiOrigin ? [apiOrigin] : [`http://localhost:${port}`, `http://127.0.0.1:${port}`]
       return { ...shared, origins: [...own, ...(readList(env.ALLOWED_ORIGINS) ?? [])] }
@@ -103,6 +107,11 @@ function readDatabase(url: string | undefined, isProduction: boolean): DatabaseL
   const sqlitePath = url.replace(/^file:(?:\/\/)?/, '')
   if (!sqlitePath || /^(?:[a-z][a-z\d+]+)?:/i.test(sqlitePath)) throw misconfigured('DATABASE_URL', `must be ${forms}`)
   return { sqlitePath }
+}
+
+function readPreset(name: string): PresetName {
+  if (Object.hasOwn(PRESET_ROUTES, name)) return name as PresetName
+  throw wrong('PRESETS', Object.keys(PRESET_ROUTES).join(' or '), name)
 }
 
 function readFlag(env: Env, name: string): boolean | undefined {

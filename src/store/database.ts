@@ -29,6 +29,7 @@ export interface Connection extends Reader {
 
 export interface Driver {
   name: 'sqlite' | 'postgres'
+  location: string
   dialect: Omit<Dialect, 'createDriver'>
   connect(): Promise<Connection>
 }

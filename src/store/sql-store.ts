@@ -70,6 +70,7 @@ export function sqlStore(driver: Driver): Store {
   const queries = createQueries(sql)
 
   return sealStore({
+    location: driver.location,
     migrate: () => use(() => applied),
     backup: (path) => use((connection) => connection.backup(path)),
     trace(listener) {

@@ -22,6 +22,7 @@ export function sqliteStore(path: string): Store {
   }
   return sqlStore({
     name: 'sqlite',
+    location: path,
     dialect: {
       createAdapter: () => new SqliteAdapter(),
       createIntrospector: (db) => new SqliteIntrospector(db),

@@ -1,0 +1,68 @@
+import type { ServerResponse } from 'node:http'
+import { AuthError } from '../errors.ts'
+import type { Auth } from '../http/auth.ts'
+import { gateOf } from '../http/create-auth.ts'
+import { type Handler, toRefusal } from '../http/router.ts'
+import { type NodeRequest, send, toHead, toRequest } from './node-http.ts'
+
+type ExpressResponse = ServerResponse & { locals: Record<string, unknown> }
+
+/** Fits Express 4 and 5. */
+export type Middleware = (
+  request: NodeRequest & { ip?: string | undefined },
+  response: ExpressResponse,
+  next: (error?: unknown) => void,
+) => void
+
+export interface ExpressAuth {
+  /** Serves the REST routes under the engine's `basePath`, and passes other requests on. */
+  routes: Middleware
+  /** Refuses a request with no session, and otherwise sets `res.locals.identity` to `{user, session}`. */
+  requireSession(): Middleware
+}
+
+/**
+ * @example
+ * const { routes, requireSession } = expressAuth(auth)
+ * app.use(routes).get('/me', requireSession(), (req, res) => res.json(res.locals.identity))
+ */
+export function expressAuth(auth: Auth): ExpressAuth {
+  const gate = gateOf(auth)
+  const serve = expressHandler(auth.handler)
+  return {
+    routes: (request, response, next) =>
+      request.originalUrl?.startsWith(`${gate.engine.config.basePath}/`) ? serve(request, response, next) : next(),
+    requireSession: () =>
+      guard('identity', (request) =>
+        auth.requireSession(request).catch((error: unknown) => Promise.reject(toRefusal(gate, error))),
+      ),
+  }
+}
+
+/** Mounts a preset or the GraphQL handler. The rate limit counts `req.ip`, so set `trust proxy` if there is one. */
+export function expressHandler(handler: Handler): Middleware {
+  return (request, response, next) => {
+    const serve = async (): Promise<void> =>
+      send(await handler(toRequest(request), { clientAddress: request.ip }), response)
+    serve().catch(next)
+  }
+}
+
+function guard(local: string, check: (request: Pick<Request, 'headers' | 'method'>) => Promise<unknown>): Middleware {
+  return (request, response, next) => {
+    check(toHead(request)).then(
+      (result) => {
+        response.locals[local] = result
+        next()
+      },
+      (error: unknown) => {
+        if (!(error instanceof AuthError)) return next(error)
+        const { code, message, status } = error
+        send(
+          Response.json({ error: { code, message } }, { status, headers: { 'cache-control': 'no-store' } }),
+          response,
+        ).catch(next)
+      },
+    )
+  }
+}

@@ -1,0 +1,85 @@
+// What RainbowKit, ConnectKit and AppKit all need, in a browser, from the REST routes.
+import { createApi } from '../client/api.ts'
+import type { ClientError, ClientOptions } from '../client/types.ts'
+import type { Identity, Session } from '../identity.ts'
+import type { Address } from '../message/address.ts'
+import { formatMessage } from '../message/format.ts'
+
+export interface WalletKitOptions extends Pick<ClientOptions, 'baseUrl' | 'mode' | 'storage' | 'statement'> {
+  /** The kits show only that signing in failed. This hears why. Default `console.error`. */
+  onError?(error: ClientError): void
+}
+
+export interface WalletKit {
+  getNonce(): Promise<string>
+  createMessage(input: { nonce: string; address: string; chainId: number }): string
+  verifyMessage(signed: { message: string; signature: string }): Promise<boolean>
+  getSession(): Promise<(Session & { address: Address }) | null>
+  signOut(): Promise<boolean>
+  /** The token for your own API, in bearer mode. */
+  getToken(): string | undefined
+}
+
+const MAX_PENDING = 20
+
+export function createWalletKit(options: WalletKitOptions): WalletKit {
+  const api = createApi(options)
+  // A kit may fetch a new nonce while a message with the last one is still being signed.
+  let pending: { nonce: string; secret?: string }[] = []
+
+  async function succeeds(work: () => Promise<void>): Promise<boolean> {
+    try {
+      await work()
+      return true
+    } catch (error) {
+      ;(options.onError ?? console.error)(error as ClientError)
+      return false
+    }
+  }
+
+  return {
+    async getNonce() {
+      const issued = await api.request<{ nonce: string; secret?: string }>('POST', '/nonce', { mode: options.mode })
+      pending = [issued, ...pending].slice(0, MAX_PENDING)
+      return issued.nonce
+    },
+    createMessage: ({ nonce, address, chainId }) =>
+      formatMessage({
+        ...describeSite(options),
+        address,
+        version: '1',
+        chainId,
+        nonce,
+        issuedAt: new Date().toISOString(),
+      }),
+    verifyMessage: ({ message, signature }) =>
+      succeeds(async () => {
+        const secret = pending.find(({ nonce }) => message.includes(nonce))?.secret
+        const { token } = await api.request<{ token?: string }>('POST', '/verify', { message, signature, secret })
+        api.save({ token })
+      }),
+    async getSession() {
+      const identity = await api.request<Identity | null>('GET', '/session').catch(ignoreDeadToken)
+      return identity && (identity.session as Session & { address: Address })
+    },
+    signOut: () =>
+      succeeds(async () => {
+        await api.request('DELETE', '/session').catch(ignoreDeadToken)
+        api.save({})
+      }),
+    getToken: () => api.load().token,
+  }
+}
+
+export function describeSite({ statement }: WalletKitOptions): {
+  domain: string
+  uri: string
+  statement: string | undefined
+} {
+  return { domain: location.host, uri: location.origin, statement: statement || undefined }
+}
+
+function ignoreDeadToken(error: ClientError): null {
+  if (error.status !== 401) throw error
+  return null
+}
