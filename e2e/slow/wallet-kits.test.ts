@@ -11,13 +11,17 @@ async function open(write: (baseUrl: string) => string, host = 'localhost') {
   const site = await startFrontEnd(host)
   const server = await startServer({ ALLOWED_ORIGINS: site.origin })
   site.script = await bundleIn('e2e/peers/older', write(`${server.origin}/auth`), {
+    // With them, esbuild drops the initialiser of viem's chains, which the kits read.
+    ignoreAnnotations: true,
     banner: { js: 'window.global = window; window.process = { env: {} };' },
   })
   const profile = await newProfile()
   const wallet = await installWallet(profile.context, newWallet(), { isGlobal: true })
   const live = async () =>
     JSON.parse((await server.command('sessions', 'list', '--live', '--json')).stdout).map(({ account }) => account)
-  return { wallet, live, page: await profile.open(site.origin) }
+  const page = await profile.open(site.origin)
+  expect(profile.problems).toEqual([])
+  return { wallet, live, page }
 }
 
 /** A guide's own component, inside wagmi. */
@@ -77,6 +81,8 @@ describe.runIf(CHROMIUM)('in Chromium', { timeout: 120_000 }, () => {
       import { createSIWEConfig, formatMessage } from '@reown/appkit-siwe'
       import { appKitSiweOptions, appKitSiwx } from 'walletgate/appkit'
       const options = { baseUrl: '${baseUrl}', mode: '${mode}', statement: 'Hello.', chains: [1, 10] }
+      import { Buffer } from 'buffer'
+      window.Buffer = Buffer
       window.formatMessage = formatMessage
       window.configs = { siwe: createSIWEConfig(appKitSiweOptions(options)).mapToSIWX(), siwx: appKitSiwx(options) }`
       const { page, wallet, live } = await open(script, mode === 'bearer' ? '127.0.0.1' : 'localhost')

@@ -75,6 +75,9 @@ export async function installWallet(
     wallet_requestPermissions: () => [
       { parentCapability: 'eth_accounts', caveats: [{ value: usual.eth_requestAccounts() }] },
     ],
+    wallet_switchEthereumChain([{ chainId }]) {
+      wallet.chainId = chainId
+    },
     wallet_revokePermissions() {
       wallet.isConnected = false
     },

@@ -1,5 +1,5 @@
 import { AuthError, quote } from '../../errors.ts'
-import { checkUri } from '../uri.ts'
+import { checkScheme, checkUri } from '../uri.ts'
 
 /** A limit on an ability, in terms that its resource defines. `{}` is no limit. */
 export type Restriction = Record<string, unknown>
@@ -49,7 +49,9 @@ export function decodeRecap(uri: string): Recap {
 export function checkRecap(recap: unknown): asserts recap is Recap {
   if (!isObject(recap) || !hasEntries(recap.att)) throw invalidRecap('must name at least one resource in att')
   for (const [resource, abilities] of Object.entries(recap.att)) {
-    if (checkUri(resource)) throw invalidRecap(`names a resource that is not a URI: ${quote(resource)}`)
+    // WalletConnect names a bare namespace, `eip155`.
+    if (checkUri(resource) && checkScheme(resource))
+      throw invalidRecap(`names a resource that is not a URI: ${quote(resource)}`)
     if (!hasEntries(abilities)) throw invalidRecap(`must name at least one ability for ${quote(resource)}`)
     for (const [ability, restrictions] of Object.entries(abilities)) {
       if (!ABILITY.test(ability)) throw invalidRecap(`names an ability that is not namespace/name: ${quote(ability)}`)

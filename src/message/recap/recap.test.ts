@@ -23,6 +23,11 @@ it('reads both base64 alphabets', () => {
   expect([decodeRecap(standard), decodeRecap(encodeRecap(RECAP))]).toEqual([RECAP, RECAP])
 })
 
+it("takes WalletConnect's bare namespace for a resource", () => {
+  const recap = { att: { eip155: { 'request/personal_sign': [{}] } }, prf: [] }
+  expect(readRecap(addRecap({}, recap))).toEqual(recap)
+})
+
 it.each([
   '[]',
   '{"att":{}}',
