@@ -1,0 +1,148 @@
+import { parseEther } from 'viem'
+import { describe, expect, it } from 'vitest'
+import { SECRET } from '../support/app.ts'
+import { CHROMIUM, installWallet, newProfile } from '../support/browser.ts'
+import { startChain } from '../support/chain.ts'
+import { freePort } from '../support/needs.ts'
+import { checkNextAuth } from '../support/next-auth.ts'
+import { click } from '../support/page.ts'
+import { deploySafes } from '../support/safe.ts'
+import { launch, shell, userEnv } from '../support/server.ts'
+import { SQLITE } from '../support/stores.ts'
+import { visitor } from '../support/visitor.ts'
+import { newWallet } from '../support/wallet.ts'
+
+async function start(name: string, script: string, extra = {}) {
+  const port = await freePort()
+  const origin = `http://localhost:${port}`
+  const env = userEnv({ PORT: port, DATABASE_URL: await SQLITE.create(), NEXTAUTH_URL: origin, ...extra })
+  const running = launch('npm', ['run', script], { cwd: `examples/${name}`, env, detached: true })
+  await running.waitFor(new RegExp(`Ready in|Ready on ${origin}`), 120_000)
+  return { ...running, origin, databaseUrl: env.DATABASE_URL }
+}
+
+async function visit({ origin }, signer = newWallet(), walletOptions = {}) {
+  const profile = await newProfile()
+  profile.context.setDefaultTimeout(45_000)
+  const wallet = await installWallet(profile.context, signer, walletOptions)
+  return { wallet, page: await profile.open(origin) }
+}
+
+async function photograph(page, name) {
+  if (process.env.SCREENSHOTS) await page.screenshot({ path: `${process.env.SCREENSHOTS}/example-${name}.png` })
+}
+
+describe.runIf(CHROMIUM)('the examples', { timeout: 300_000 }, () => {
+  it('express-graphql registers, logs in, sends ether and logs out', async () => {
+    await shell('npx tsc', 'examples/express-graphql')
+    const [app, chain] = [await start('express-graphql', 'start'), await startChain()]
+    async function register(signer, email) {
+      const { page, wallet } = await visit(app, signer, { isGlobal: true })
+      await click(page, 'Connect')
+      await click(page, 'Log in')
+      await page.getByLabel('Email').fill(email)
+      await click(page, 'Register')
+      return { page, wallet }
+    }
+    const { page, wallet } = await register(chain.funder, 'a@app.example')
+    await click(page, 'Log out')
+    await click(page, 'Log in')
+    await page.getByRole('listitem').getByText('a@app.example').waitFor()
+    await (await register(newWallet(), 'A@app.example')).page.getByText('That email is already registered.').waitFor()
+
+    const { address } = newWallet()
+    wallet.chainId = '0x7a69'
+    wallet.overrides.eth_sendTransaction = ([{ to, value }]) =>
+      chain.client.sendTransaction({ to, value: BigInt(value) })
+    await page.getByLabel('Recipient').fill(address)
+    await click(page, 'Send ether')
+    await expect.poll(() => chain.client.getBalance({ address }), { timeout: 10_000 }).toBe(parseEther('0.1'))
+    await photograph(page, 'express-graphql')
+
+    const token = await page.evaluate('sessionStorage.token')
+    const users = (headers?) => visitor({ ...app, fetch }).graphql('{ users { email } }', {}, headers)
+    expect((await users({ authorization: `Bearer ${token}` })).body.data.users).toEqual([{ email: 'a@app.example' }])
+    await click(page, 'Log out')
+    await expect.poll(async () => (await users({ authorization: `Bearer ${token}` })).code).toBe('SESSION_EXPIRED')
+    expect((await users()).code).toBe('NOT_AUTHENTICATED')
+    await app.stop()
+  })
+
+  it("appkit signs in and out through AppKit's modal", async () => {
+    await shell('npx tsc', 'examples/appkit')
+    const app = await start('appkit', 'start', { API_PORT: await freePort() })
+    const { page, wallet } = await visit(app)
+    await page.getByText('Signed out').waitFor()
+    await click(page, 'Connect and sign in')
+    await page.getByText('Test Wallet').click()
+    await page.getByTestId('w3m-connecting-siwe-sign').waitFor()
+    await photograph(page, 'appkit')
+    await page.getByTestId('w3m-connecting-siwe-sign').click()
+    await page.getByText(`Signed in as ${wallet.signer.address}`).waitFor()
+    await click(page, 'Sign out')
+    await page.getByText('Signed out').waitFor()
+    await app.stop()
+  })
+
+  it('next-auth signs in, protects a page, and disconnects at sign-out', async () => {
+    const app = await start('next-auth', 'start')
+    const { page, wallet } = await visit(app)
+    await page.goto(`${app.origin}/protected`)
+    await click(page, 'Sign in with Test Wallet')
+    await page.getByText(`Welcome, ${wallet.signer.account}`).waitFor()
+    await page.locator('header').getByText(wallet.signer.address).waitFor()
+    await photograph(page, 'next-auth')
+    await click(page, 'Sign out')
+    await page.getByText('Anyone can read').waitFor()
+    expect(wallet.isConnected).toBe(false)
+    await page.goto(`${app.origin}/protected`)
+    await page.waitForURL('**/sign-in')
+    await app.stop()
+  })
+
+  it('next-auth builds with no secrets, and refuses replays in production', async () => {
+    await shell('npm run build', 'examples/next-auth')
+    const app = await start('next-auth', 'serve', { JWT_SECRET: SECRET, NEXTAUTH_SECRET: SECRET })
+    await checkNextAuth(app.origin, app.databaseUrl)
+    await app.stop()
+  })
+
+  it('scaffold-eth signs in a Safe on a supported chain, and stays so across a reload', async () => {
+    const [chain, owner] = [await startChain(), newWallet()]
+    const safe = await (await deploySafes(chain))([owner])
+    const app = await start('scaffold-eth', 'start', { RPC_URL_31337: chain.url })
+    const { page, wallet } = await visit(app, safe.signedBy([owner], safe.deployment))
+    wallet.chainId = '0x7a69'
+    const switchTo = (chainId) => wallet.emit(page, 'chainChanged', Object.assign(wallet, { chainId }).chainId)
+    await click(page, 'Connect Wallet')
+    await click(page, /Test Wallet/)
+    await page.getByTestId('rk-account-button').waitFor()
+    await switchTo('0x89')
+    await page.getByText('Wrong network').waitFor()
+    await click(page, 'Sign in')
+    await page.getByText('Chain 137 is not supported').waitFor()
+    await switchTo('0x7a69')
+    await page.getByTestId('rk-account-button').waitFor()
+    await click(page, 'Sign in')
+    await page.getByText(`Signed in as ${safe.account}`).waitFor()
+    await page.reload()
+    await page.getByTestId('rk-account-button').waitFor()
+    await photograph(page, 'scaffold-eth')
+    await page.getByText(`Signed in as ${safe.account}`).click()
+    await page.getByText(`The server knows you as ${safe.account}`).waitFor()
+    await page.goto(app.origin)
+    await click(page, 'Sign out')
+    await page.getByText('Signed out').waitFor()
+    await app.stop()
+  })
+
+  it('scaffold-eth builds with no secrets, and names the missing one at the first request', async () => {
+    await shell('npm run build', 'examples/scaffold-eth')
+    const app = await start('scaffold-eth', 'serve')
+    expect(await visitor({ ...app, fetch }).get('/api/siwe/nonce')).toMatchObject({
+      status: 500,
+      text: expect.stringContaining('secret is required'),
+    })
+    await app.stop()
+  })
+})

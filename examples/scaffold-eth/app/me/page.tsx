@@ -1,0 +1,11 @@
+import { headers } from 'next/headers'
+import { redirect } from 'next/navigation'
+import type { ReactElement } from 'react'
+import { readSession } from 'walletgate/next'
+import { auth } from '../../lib/auth'
+
+export default async function Me(): Promise<ReactElement> {
+  const identity = await readSession(auth, await headers())
+  if (!identity) redirect('/')
+  return <h1>The server knows you as {identity.session.account}</h1>
+}
