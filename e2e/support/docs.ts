@@ -28,7 +28,7 @@ export function codeOf(page: string, language: string) {
 
 // What the snippets take for granted.
 const GIVEN = `
-declare const message: string, signature: string, nonce: string, request: Request
+declare const message: string, signature: string, nonce: string, token: string, request: Request
 declare const button: HTMLButtonElement
 declare const auth: import('walletgate').Auth
 `

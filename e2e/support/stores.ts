@@ -1,6 +1,9 @@
 import { join } from 'node:path'
+import Sqlite from 'better-sqlite3'
+import { postgresStore } from '../../src/store/postgres.ts'
 import { sqliteStore } from '../../src/store/sqlite.ts'
 import { tempFolder } from './needs.ts'
+import { findPostgres, queryPostgres, startPostgres } from './postgres.ts'
 
 export interface StoreKind {
   name: string
@@ -15,4 +18,26 @@ export const SQLITE: StoreKind = {
   open: sqliteStore,
 }
 
-export const stores = () => [SQLITE]
+let cluster
+
+const POSTGRES: StoreKind = {
+  name: 'PostgreSQL',
+  async create() {
+    cluster ??= startPostgres()
+    return (await cluster).createDatabase()
+  },
+  open: postgresStore,
+}
+
+export const stores = () => (findPostgres() ? [SQLITE, POSTGRES] : [SQLITE])
+
+/** Runs statements past the store, as an operator or a fault would, and gives the rows of a query. */
+export async function runSql(url: string, sql: string) {
+  if (url.startsWith('postgres')) return queryPostgres(url, sql)
+  const sqlite = new Sqlite(url)
+  try {
+    return /^(select|pragma)/.test(sql) ? sqlite.prepare(sql).all() : void sqlite.exec(sql)
+  } finally {
+    sqlite.close()
+  }
+}

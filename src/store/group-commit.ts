@@ -9,6 +9,7 @@ interface Job {
 }
 
 const MAX_GROUP = 256
+const MAX_WAITING = 10_000
 const LOCK_WAIT_MS = 5000
 
 /**
@@ -88,6 +89,7 @@ export function groupCommit(
   return {
     write: (work) =>
       new Promise((resolve, reject) => {
+        if (queue.length >= MAX_WAITING) return reject(new Error('Too many writes are waiting.'))
         queue.push({ work, resolve, reject })
         draining ??= drain()
       }),
