@@ -5,6 +5,7 @@ import { parseAccount } from '../message/account.ts'
 import { type AuditEntry, type AuditReport, exportAudit, verifyAudit } from './audit.ts'
 import type { Engine } from './engine.ts'
 import { isId } from './inputs.ts'
+import { rotateKeys } from './signing-keys.ts'
 import type { Page, SessionFilter, UserRecord } from './store.ts'
 import { toOptionalTime, toSession, toUser } from './views.ts'
 
@@ -30,6 +31,8 @@ export interface Admin {
   listSessions(filter?: { user?: string; live?: boolean }): AsyncIterable<Session>
   /** Resolves to how many sessions it ended. */
   revokeSessions(which: { id: string } | { user: string } | { all: true }): Promise<number>
+  /** Resolves to the new key's id. With `revoke`, the access tokens of older keys stop verifying. */
+  rotateKeys(options?: { revoke?: boolean }): Promise<string>
   exportAudit(): AsyncIterable<AuditEntry>
   /** Checks again every signature in `entries`, or else in the store's own trail. */
   verifyAudit(entries?: AsyncIterable<unknown> | Iterable<unknown>): Promise<AuditReport>
@@ -99,6 +102,7 @@ export function createAdmin(engine: Engine): Admin {
       })
     },
 
+    rotateKeys: ({ revoke = false } = {}) => rotateKeys(engine, revoke),
     exportAudit: () => exportAudit(records),
     verifyAudit: (entries) => verifyAudit(entries ?? exportAudit(records), engine.chains),
   }

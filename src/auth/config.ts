@@ -88,6 +88,7 @@ const schema = z.strictObject({
     .min(1, 'must name at least one chain')
     .optional(),
   adminAccounts: list(account).default([]),
+  tokenAudiences: list(z.string('must be text').min(1, 'must not be empty')).optional(),
   rateLimit: rateLimit.default({ count: 120, periodMs: 60_000 }),
   cookieDomain: z
     .string('must be text')

@@ -2,6 +2,7 @@ import { type Chains, createChains } from '../chain/chains.ts'
 import { type Config, readConfig } from './config.ts'
 import type { AuthOptions } from './options.ts'
 import { createRefresh, type Refresh } from './refresh.ts'
+import type { SigningKey } from './signing-keys.ts'
 import { createSites, type Site } from './sites.ts'
 import { openStore, type Records } from './store.ts'
 
@@ -12,7 +13,11 @@ export interface Engine {
   readonly chains: Chains
   readonly sites: readonly Site[]
   readonly refresh: Refresh
+  readonly chores: Set<Promise<unknown>>
   nextSweepAt: number
+  /** The last key that was unsealed. */
+  signingKey?: SigningKey
+  onSignIn?: ((method: string) => void) | undefined
 }
 
 export function createEngine(options: AuthOptions): Engine {
@@ -23,6 +28,18 @@ export function createEngine(options: AuthOptions): Engine {
     chains: createChains(config.rpc),
     sites: createSites(config.origins),
     refresh: createRefresh(config),
+    chores: new Set(),
     nextSweepAt: 0,
   }
+}
+
+/** Work that no reply waits for. Its failure goes to the operator. */
+export function addChore({ config, chores }: Engine, work: Promise<unknown>): void {
+  const chore = work.catch(config.onError).finally(() => chores.delete(chore))
+  chores.add(chore)
+}
+
+export async function closeEngine({ chores, records }: Engine): Promise<void> {
+  await Promise.all(chores)
+  await records.close()
 }

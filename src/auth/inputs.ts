@@ -42,6 +42,7 @@ export const inputs = {
     },
     NOT_AN_OBJECT,
   ),
+  accessToken: z.object({ audience: text }, NOT_AN_OBJECT),
   page: z.object({
     first: whole(1, 1000, 'a whole number').nullish(),
     after: z.uuid('must be the id of the last item of the page before').nullish(),

@@ -35,6 +35,8 @@ export interface AuthOptions {
   /** The chain ids that may sign in. Default: any. */
   chains?: readonly number[]
   adminAccounts?: readonly string[]
+  /** What access tokens may be asked for. Default: `origins`. */
+  tokenAudiences?: readonly string[]
   /** Nonces and verifications per client address. Default `'120/1m'`, or `'off'`. */
   rateLimit?: string
   /** Shares the session cookie with the subdomains of this domain. */

@@ -87,6 +87,7 @@ async function redeem(
     replacesTokenHash: presented.kind === 'cookie' && caller.cookieToken ? sha256Hex(caller.cookieToken) : undefined,
     createSession,
   })
+  engine.onSignIn?.(method)
   return { user, session, token, roles: [] }
 }
 

@@ -1,5 +1,5 @@
 import { DAY_MS, MINUTE_MS } from './duration.ts'
-import type { Engine } from './engine.ts'
+import { addChore, type Engine } from './engine.ts'
 
 // Long enough for people to see in their list what ended, and when.
 const DEAD_SESSION_KEPT_MS = 30 * DAY_MS
@@ -13,5 +13,5 @@ export function sweepWhenDue(engine: Engine): void {
   const now = engine.config.now()
   if (now < engine.nextSweepAt) return
   engine.nextSweepAt = now + sweepPeriodMs(engine)
-  engine.records.prune(now, now - DEAD_SESSION_KEPT_MS).catch(engine.config.onError)
+  addChore(engine, engine.records.prune(now, now - DEAD_SESSION_KEPT_MS))
 }

@@ -45,13 +45,19 @@ export function createDocumentReader(schema: GraphQLSchema): (query: string) => 
         if (errors.length > 0) return errors
       }
     } catch (error) {
+      // Lists nested within the token limit can still overflow the parser's stack.
+      if (error instanceof RangeError) return [tooLarge('The query is nested too deeply.')]
       if (!(error instanceof GraphQLError)) throw error
       const isOverLimit = document !== undefined || error.message.includes(`${MAX_TOKENS} tokens`)
-      return [isOverLimit ? new GraphQLError(error.message, { extensions: { code: 'TOO_LARGE' } }) : error]
+      return [isOverLimit ? tooLarge(error.message) : error]
     }
     valid.set(query, document)
     return document
   }
+}
+
+function tooLarge(message: string): GraphQLError {
+  return new GraphQLError(message, { extensions: { code: 'TOO_LARGE' } })
 }
 
 /** Validation takes time exponential in nested fragments and quadratic in repeats of a field, however few the tokens. */

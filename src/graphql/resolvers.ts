@@ -1,3 +1,4 @@
+import { createAccessToken } from '../auth/access-tokens.ts'
 import { issueChallenge } from '../auth/attempts.ts'
 import { type Actor, authenticate } from '../auth/authenticate.ts'
 import type { Caller } from '../auth/caller.ts'
@@ -69,6 +70,7 @@ export function createResolvers(engine: Engine): Record<'Query' | 'Mutation', Re
         showSession(actor, await revokeSession(engine, actor, sessionId)),
       ),
       revokeOtherSessions: signedIn((actor) => revokeOtherSessions(engine, actor).then(() => true)),
+      createAccessToken: signedIn((actor, input) => createAccessToken(engine, actor, input)),
       updateUser: signedIn(async (actor, profile) =>
         showUser(await updateProfile(engine, actor, profile), actor.session),
       ),

@@ -29,6 +29,13 @@ export const TYPE_DEFS = /* GraphQL */ `
     revokeOtherSessions: Boolean
     "A field that is left out stays, and null clears it."
     updateUser(name: String, email: String): User
+    "A five-minute token that another service can check against the JWKS."
+    createAccessToken(audience: String!): AccessToken
+  }
+
+  type AccessToken {
+    accessToken: String!
+    expiresAt: DateTime!
   }
 
   type Challenge {

@@ -42,6 +42,12 @@ export interface Auth {
   ): Promise<{ token: string; session: Session }>
   updateUser(credentials: Credentials, input: { name?: string | null; email?: string | null }): Promise<User>
 
+  createAccessToken(
+    credentials: Credentials,
+    input: { audience: string },
+  ): Promise<{ accessToken: string; expiresAt: string }>
+  getJwks(): Promise<{ keys: object[] }>
+
   readonly admin: Admin
   /** Closes the store, once pending writes are done. */
   close(): Promise<void>

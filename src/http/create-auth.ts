@@ -1,8 +1,9 @@
+import { createAccessToken } from '../auth/access-tokens.ts'
 import { createAdmin } from '../auth/admin.ts'
 import { issueChallenge, issueNonce } from '../auth/attempts.ts'
 import { type Actor, authenticate, toIdentity } from '../auth/authenticate.ts'
 import type { Caller } from '../auth/caller.ts'
-import { createEngine } from '../auth/engine.ts'
+import { closeEngine, createEngine } from '../auth/engine.ts'
 import { readInput } from '../auth/inputs.ts'
 import type { AuthOptions } from '../auth/options.ts'
 import {
@@ -14,6 +15,7 @@ import {
   toOwnSession,
 } from '../auth/sessions.ts'
 import { signIn } from '../auth/sign-in.ts'
+import { getJwks } from '../auth/signing-keys.ts'
 import { updateProfile } from '../auth/users.ts'
 import { AuthError } from '../errors.ts'
 import { createNonce } from '../message/nonce.ts'
@@ -92,8 +94,11 @@ export function createAuth(options: AuthOptions): Auth {
     },
     updateUser: async (credentials, input) => updateProfile(engine, await changerOf(credentials), input),
 
+    createAccessToken: async (credentials, input) => createAccessToken(engine, await changerOf(credentials), input),
+    getJwks: () => getJwks(engine),
+
     admin: createAdmin(engine),
-    close: () => engine.records.close(),
+    close: () => closeEngine(engine),
   }
   return Object.assign(auth, { [GATE]: gate })
 }

@@ -1,8 +1,10 @@
+import { createAccessToken } from '../auth/access-tokens.ts'
 import { type Binding, issueChallenge, issueNonce } from '../auth/attempts.ts'
 import { type Actor, authenticate, authenticateIfAny, toIdentity } from '../auth/authenticate.ts'
 import { readInput } from '../auth/inputs.ts'
 import { createApiToken, listSessions, revokeOtherSessions, revokeSession, toOwnSession } from '../auth/sessions.ts'
 import { signIn } from '../auth/sign-in.ts'
+import { getJwks } from '../auth/signing-keys.ts'
 import { updateProfile } from '../auth/users.ts'
 import { createNonce } from '../message/nonce.ts'
 import { readJson } from './body.ts'
@@ -28,7 +30,15 @@ export function jsonRoute(
 }
 
 export function restRoutes(gate: Gate): Route[] {
-  return mount(gate.engine.config.basePath, [...signInRoutes(gate), ...accountRoutes(gate)])
+  return mount(gate.engine.config.basePath, [...signInRoutes(gate), ...accountRoutes(gate), jwksRoute(gate)])
+}
+
+export function jwksRoute({ engine }: Gate): Route {
+  return jsonRoute('GET', '/jwks.json', async ({ headers }) => {
+    const jwks = await getJwks(engine)
+    headers['cache-control'] = 'public, max-age=60'
+    return jwks
+  })
 }
 
 function signInRoutes(gate: Gate): Route[] {
@@ -94,6 +104,7 @@ function accountRoutes(gate: Gate): Route[] {
     }),
     signedIn('DELETE', '/sessions', (actor) => revokeOtherSessions(engine, actor)),
     signedIn('DELETE', '/sessions/:id', async (actor, _, id) => void (await revokeSession(engine, actor, id))),
+    signedIn('POST', '/token', async (actor, { request }) => createAccessToken(engine, actor, await readJson(request))),
     signedIn('PATCH', '/user', async (actor, { request }) => ({
       user: await updateProfile(engine, actor, await readJson(request)),
     })),

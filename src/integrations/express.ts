@@ -2,7 +2,9 @@ import type { ServerResponse } from 'node:http'
 import { AuthError } from '../errors.ts'
 import type { Auth } from '../http/auth.ts'
 import { gateOf } from '../http/create-auth.ts'
+import { readBearerToken } from '../http/exchange.ts'
 import { type Handler, toRefusal } from '../http/router.ts'
+import { type AccessTokenOptions, createAccessTokenVerifier } from '../verify/access-token.ts'
 import { type NodeRequest, send, toHead, toRequest } from './node-http.ts'
 
 type ExpressResponse = ServerResponse & { locals: Record<string, unknown> }
@@ -46,6 +48,21 @@ export function expressHandler(handler: Handler): Middleware {
       send(await handler(toRequest(request), { clientAddress: request.ip }), response)
     serve().catch(next)
   }
+}
+
+/**
+ * Guards a route in a service that has no database, and sets `res.locals.claims`.
+ *
+ * @example
+ * app.use(requireAccessToken({ issuer: 'https://auth.app.example', audience: 'https://api.app.example' }))
+ */
+export function requireAccessToken(options: AccessTokenOptions): Middleware {
+  const verify = createAccessTokenVerifier(options)
+  return guard('claims', async ({ headers }) => {
+    const token = readBearerToken(headers.get('authorization'))
+    if (!token) throw new AuthError('NOT_AUTHENTICATED', 'Send an access token as `Authorization: Bearer`.')
+    return verify(token)
+  })
 }
 
 function guard(local: string, check: (request: Pick<Request, 'headers' | 'method'>) => Promise<unknown>): Middleware {
