@@ -6,10 +6,9 @@ import { describeError } from '../server/log.ts'
 import { serve } from '../server/serve.ts'
 import { addAuditCommands } from './audit.ts'
 import { inspect } from './inspect.ts'
-import { count, print } from './output.ts'
+import { addMaintenanceCommands } from './maintenance.ts'
 import { addSessionCommands } from './sessions.ts'
 import { addUserCommands } from './users.ts'
-import { withAdmin } from './with-admin.ts'
 
 const program = new Command('walletgate')
   .description('Wallet sign-in (ERC-4361). Settings come from the environment, and from .env in the working folder.')
@@ -19,7 +18,8 @@ const program = new Command('walletgate')
 program
   .command('serve')
   .description('migrate the database, then serve')
-  .action(() => serve(loadEnv()))
+  // Redis and the metrics port would keep the process alive.
+  .action(() => serve(loadEnv()).then(() => process.exit()))
 
 program
   .command('inspect')
@@ -30,18 +30,10 @@ program
     if (!(await inspect(file, signature))) process.exitCode = 1
   })
 
-program
-  .command('migrate')
-  .description("bring the database's tables up to date")
-  .action(() =>
-    withAdmin(async (admin) =>
-      print(`Applied ${count(await admin.migrate(), 'migration')}. The database is up to date.`),
-    ),
-  )
-
 addUserCommands(program)
 addSessionCommands(program)
 addAuditCommands(program)
+addMaintenanceCommands(program)
 
 // As when piped into `head`.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? undefined : 1))

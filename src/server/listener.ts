@@ -1,23 +1,66 @@
+import { randomUUID } from 'node:crypto'
 import type { IncomingMessage, RequestListener } from 'node:http'
 import { getRequestListener } from '@hono/node-server'
+import { forwardedAddress } from '../http/client-address.ts'
 import { createExchange } from '../http/exchange.ts'
 import type { Gate } from '../http/gate.ts'
 import { createRouter } from '../http/router.ts'
 import type { Log } from './log.ts'
+import type { Metrics } from './metrics.ts'
 import { serverRoutes } from './routes.ts'
 import type { Settings } from './settings.ts'
 
-export function createListener(gate: Gate, settings: Settings, log: Log): RequestListener {
+interface Surroundings {
+  settings: Settings
+  log: Log
+  metrics: Metrics | undefined
+  isStopping(): boolean
+}
+
+/** Wraps the routes in what the process adds to every request: a client address, an id, headers, a log line. */
+export function createListener(gate: Gate, { settings, log, metrics, isStopping }: Surroundings): RequestListener {
   const route = createRouter(gate, serverRoutes(gate, settings))
+  const isHttps = gate.engine.config.apiOrigin.startsWith('https:')
+  let hasWarned = false
+
+  function findClient({ headers, socket }: IncomingMessage): string {
+    const forwardedFor = headers['x-forwarded-for']?.toString() ?? null
+    if (settings.trustProxy === 0 && !hasWarned && (forwardedFor || headers.forwarded || headers['x-real-ip'])) {
+      hasWarned = true
+      log.warn(
+        "A request has forwarding headers, but TRUST_PROXY is 0, so all of that proxy's clients share one rate limit.",
+      )
+    }
+    // A socket that has already closed has no address, and must still be counted.
+    return forwardedAddress(forwardedFor, settings.trustProxy) ?? socket.remoteAddress ?? 'unknown'
+  }
 
   async function respond(request: Request, incoming: IncomingMessage): Promise<Response> {
     const startedAt = performance.now()
-    const exchange = createExchange(request, incoming.socket.remoteAddress)
+    const client = findClient(incoming)
+    const exchange = createExchange(request, client)
+    const { headers } = exchange
+    const givenId = incoming.headers['x-request-id']
+    const requestId = typeof givenId === 'string' && /^[\w.-]{1,64}$/.test(givenId) ? givenId : randomUUID()
+    headers['x-request-id'] = requestId
+    headers['content-security-policy'] = "default-src 'none'; frame-ancestors 'none'"
+    if (isHttps) headers['strict-transport-security'] = 'max-age=31536000'
+
     const response = await route(exchange)
-    const ms = Math.round((performance.now() - startedAt) * 10) / 10
+    if (isStopping()) response.headers.set('connection', 'close')
+    const ms = Math.round((performance.now() - startedAt) * 100) / 100
     // The route's pattern is logged and never the URL, in which a client may have put a token.
-    const { route: pattern, code, clientAddress: client } = exchange
-    log.info({ method: request.method, route: pattern, status: response.status, code, ms, client }, 'request')
+    const line = {
+      requestId,
+      client,
+      method: request.method,
+      route: exchange.route,
+      status: response.status,
+      code: exchange.code,
+      ms,
+    }
+    log.info(line, 'request')
+    metrics?.observe(line)
     return response
   }
 

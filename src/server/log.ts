@@ -4,6 +4,7 @@ import { AuthError, printable } from '../errors.ts'
 export type Log = Logger
 
 const FLUSH_MS = 100
+const MAX_UNWRITTEN_BYTES = 8 * 1024 * 1024
 
 /** JSON lines, or readable ones on a terminal. */
 export async function createLog(isDebug: boolean): Promise<Log> {
@@ -13,9 +14,11 @@ export async function createLog(isDebug: boolean): Promise<Log> {
     return pino(options, pretty({ singleLine: true, sync: true, translateTime: 'SYS:HH:MM:ss' }))
   }
   // Batched, since a system call for each line would cost as much as a session check.
-  const stream = destination({ sync: true, minLength: 8192 })
+  const stream = destination({ sync: true, minLength: 8192, maxLength: MAX_UNWRITTEN_BYTES })
+  // A log that cannot be written, as on a full disk, loses lines and does not stop the server.
+  stream.on('error', () => {})
   setInterval(() => stream.flush(), FLUSH_MS).unref()
-  process.once('exit', () => stream.flushSync())
+  process.once('exit', () => stream.flush())
   return pino({ ...options, formatters: { level: (level) => ({ level }) } }, stream)
 }
 

@@ -71,6 +71,16 @@ const OPERATIONS: Record<string, Operation> = {
   'delete /auth/sessions': { summary: 'End every other sign-in', reply: nothing },
   'delete /auth/sessions/{id}': { summary: 'End one of your sessions', reply: nothing },
   'patch /auth/user': { summary: 'Change your profile', body: 'profile', reply: z.object({ user }) },
+  'post /auth/token': {
+    summary: 'Get an access token for another service',
+    body: 'accessToken',
+    reply: z.object({ accessToken: text, expiresAt: time }),
+  },
+  'get /auth/jwks.json': {
+    summary: 'The public keys of access tokens',
+    reply: z.object({ keys: z.array(z.looseObject({})) }),
+    isPublic: true,
+  },
   'get /healthz': {
     summary: 'Whether the database answers',
     reply: z.object({ status: z.literal('healthy'), time, startupTime: time }),

@@ -1,7 +1,7 @@
 import { describeGraphqlRefusal } from '../graphql/refusal.ts'
 import { type Exchange, replyJson } from '../http/exchange.ts'
 import type { Gate } from '../http/gate.ts'
-import { jsonRoute, restRoutes } from '../http/rest.ts'
+import { jsonRoute, jwksRoute, restRoutes } from '../http/rest.ts'
 import { mount, type Route } from '../http/router.ts'
 import { PRESET_ROUTES } from '../integrations/presets/routes.ts'
 import { serveAssets } from './assets.ts'
@@ -16,6 +16,7 @@ export function serverRoutes(gate: Gate, settings: Settings): Route[] {
   return [
     ...restRoutes(gate),
     ...settings.presets.flatMap((name) => mount(`/compat/${name}`, PRESET_ROUTES[name](gate))),
+    ...mount('/.well-known', [jwksRoute(gate)]),
     pageRoute(gate),
     graphqlRoute(gate, settings),
     healthRoute(gate),

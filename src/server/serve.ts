@@ -1,18 +1,17 @@
-import { once } from 'node:events'
-import { createServer, type Server } from 'node:http'
-import type { AddressInfo } from 'node:net'
 import { misconfigured } from '../auth/config.ts'
-import { createEngine } from '../auth/engine.ts'
+import { closeEngine, createEngine } from '../auth/engine.ts'
 import { openStore } from '../auth/store.ts'
 import { sweepPeriodMs, sweepWhenDue } from '../auth/sweep.ts'
 import { createGate } from '../http/gate.ts'
 import type { Env } from './env.ts'
 import { createListener } from './listener.ts'
 import { createLog, logError } from './log.ts'
-import { readSettings } from './settings.ts'
+import type { Metrics } from './metrics.ts'
+import { readSettings, type Settings } from './settings.ts'
+import { drain, listen } from './socket.ts'
 import { createStore, loadSecret } from './storage.ts'
 
-/** Migrates, then listens until the process is told to stop. */
+/** Migrates, then listens. It resolves once a signal has stopped it and the last request has been answered. */
 export async function serve(env: Env): Promise<void> {
   const settings = readSettings(env)
   if (settings.isProduction && !env.API_ORIGIN) {
@@ -24,30 +23,40 @@ export async function serve(env: Env): Promise<void> {
   const secret = loadSecret(settings)
   const log = await createLog(settings.isDebug)
   const store = await createStore(settings.database)
-  const records = openStore(store)
-  if (settings.isDebug) records.trace((sql) => log.debug({ sql }, 'query'))
-  await records.migrate()
+  if (settings.isDebug) openStore(store).trace((sql) => log.debug({ sql }, 'query'))
+  await openStore(store).migrate()
+  const share = settings.redisUrl && (await (await import('./redis-limit.ts')).connectRedis(settings.redisUrl, log))
+  const metrics = await serveMetrics(settings)
 
-  const server = createServer()
-  const port = await listen(server, 'PORT', settings.port, settings.host)
+  // Nothing is awaited from here to the listener, so no request can come before it.
+  const { server, port } = await listen('PORT', settings.port, settings.host)
   const engine = createEngine({ ...settings.options(port), store, secret, onError: (error) => logError(log, error) })
-  server.on('request', createListener(createGate(engine), settings, log))
-  setInterval(() => sweepWhenDue(engine), sweepPeriodMs(engine) / 2).unref()
+  const { apiOrigin: url, signupEnabled, rateLimit } = engine.config
+  engine.onSignIn = metrics?.countSignIn
+  const gate = createGate(engine)
+  const limiter = share && gate.limiter && rateLimit ? share(gate.limiter, rateLimit, url) : gate.limiter
+  server.on(
+    'request',
+    createListener({ ...gate, limiter }, { settings, log, metrics, isStopping: () => !server.listening }),
+  )
+  server.on('error', (error) => logError(log, error))
+  const sweeper = setInterval(() => sweepWhenDue(engine), sweepPeriodMs(engine) / 2)
 
-  const { apiOrigin: url, signupEnabled } = engine.config
+  // The handlers stay, since Ctrl-C under npm delivers the signal twice.
+  const stopped = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve))
   log.info({ url, port, production: settings.isProduction, signupEnabled }, `Walletgate is listening on ${url}`)
   log.flush()
+
+  log.info({ signal: await stopped }, 'Stopping once the open requests are answered')
+  clearInterval(sweeper)
+  await drain(server)
+  await closeEngine(engine)
 }
 
-async function listen(server: Server, variable: string, port: number, host: string | undefined): Promise<number> {
-  try {
-    await once(server.listen({ port, host, backlog: 4096 }), 'listening')
-  } catch (error) {
-    const { code } = error as NodeJS.ErrnoException
-    if (code === 'EADDRINUSE')
-      throw misconfigured(variable, `${port} is already in use. Stop what has it, or choose another`)
-    if (code === 'EACCES') throw misconfigured(variable, `${port} needs privileges. Choose one above 1023`)
-    throw misconfigured('HOST', `must be an address of this machine (${code})`)
-  }
-  return (server.address() as AddressInfo).port
+async function serveMetrics({ metricsPort, host }: Settings): Promise<Metrics | undefined> {
+  if (metricsPort === undefined) return undefined
+  const metrics = (await import('./metrics.ts')).createMetrics()
+  const { server } = await listen('METRICS_PORT', metricsPort, host)
+  server.on('request', metrics.listener)
+  return metrics
 }

@@ -35,6 +35,9 @@ it.each([
   ['RPC_URL_0', 'https://rpc.example/hunter2'],
   ['ADMIN_ACCOUNTS', '0x123'],
   ['PRESETS', 'appkit,rainbowkit'],
+  ['TRUST_PROXY', 'true'],
+  ['REDIS_URL', 'http://:hunter2@cache'],
+  ['METRICS_PORT', '70000'],
   ['RATE_LIMIT', '120'],
   ['COOKIE_DOMAIN', 'other.example'],
 ])('names %s when it is %s, and repeats no secret', (name, value) => {

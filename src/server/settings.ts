@@ -21,6 +21,9 @@ export interface Settings {
   database: DatabaseLocation
   secret: string | undefined
   presets: PresetName[]
+  trustProxy: number
+  redisUrl: string | undefined
+  metricsPort: number | undefined
   /** The default origins depend on the port, which with `PORT=0` is known only once listening. */
   options(port: number): Omit<AuthOptions, 'store' | 'secret'>
 }
@@ -48,6 +51,7 @@ export function readSettings(env: Env): Settings {
     chains: readList(env.CHAINS)?.map((id) => readWhole('CHAINS', id, 1, Number.MAX_SAFE_INTEGER)),
     rpc: readRpc(env),
     adminAccounts: readList(env.ADMIN_ACCOUNTS),
+    tokenAudiences: readList(env.TOKEN_AUDIENCES),
     rateLimit: env.RATE_LIMIT,
     cookieDomain: env.COOKIE_DOMAIN,
   }
@@ -59,6 +63,9 @@ export function readSettings(env: Env): Settings {
     isDebug: !/^(?:false|0)$/i.test(env.DEBUG ?? '0'),
     database: readDatabase(env.DATABASE_URL, isProduction),
     secret: env.JWT_SECRET,
+    trustProxy: readWhole('TRUST_PROXY', env.TRUST_PROXY ?? '0', 0, 10),
+    redisUrl: readRedisUrl(env.REDIS_URL),
+    metricsPort: env.METRICS_PORT ? readWhole('METRICS_PORT', env.METRICS_PORT, 1, 65_535) : undefined,
     presets: (readList(env.PRESETS) ?? []).map(readPreset),
     options(port) {
       const own = apiOrigin ? [apiOrigin] : [`http://localhost:${port}`, `http://127.0.0.1:${port}`]
@@ -107,6 +114,11 @@ function readDatabase(url: string | undefined, isProduction: boolean): DatabaseL
   const sqlitePath = url.replace(/^file:(?:\/\/)?/, '')
   if (!sqlitePath || /^(?:[a-z][a-z\d+]+)?:/i.test(sqlitePath)) throw misconfigured('DATABASE_URL', `must be ${forms}`)
   return { sqlitePath }
+}
+
+function readRedisUrl(url: string | undefined): string | undefined {
+  if (url === undefined || (/^rediss?:\/\//.test(url) && URL.canParse(url))) return url
+  throw misconfigured('REDIS_URL', 'must be a redis:// or rediss:// URL')
 }
 
 function readPreset(name: string): PresetName {

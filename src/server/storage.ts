@@ -8,7 +8,7 @@ import type { DatabaseLocation, Settings } from './settings.ts'
 
 export async function createStore(database: DatabaseLocation): Promise<Store> {
   if ('sqlitePath' in database) return sqliteStore(database.sqlitePath)
-  throw misconfigured('DATABASE_URL', 'must be a path or a file: URL')
+  return (await import('../store/postgres.ts')).postgresStore(database.postgresUrl)
 }
 
 /** `JWT_SECRET`, or in development on SQLite one that is made once and kept beside the database. */

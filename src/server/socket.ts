@@ -1,0 +1,38 @@
+import { once } from 'node:events'
+import { createServer, type Server } from 'node:http'
+import type { AddressInfo } from 'node:net'
+import { misconfigured } from '../auth/config.ts'
+
+const STOP_GRACE_MS = 10_000
+
+/** A server that slow or idle clients cannot tie up. It has no request listener yet. */
+export async function listen(
+  variable: string,
+  port: number,
+  host: string | undefined,
+): Promise<{ server: Server; port: number }> {
+  const server = createServer({ headersTimeout: 10_000, requestTimeout: 15_000, connectionsCheckingInterval: 1000 })
+  // Longer than a load balancer's usual 60 s, so that it never reuses a connection that is being closed.
+  server.keepAliveTimeout = 65_000
+  server.timeout = 65_000
+  server.maxConnections = 10_000
+  try {
+    await once(server.listen({ port, host, backlog: 4096 }), 'listening')
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException
+    if (code === 'EADDRINUSE')
+      throw misconfigured(variable, `${port} is already in use. Stop what has it, or choose another`)
+    if (code === 'EACCES') throw misconfigured(variable, `${port} needs privileges. Choose one above 1023`)
+    throw misconfigured('HOST', `must be an address of this machine (${code})`)
+  }
+  return { server, port: (server.address() as AddressInfo).port }
+}
+
+/** Takes no more connections, and waits for the requests under way. */
+export async function drain(server: Server): Promise<void> {
+  const sweeper = setInterval(() => server.closeIdleConnections(), 100)
+  const deadline = setTimeout(() => server.closeAllConnections(), STOP_GRACE_MS)
+  await new Promise((resolve) => server.close(resolve))
+  clearInterval(sweeper)
+  clearTimeout(deadline)
+}
