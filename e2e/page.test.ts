@@ -159,6 +159,29 @@ describe.runIf(CHROMIUM)('in Chromium', () => {
     await expect.poll(live).toBe(0)
   })
 
+  it('links a wallet without a sign-out in any tab, and unlinks it', async () => {
+    const { page, wallet, open } = await visit()
+    const [first, second] = [wallet.signer, newWallet()]
+    await click(page, /^Sign in with/)
+    await click(page, 'Link a wallet')
+    const other = await open(server.origin)
+    await signedIn(other)
+    await click(page, /^Link with/)
+    expect(await alertOf(page)).toContain('already yours')
+    wallet.signer = second
+    for (const tab of [page, other]) await wallet.emit(tab, 'accountsChanged', [second.address])
+    await review(page, 'linking')
+    await click(page, /^Link with/)
+    const unlinkButtons = (tab) => tab.getByRole('button', { name: /^Unlink/ })
+    await expect.poll(() => unlinkButtons(other).count()).toBe(2)
+    await review(page, 'linked')
+    expect((await server.visitor().signIn(second)).body.user.accounts[0].account).toBe(first.account)
+    await unlinkButtons(page).last().click()
+    await expect.poll(() => unlinkButtons(page).count()).toBe(0)
+    await page.reload()
+    await page.getByRole('button', { name: 'Link a wallet' }).waitFor()
+  })
+
   it('sends people back, but not round in circles and not elsewhere', async () => {
     const path = `/?return_to=${encodeURIComponent(`${app.origin}/a?b=c`)}`
     const { page } = await visit(path)

@@ -1,3 +1,4 @@
+export type { AccessRules } from './access/rules.ts'
 export type { AuthOptions } from './auth/options.ts'
 export type { Store } from './auth/store.ts'
 export { AuthError, type AuthErrorCode } from './errors.ts'

@@ -31,6 +31,7 @@ export function checkExpress(express) {
     const app = express()
       .use((_, response, next) => response.cookie('own', '1') && next(), ...parsers[name], routes)
       .all('/graphql', expressHandler(createGraphqlHandler(auth)))
+      .get('/staff', requireSession({ role: 'staff' }), (_, response) => response.end())
       .all('/me', requireSession(), (_, response) => response.json(response.locals.identity))
     const browser = visitor(await listen(app))
 
@@ -38,6 +39,7 @@ export function checkExpress(express) {
     const { body } = await browser.signIn(newWallet())
     expect([...browser.jar.keys()]).toEqual(['own', '__Host-walletgate.attempt', '__Host-walletgate.session'])
     expect((await browser.post('/me')).body).toEqual(body)
+    expect((await browser.get('/staff')).code).toBe('ACCESS_DENIED')
     expect((await browser.post('/me', {}, { origin: 'https://other.example' })).code).toBe('ORIGIN_FORBIDDEN')
     expect((await browser.graphql('{ me { id } }')).body.data.me.id).toBe(body.user.id)
     expect((await browser.post('/auth/nonce', { padding: 'a'.repeat(140_000) })).status).toBe(413)

@@ -70,3 +70,11 @@ export async function collect<T>(items: AsyncIterable<T>) {
   for await (const item of items) all.push(item)
   return all
 }
+
+/** Has `client`, which is signed in, link `signer`. */
+export async function link(client, signer: Signer, chainId = 1) {
+  const challenge = await client.post('/auth/accounts/challenge', { address: signer.address, chainId })
+  if (challenge.code) return challenge
+  const { message } = challenge.body
+  return client.post('/auth/accounts', { message, signature: await signer.sign(message) })
+}

@@ -4,16 +4,18 @@ import type { Identity } from '../identity.ts'
 import { type Caller, checkOrigin } from './caller.ts'
 import { MINUTE_MS } from './duration.ts'
 import type { Engine } from './engine.ts'
+import { currentAnswers } from './holdings.ts'
+import { withEnsName } from './names.ts'
 import { recheckWhenDue } from './recheck.ts'
 import { sessionExpired } from './refusals.ts'
+import { admitByRules, type Standing } from './roles.ts'
 import type { SignedIn } from './store.ts'
 import { checkTokenOrigin } from './token-origins.ts'
 import { toSession, toUser } from './views.ts'
 
 /** A caller whose session has passed every check. Operations take one, so none can skip them. */
-export interface Actor extends SignedIn {
-  roles: string[]
-  isByCookie: boolean
+export interface Actor extends SignedIn, Standing {
+  caller: Caller
 }
 
 const RECENT_MS = 10 * MINUTE_MS
@@ -21,7 +23,9 @@ const RECENT_MS = 10 * MINUTE_MS
 export async function authenticate(engine: Engine, caller: Caller): Promise<Actor> {
   const { user, session, proofCheckedAt } = await findLiveSession(engine, caller)
   if (session.method === 'contract') await recheckWhenDue(engine, session, proofCheckedAt ?? 0)
-  return { user, session, roles: [], isByCookie: caller.bearerToken === undefined }
+  const answers = engine.rules?.holdings.length ? await currentAnswers(engine, { user, session }) : {}
+  const { roles, requireRole } = admitByRules(engine, user.accounts, answers)
+  return { user: withEnsName(engine, user), session, roles, requireRole, caller }
 }
 
 /** Nobody is a fine answer for a browser with no cookie or a stale one. A bad bearer token is its sender's error. */

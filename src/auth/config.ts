@@ -87,6 +87,8 @@ const schema = z.strictObject({
   )
     .min(1, 'must name at least one chain')
     .optional(),
+  accessRules: z.unknown().optional(),
+  ensEnabled: flag.default(false),
   adminAccounts: list(account).default([]),
   tokenAudiences: list(z.string('must be text').min(1, 'must not be empty')).optional(),
   rateLimit: rateLimit.default({ count: 120, periodMs: 60_000 }),
@@ -125,6 +127,7 @@ export function readConfig(options: Omit<AuthOptions, 'store'>): Config {
   if (data.cookieDomain !== undefined && !`.${hostname}`.endsWith(`.${data.cookieDomain}`)) {
     throw misconfigured('cookieDomain', `must be ${hostname} or a parent of it, or browsers will drop the cookie`)
   }
+  if (data.ensEnabled && !data.rpc[1]) throw misconfigured('ensEnabled', 'needs an RPC endpoint for chain 1')
   return {
     ...data,
     apiOrigin,

@@ -1,3 +1,4 @@
+import { type Rules, readRules } from '../access/rules.ts'
 import { type Chains, createChains } from '../chain/chains.ts'
 import { type Config, readConfig } from './config.ts'
 import type { AuthOptions } from './options.ts'
@@ -11,6 +12,7 @@ export interface Engine {
   readonly config: Config
   readonly records: Records
   readonly chains: Chains
+  readonly rules: Rules | undefined
   readonly sites: readonly Site[]
   readonly refresh: Refresh
   readonly chores: Set<Promise<unknown>>
@@ -22,10 +24,12 @@ export interface Engine {
 
 export function createEngine(options: AuthOptions): Engine {
   const config = readConfig(options)
+  const chains = createChains(config.rpc)
   return {
     config,
     records: openStore(options.store),
-    chains: createChains(config.rpc),
+    chains,
+    rules: config.accessRules === undefined ? undefined : readRules(config.accessRules, chains),
     sites: createSites(config.origins),
     refresh: createRefresh(config),
     chores: new Set(),

@@ -42,6 +42,8 @@ export const inputs = {
     },
     NOT_AN_OBJECT,
   ),
+  linkChallenge: z.object(signer, NOT_AN_OBJECT),
+  link: z.object(signed, NOT_AN_OBJECT),
   accessToken: z.object({ audience: text }, NOT_AN_OBJECT),
   page: z.object({
     first: whole(1, 1000, 'a whole number').nullish(),

@@ -1,3 +1,4 @@
+import type { AccessRules } from '../access/rules.ts'
 import type { Rpc } from '../chain/chains.ts'
 import type { User } from '../identity.ts'
 import type { Store } from './store.ts'
@@ -34,6 +35,10 @@ export interface AuthOptions {
   recheckPeriod?: Duration
   /** The chain ids that may sign in. Default: any. */
   chains?: readonly number[]
+  /** Roles, from lists of accounts and from token holdings. */
+  accessRules?: AccessRules
+  /** Whether to look up `user.ensName`. It needs `rpc` for chain 1. Default `false`. */
+  ensEnabled?: boolean
   adminAccounts?: readonly string[]
   /** What access tokens may be asked for. Default: `origins`. */
   tokenAudiences?: readonly string[]

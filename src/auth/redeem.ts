@@ -1,6 +1,7 @@
 // The checks between a signed message and a proven account, cheapest first. None of them spends the attempt.
 
 import { sha256Hex } from '#digest'
+import type { Chains } from '../chain/chains.ts'
 import { AuthError } from '../errors.ts'
 import type { MessageFields } from '../message/fields.ts'
 import { parseMessage } from '../message/parse.ts'
@@ -23,6 +24,13 @@ export interface Presented {
   binding: string | undefined
 }
 
+export interface Checked {
+  fields: MessageFields
+  proof: Proof
+  /** Counts a round of RPC calls against the attempt, and throws if it has had too many. */
+  beforeRpc(): Promise<void>
+}
+
 const CHAIN_CHECK_SPACING_MS = 900
 // How far an attempt may run ahead of that pace. Someone who only knows the nonce cannot use up its owner's share.
 const CHAIN_CHECK_BURST_MS = { bound: 9000, unbound: 2700 }
@@ -31,7 +39,8 @@ export async function checkPresented(
   engine: Engine,
   caller: Caller,
   presented: Presented,
-): Promise<{ fields: MessageFields; proof: Proof }> {
+  chains: Chains = engine.chains,
+): Promise<Checked> {
   const { config } = engine
   const { message, signature, kind, binding } = presented
   checkSignatureSize(signature)
@@ -46,14 +55,13 @@ export async function checkPresented(
   checkAttempt(engine, attempt, presented)
 
   const signed = { text: message, signature, address: fields.address, chainId: fields.chainId }
-  const proof = await proveAccount(signed, engine.chains, {
-    beforeRpc: () => paceChainChecks(engine, attempt, binding),
-  })
+  const beforeRpc = (): Promise<void> => paceChainChecks(engine, attempt, binding)
+  const proof = await proveAccount(signed, chains, { beforeRpc })
   // A contract's signatures are often public, so holding one shows nothing about who asked.
   if (proof.method === 'contract' && !binding) throw bindingMissing(kind)
   // `expiresIn` is for multisigs. A key needs no longer than anyone else.
   if (proof.method === 'key' && config.now() >= attempt.createdAt + config.challengePeriod) throw nonceMismatch()
-  return { fields, proof }
+  return { fields, proof, beforeRpc }
 }
 
 function checkAttempt({ config }: Engine, attempt: Attempt, { message, kind, binding }: Presented): void {

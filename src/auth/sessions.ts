@@ -68,7 +68,7 @@ export async function createApiToken(
   const { config, records } = engine
   refuseApiToken(actor, 'create API tokens')
   // Otherwise a script injected into a page could trade the cookie, which it cannot read, for a token that it can.
-  if (actor.isByCookie) requireRecentSignIn(engine, actor, 'create an API token')
+  if (actor.caller.bearerToken === undefined) requireRecentSignIn(engine, actor, 'create an API token')
   const { name, allowedOrigins, expiryDurationSeconds: seconds } = readInput('apiToken', input)
 
   const wantedMs = seconds === undefined ? config.jwtExpirationPeriod : (seconds ?? Number.POSITIVE_INFINITY) * 1000

@@ -1,15 +1,15 @@
 import { v7 as createId } from 'uuid'
 import { sha256Hex } from '#digest'
-import { AuthError } from '../errors.ts'
+import { admit } from './admit.ts'
 import { findLiveAttempt } from './attempts.ts'
 import type { Caller } from './caller.ts'
 import type { Engine } from './engine.ts'
+import { withEnsName } from './names.ts'
 import type { Authorize } from './options.ts'
 import { checkPresented, type Presented } from './redeem.ts'
-import { nonceMismatch, signupDisabled, userDisabled } from './refusals.ts'
+import { nonceMismatch } from './refusals.ts'
 import type { SessionRecord, SignedIn } from './store.ts'
 import { createToken } from './token.ts'
-import { toUser } from './views.ts'
 
 export interface NewSession extends SignedIn {
   token: string
@@ -46,10 +46,11 @@ async function redeem(
   authorize?: Authorize,
 ): Promise<NewSession> {
   const { config, records } = engine
-  const { fields, proof } = await checkPresented(engine, caller, presented)
+  const checked = await checkPresented(engine, caller, presented)
+  const { fields, proof } = checked
   const { account, address, method } = proof
   const maySignUp = config.signupEnabled || config.adminAccounts.includes(account)
-  await admit(engine, account, maySignUp, [config.authorize, authorize])
+  const { roles, holdings } = await admit(engine, checked, maySignUp, authorize)
 
   const at = config.now()
   const expiresAt = at + config.jwtExpirationPeriod
@@ -69,7 +70,7 @@ async function redeem(
       isUserCreated: 0,
       allowedOrigins: null,
       proofId: method === 'contract' ? id : null,
-      holdings: null,
+      holdings,
       createdAt: at,
       expiresAt,
       revokedAt: null,
@@ -88,23 +89,5 @@ async function redeem(
     createSession,
   })
   engine.onSignIn?.(method)
-  return { user, session, token, roles: [] }
-}
-
-/** Asks the app's own hooks, and only about someone who would otherwise get in. */
-async function admit(
-  engine: Engine,
-  account: string,
-  maySignUp: boolean,
-  hooks: (Authorize | undefined)[],
-): Promise<void> {
-  if (!hooks.some(Boolean)) return
-  const user = await engine.records.findUser({ account })
-  if (!user && !maySignUp) throw signupDisabled(account)
-  if (user && user.disabledAt !== null) throw userDisabled()
-  for (const authorize of hooks) {
-    if (authorize && (await authorize({ account, user: user ? toUser(user) : null })) !== true) {
-      throw new AuthError('ACCESS_DENIED', `${account} is not allowed to sign in here.`)
-    }
-  }
+  return { user: withEnsName(engine, user), session, token, roles }
 }

@@ -6,6 +6,8 @@ export interface Saved {
   token?: string
   sessionId?: string
   walletId?: string
+  /** Until then, a change of account in any tab is part of linking. */
+  linkingUntil?: number
 }
 
 export interface Api {

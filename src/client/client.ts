@@ -1,17 +1,20 @@
 // The state machine. The server's session is the truth: nothing stored here makes anyone signed in.
+
 import type { Identity } from '../identity.ts'
 import { createApi } from './api.ts'
 import { type Attempt, createAttempts, MAX_FRESH_MS, RETRY_MS } from './attempts.ts'
-import { clientError } from './errors.ts'
+import { noWallet } from './errors.ts'
+import { linkWallet } from './link.ts'
 import type { Client, ClientError, ClientOptions, ClientState, Provider, Wallet } from './types.ts'
 import { discoverWallets, readSigner, sign } from './wallets.ts'
-import { createWatcher } from './watch.ts'
+import { createWatcher, owns } from './watch.ts'
 
 type SignedIn = Identity & { token?: string }
 /** Moves a sign-in on. It throws once that has been cancelled or overtaken. */
 type Step = (changes: Partial<ClientState>) => void
 
 const POLL_MS = 2000
+const LINKING_MS = 600_000
 
 export const INITIAL_STATE: ClientState = {
   status: 'loading',
@@ -40,7 +43,9 @@ export function createIdleClient(options: ClientOptions): Client & { start(): vo
 
   const getIdentity = (): Identity | null => state.user && state.session && { user: state.user, session: state.session }
   const isBusy = (): boolean => ['connecting', 'signing', 'verifying'].includes(state.status)
-  const watcher = createWatcher(options, getIdentity, signOut)
+  const watcher = createWatcher(options, getIdentity, () => Number(api.load().linkingUntil) > Date.now() || signOut())
+  const setLinking = (linkingUntil?: number): void => api.save({ ...api.load(), linkingUntil })
+  const beginLink = (): void => setLinking(Date.now() + LINKING_MS)
 
   function set(changes: Partial<ClientState>): void {
     state = { ...state, ...changes, hasProvider: Boolean(givenProvider) }
@@ -133,8 +138,7 @@ export function createIdleClient(options: ClientOptions): Client & { start(): vo
   }
 
   async function signInWithProvider(provider: Provider | undefined, step: Step): Promise<SignedIn> {
-    if (!provider)
-      throw clientError('NO_WALLET', 'No wallet was found in this browser. Install one, then reload the page.')
+    if (!provider) throw noWallet()
     step({ status: 'connecting' })
     const signer = await readSigner(provider, 'eth_requestAccounts')
     for (let isRetry = false; ; isRetry = true) {
@@ -183,8 +187,24 @@ export function createIdleClient(options: ClientOptions): Client & { start(): vo
       const attempt = await attempts.challenge({ address, chainId })
       return { message: attempt.message, submit: (signature) => run((step) => verify(attempt, signature, step)) }
     },
+    beginLink,
+    async link(wallet) {
+      const provider = wallet?.provider ?? givenProvider ?? state.wallets[0]?.provider
+      if (!provider) throw noWallet()
+      beginLink()
+      await linkWallet(api, provider, (address) => owns(getIdentity(), address))
+      await refresh()
+      setLinking()
+    },
+    async unlink(account) {
+      await api.request('DELETE', `/accounts/${account}`)
+      // The wallet may still be on that account, which must not sign out the others at the next load.
+      api.save({ token: api.load().token })
+      await refresh()
+    },
     cancel() {
       signIns++
+      setLinking()
       settle(getIdentity())
     },
     signOut,

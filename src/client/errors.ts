@@ -4,6 +4,10 @@ export function clientError(code: ClientErrorCode, message: string, status?: num
   return Object.assign(new Error(message), { code, status })
 }
 
+export function noWallet(): ClientError {
+  return clientError('NO_WALLET', 'No wallet was found in this browser. Install one, then reload the page.')
+}
+
 export function walletLocked(): ClientError {
   return clientError('WALLET_LOCKED', 'Your wallet is locked or shares no account. Unlock it, then try again.')
 }

@@ -85,7 +85,12 @@ export interface Client {
   signIn(wallet?: Wallet): Promise<Identity | null>
   /** For a wallet that is not in the browser: gives a message to sign elsewhere. */
   signInManually(address: string, chainId?: number): Promise<ManualSignIn>
-  /** Gives up on a sign-in, or clears an error. */
+  /** For ten minutes, or until `link` succeeds or `cancel`, the user can switch accounts without being signed out. */
+  beginLink(): void
+  /** Links another account of the wallet, or of another wallet. It and `unlink` reject with a `ClientError`. */
+  link(wallet?: Wallet): Promise<void>
+  unlink(account: string): Promise<void>
+  /** Gives up on a sign-in or on linking, or clears an error. */
   cancel(): void
   signOut(): Promise<void>
   /** Asks the server who is signed in. */

@@ -11,6 +11,10 @@ export interface Watcher {
 // Wallets drop out and come back while they reconnect or switch chains.
 const DISCONNECT_GRACE_MS = 1500
 
+export function owns(identity: Identity | null, address: string): boolean {
+  return Boolean(identity?.user.accounts.some((own) => own.address.toLowerCase() === address.toLowerCase()))
+}
+
 export function createWatcher(
   options: ClientOptions,
   getIdentity: () => Identity | null,
@@ -33,12 +37,11 @@ export function createWatcher(
     disconnect: onDisconnect,
     connect: () => clearTimeout(timer),
     accountsChanged(accounts?: string[]) {
-      const current = accounts?.[0]?.toLowerCase()
+      const current = accounts?.[0]
       if (!current) return onDisconnect()
       clearTimeout(timer)
       wasConnected = true
-      const isOwn = getIdentity()?.user.accounts.some(({ address }) => address.toLowerCase() === current)
-      if (!isOwn && options.signOutOnAccountChange !== false) signOut()
+      if (!owns(getIdentity(), current) && options.signOutOnAccountChange !== false) signOut()
     },
     chainChanged(chainId: unknown) {
       if (options.signOutOnChainChange && toChainId(chainId) !== getIdentity()?.session.chainId) signOut()

@@ -4,6 +4,7 @@ import { type Actor, authenticate } from '../auth/authenticate.ts'
 import type { Caller } from '../auth/caller.ts'
 import type { Engine } from '../auth/engine.ts'
 import { readInput } from '../auth/inputs.ts'
+import { createLinkChallenge, linkAccount, unlinkAccount } from '../auth/links.ts'
 import {
   createApiToken,
   listSessions,
@@ -43,7 +44,7 @@ export function createResolvers(engine: Engine): Record<'Query' | 'Mutation', Re
 
   return {
     Query: {
-      me: signedIn(({ user, session }) => showUser(toUser(user), session)),
+      me: signedIn(({ user, session, roles }) => ({ ...showUser(toUser(user), session), roles })),
       session: signedIn((actor) => showSession(actor, actor.session)),
       sessions: signedIn(async (actor, page) =>
         (await listSessions(engine, actor, page)).map((session) => showSession(actor, session)),
@@ -70,6 +71,11 @@ export function createResolvers(engine: Engine): Record<'Query' | 'Mutation', Re
         showSession(actor, await revokeSession(engine, actor, sessionId)),
       ),
       revokeOtherSessions: signedIn((actor) => revokeOtherSessions(engine, actor).then(() => true)),
+      createLinkChallenge: signedIn((actor, input) => createLinkChallenge(engine, actor, input)),
+      linkAccount: signedIn(async (actor, input) => showUser(await linkAccount(engine, actor, input), actor.session)),
+      unlinkAccount: signedIn(async (actor, { account }: { account: string }) =>
+        showUser(await unlinkAccount(engine, actor, account), actor.session),
+      ),
       createAccessToken: signedIn((actor, input) => createAccessToken(engine, actor, input)),
       updateUser: signedIn(async (actor, profile) =>
         showUser(await updateProfile(engine, actor, profile), actor.session),

@@ -29,8 +29,20 @@ export const TYPE_DEFS = /* GraphQL */ `
     revokeOtherSessions: Boolean
     "A field that is left out stays, and null clears it."
     updateUser(name: String, email: String): User
+    "A message for another key to sign, to be linked to this user."
+    createLinkChallenge(address: String!, chainId: ChainId): LinkChallenge
+    linkAccount(message: String!, signature: String!): User
+    "Also ends that account's sessions."
+    unlinkAccount(account: String!): User
     "A five-minute token that another service can check against the JWKS."
     createAccessToken(audience: String!): AccessToken
+  }
+
+  type LinkChallenge {
+    nonce: String!
+    message: String!
+    hex: String!
+    expiresAt: DateTime!
   }
 
   type AccessToken {
@@ -64,6 +76,8 @@ export const TYPE_DEFS = /* GraphQL */ `
     name: String
     email: String
     ensName: String
+    "Given by me alone, and null elsewhere."
+    roles: [String!]
     createdAt: DateTime!
   }
 

@@ -18,8 +18,8 @@ export interface Auth {
   handler(request: Request, context?: RequestContext): Promise<Response>
   /** Who is signed in, or `null`. It throws only if it cannot tell, so an outage never looks like a sign-out. */
   getSession(credentials: Credentials): Promise<Identity | null>
-  /** Like `getSession`, but throws the reason where that gives `null`. */
-  requireSession(credentials: Credentials): Promise<Identity>
+  /** Like `getSession`, but throws the reason where that gives `null`. A `role` that is `undefined` refuses everyone. */
+  requireSession(credentials: Credentials, options?: { role?: string }): Promise<Identity>
 
   createNonce(input?: { expiresIn?: number }, context?: CallContext): Promise<IssuedNonce & { secret: string }>
   createChallenge(
@@ -41,6 +41,10 @@ export interface Auth {
     input: { name: string; allowedOrigins?: string | string[]; expiryDurationSeconds?: number | null },
   ): Promise<{ token: string; session: Session }>
   updateUser(credentials: Credentials, input: { name?: string | null; email?: string | null }): Promise<User>
+
+  createLinkChallenge(credentials: Credentials, input: { address: string; chainId?: number }): Promise<IssuedChallenge>
+  linkAccount(credentials: Credentials, input: { message: string; signature: string }): Promise<User>
+  unlinkAccount(credentials: Credentials, account: string): Promise<User>
 
   createAccessToken(
     credentials: Credentials,

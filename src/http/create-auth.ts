@@ -5,6 +5,7 @@ import { type Actor, authenticate, toIdentity } from '../auth/authenticate.ts'
 import type { Caller } from '../auth/caller.ts'
 import { closeEngine, createEngine } from '../auth/engine.ts'
 import { readInput } from '../auth/inputs.ts'
+import { createLinkChallenge, linkAccount, unlinkAccount } from '../auth/links.ts'
 import type { AuthOptions } from '../auth/options.ts'
 import {
   createApiToken,
@@ -55,7 +56,11 @@ export function createAuth(options: AuthOptions): Auth {
         if (error instanceof AuthError && error.status < 500) return null
         throw error
       }),
-    requireSession: async (credentials) => toIdentity(await actorOf(credentials)),
+    async requireSession(credentials, options = {}) {
+      const actor = await actorOf(credentials)
+      if ('role' in options) actor.requireRole(options.role)
+      return toIdentity(actor)
+    },
 
     async createNonce(input = {}, context) {
       const secret = createNonce()
@@ -93,6 +98,10 @@ export function createAuth(options: AuthOptions): Auth {
       return { token, session: toOwnSession(engine, actor, session) }
     },
     updateUser: async (credentials, input) => updateProfile(engine, await changerOf(credentials), input),
+
+    createLinkChallenge: async (credentials, input) => createLinkChallenge(engine, await changerOf(credentials), input),
+    linkAccount: async (credentials, input) => linkAccount(engine, await changerOf(credentials), input),
+    unlinkAccount: async (credentials, account) => unlinkAccount(engine, await changerOf(credentials), account),
 
     createAccessToken: async (credentials, input) => createAccessToken(engine, await changerOf(credentials), input),
     getJwks: () => getJwks(engine),

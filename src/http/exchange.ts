@@ -31,7 +31,8 @@ export function readCaller(
   return {
     origin,
     isFromAnotherOrigin: site !== null && site !== 'same-origin' && site !== 'none',
-    changesState: isUnsafeMethod(method),
+    // A WebSocket opens with a GET, and CORS does not cover what follows.
+    changesState: isUnsafeMethod(method) || (origin !== undefined && headers.has('sec-websocket-key')),
     bearerToken: readBearerToken(headers.get('authorization')),
     cookieToken: cookies.session.read(headers.get('cookie')),
     charge: limiter && clientAddress ? () => limiter.charge(toClientKey(clientAddress)) : undefined,

@@ -2,6 +2,7 @@ import { createAccessToken } from '../auth/access-tokens.ts'
 import { type Binding, issueChallenge, issueNonce } from '../auth/attempts.ts'
 import { type Actor, authenticate, authenticateIfAny, toIdentity } from '../auth/authenticate.ts'
 import { readInput } from '../auth/inputs.ts'
+import { createLinkChallenge, linkAccount, unlinkAccount } from '../auth/links.ts'
 import { createApiToken, listSessions, revokeOtherSessions, revokeSession, toOwnSession } from '../auth/sessions.ts'
 import { signIn } from '../auth/sign-in.ts'
 import { getJwks } from '../auth/signing-keys.ts'
@@ -9,6 +10,7 @@ import { updateProfile } from '../auth/users.ts'
 import { createNonce } from '../message/nonce.ts'
 import { readJson } from './body.ts'
 import { bindByCookie, signInByCookie, signOutAndClearCookie } from './browser.ts'
+import { checkRoutes } from './check.ts'
 import { type Exchange, readCaller, replyJson } from './exchange.ts'
 import type { Gate } from './gate.ts'
 import { mount, type Route } from './router.ts'
@@ -30,7 +32,12 @@ export function jsonRoute(
 }
 
 export function restRoutes(gate: Gate): Route[] {
-  return mount(gate.engine.config.basePath, [...signInRoutes(gate), ...accountRoutes(gate), jwksRoute(gate)])
+  return mount(gate.engine.config.basePath, [
+    ...signInRoutes(gate),
+    ...accountRoutes(gate),
+    ...checkRoutes(gate),
+    jwksRoute(gate),
+  ])
 }
 
 export function jwksRoute({ engine }: Gate): Route {
@@ -105,6 +112,15 @@ function accountRoutes(gate: Gate): Route[] {
     signedIn('DELETE', '/sessions', (actor) => revokeOtherSessions(engine, actor)),
     signedIn('DELETE', '/sessions/:id', async (actor, _, id) => void (await revokeSession(engine, actor, id))),
     signedIn('POST', '/token', async (actor, { request }) => createAccessToken(engine, actor, await readJson(request))),
+    signedIn('POST', '/accounts/challenge', async (actor, { request }) =>
+      createLinkChallenge(engine, actor, await readJson(request)),
+    ),
+    signedIn('POST', '/accounts', async (actor, { request }) => ({
+      user: await linkAccount(engine, actor, await readJson(request)),
+    })),
+    signedIn('DELETE', '/accounts/:account', async (actor, _, account) => ({
+      user: await unlinkAccount(engine, actor, account),
+    })),
     signedIn('PATCH', '/user', async (actor, { request }) => ({
       user: await updateProfile(engine, actor, await readJson(request)),
     })),

@@ -19,8 +19,8 @@ export type Middleware = (
 export interface ExpressAuth {
   /** Serves the REST routes under the engine's `basePath`, and passes other requests on. */
   routes: Middleware
-  /** Refuses a request with no session, and otherwise sets `res.locals.identity` to `{user, session}`. */
-  requireSession(): Middleware
+  /** Refuses a request with no session or without the `role`, and otherwise sets `res.locals.identity` to `{user, session}`. */
+  requireSession(options?: { role?: string }): Middleware
 }
 
 /**
@@ -34,9 +34,9 @@ export function expressAuth(auth: Auth): ExpressAuth {
   return {
     routes: (request, response, next) =>
       request.originalUrl?.startsWith(`${gate.engine.config.basePath}/`) ? serve(request, response, next) : next(),
-    requireSession: () =>
+    requireSession: (options) =>
       guard('identity', (request) =>
-        auth.requireSession(request).catch((error: unknown) => Promise.reject(toRefusal(gate, error))),
+        auth.requireSession(request, options).catch((error: unknown) => Promise.reject(toRefusal(gate, error))),
       ),
   }
 }
@@ -56,12 +56,16 @@ export function expressHandler(handler: Handler): Middleware {
  * @example
  * app.use(requireAccessToken({ issuer: 'https://auth.app.example', audience: 'https://api.app.example' }))
  */
-export function requireAccessToken(options: AccessTokenOptions): Middleware {
+export function requireAccessToken(options: AccessTokenOptions & { role?: string }): Middleware {
   const verify = createAccessTokenVerifier(options)
   return guard('claims', async ({ headers }) => {
     const token = readBearerToken(headers.get('authorization'))
     if (!token) throw new AuthError('NOT_AUTHENTICATED', 'Send an access token as `Authorization: Bearer`.')
-    return verify(token)
+    const claims = await verify(token)
+    if ('role' in options && !claims.roles.includes(options.role as string)) {
+      throw new AuthError('ACCESS_DENIED', `You need the role "${options.role}".`)
+    }
+    return claims
   })
 }
 

@@ -71,6 +71,15 @@ const OPERATIONS: Record<string, Operation> = {
   'delete /auth/sessions': { summary: 'End every other sign-in', reply: nothing },
   'delete /auth/sessions/{id}': { summary: 'End one of your sessions', reply: nothing },
   'patch /auth/user': { summary: 'Change your profile', body: 'profile', reply: z.object({ user }) },
+  'post /auth/accounts/challenge': {
+    summary: 'Get a message that links a wallet',
+    body: 'linkChallenge',
+    reply: challenge.omit({ secret: true }),
+  },
+  'post /auth/accounts': { summary: 'Link a wallet', body: 'link', reply: z.object({ user }) },
+  'delete /auth/accounts/{account}': { summary: 'Unlink a wallet', reply: z.object({ user }) },
+  'get /auth/check': { summary: 'For proxies, by any method: who is signed in, in X-Auth-* headers', reply: nothing },
+  'get /auth/check/{role}': { summary: 'The same, for those who have a role', reply: nothing },
   'post /auth/token': {
     summary: 'Get an access token for another service',
     body: 'accessToken',

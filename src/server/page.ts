@@ -7,6 +7,7 @@ import { replyWithPage } from './html.ts'
 export interface PageConfig {
   statement: string
   defaultChainId: number
+  ensEnabled: boolean
   expiresIn: number | undefined
   /** `false` if the link asked to return to an origin that is not allowed. */
   returnTo: string | false | undefined
@@ -23,6 +24,7 @@ export function pageRoute({ engine: { config, chains } }: Gate): Route {
       const page: PageConfig = {
         statement: config.signInStatement,
         defaultChainId: config.chains?.[0] ?? 1,
+        ensEnabled: config.ensEnabled,
         expiresIn: waitsForMultisigs ? HOUR_MS / 1000 : undefined,
         returnTo: asked ? (readReturnTo(config, asked) ?? false) : undefined,
       }

@@ -38,10 +38,12 @@ it.each([
   ['TRUST_PROXY', 'true'],
   ['REDIS_URL', 'http://:hunter2@cache'],
   ['METRICS_PORT', '70000'],
+  ['ACCESS_RULES', 'nowhere.json'],
+  ['ENS_ENABLED', 'true'],
   ['RATE_LIMIT', '120'],
   ['COOKIE_DOMAIN', 'other.example'],
 ])('names %s when it is %s, and repeats no secret', (name, value) => {
-  expect(() => readSettings({ [name]: value })).toThrow(new RegExp(`^${name} (must|breaks)(?!.*hunter2)`))
+  expect(() => readSettings({ [name]: value })).toThrow(new RegExp(`^${name} (must|breaks|needs)(?!.*hunter2)`))
 })
 
 it.each(['AUTH_SIGNUP_ENABLED false', 'set AUTH_SIGNUP_ENABLED=false', 'JWT_SECRET="abc', 'JWT_SECRET=“abc”'])(

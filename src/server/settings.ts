@@ -9,6 +9,7 @@ import { PRESET_ROUTES, type PresetName } from '../integrations/presets/routes.t
 import { createNonce } from '../message/nonce.ts'
 import { isLoopback, parseOrigin } from '../message/origin.ts'
 import type { Env } from './env.ts'
+import { readRulesFile } from './rules-file.ts'
 
 export type DatabaseLocation = { sqlitePath: string } | { postgresUrl: string }
 
@@ -41,6 +42,7 @@ export function readSettings(env: Env): Settings {
     throw wrong('API_ORIGIN', 'an origin such as https://auth.app.example', env.API_ORIGIN)
   const isProduction =
     env.NODE_ENV === 'production' || (apiOrigin !== undefined && !isLoopback(new URL(apiOrigin).host))
+  const rpc = readRpc(env)
   const shared = {
     signupEnabled: readFlag(env, 'AUTH_SIGNUP_ENABLED') ?? !isProduction,
     clientMessagesEnabled: readFlag(env, 'AUTH_CLIENT_MESSAGES_ENABLED'),
@@ -49,7 +51,9 @@ export function readSettings(env: Env): Settings {
     challengePeriod: env.CHALLENGE_PERIOD,
     recheckPeriod: env.RECHECK_PERIOD,
     chains: readList(env.CHAINS)?.map((id) => readWhole('CHAINS', id, 1, Number.MAX_SAFE_INTEGER)),
-    rpc: readRpc(env),
+    rpc,
+    accessRules: env.ACCESS_RULES ? readRulesFile(env.ACCESS_RULES, rpc) : undefined,
+    ensEnabled: readFlag(env, 'ENS_ENABLED'),
     adminAccounts: readList(env.ADMIN_ACCOUNTS),
     tokenAudiences: readList(env.TOKEN_AUDIENCES),
     rateLimit: env.RATE_LIMIT,

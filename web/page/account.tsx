@@ -1,6 +1,7 @@
 import { type ReactElement, useCallback, useEffect, useState } from 'react'
 import type { Identity, Session } from '../../src/identity.ts'
 import { useWalletgate } from '../../src/react/index.ts'
+import { Linked } from './linked.tsx'
 import { Alert, Heading } from './parts.tsx'
 import { Profile } from './profile.tsx'
 import { Sessions } from './sessions.tsx'
@@ -39,6 +40,7 @@ export function Account({
       {error && <Alert>{error.message}</Alert>}
       {loadError && <Alert action={retry}>{loadError.message}</Alert>}
       <Profile identity={identity} />
+      {identity.session.method === 'key' && <Linked identity={identity} reload={reload} />}
       <Sessions
         current={identity.session}
         sessions={sessions?.filter((session) => !session.isUserCreated) ?? []}

@@ -9,13 +9,19 @@ import { useReturn } from './return-to.ts'
 import { SignIn } from './sign-in.tsx'
 
 export function App({ config }: { config: PageConfig }): ReactElement {
-  const { status, signOut } = useWalletgate()
+  const { status, signOut, refresh } = useWalletgate()
   const identity = useSession()
   const isLeaving = useReturn(config.returnTo, identity)
   const title = identity ? 'Your account' : 'Sign in'
   useEffect(() => {
     document.title = title
   }, [title])
+  // The server looks a name up behind its reply.
+  const mayGetName = config.ensEnabled && identity?.user.ensName === null
+  useEffect(() => {
+    const timers = mayGetName ? [1000, 5000].map((delay) => setTimeout(refresh, delay)) : []
+    return () => timers.forEach(clearTimeout)
+  }, [mayGetName, refresh])
 
   return (
     <>

@@ -23,6 +23,18 @@ export function Profile({ identity: { user, session } }: { identity: Identity })
         <dd className="mono">{session.address}</dd>
         <dt>Signed in with</dt>
         <dd>{session.method === 'key' ? "The wallet's key" : `A smart account on chain ${session.chainId}`}</dd>
+        {user.ensName && (
+          <>
+            <dt>ENS name</dt>
+            <dd>{user.ensName}</dd>
+          </>
+        )}
+        {session.roles.length > 0 && (
+          <>
+            <dt>Roles</dt>
+            <dd>{session.roles.join(', ')}</dd>
+          </>
+        )}
       </dl>
       <Form onSubmit={(read) => run(() => save(read))}>
         <Failure error={error} />

@@ -27,7 +27,7 @@ export function Tokens({ tokens, reload }: { tokens: Session[]; reload(): Promis
     <Section title="API tokens" about="Let a script or a service use your account without your wallet.">
       <Failure error={error} />
       {created ? (
-        <div className="secret">
+        <div className="panel">
           <Field
             label="Your new token. Copy it now: it will not be shown again."
             className="mono"

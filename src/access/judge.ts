@@ -1,0 +1,38 @@
+import type { Condition, Holding } from './rules.ts'
+
+/** `undefined` is "cannot tell": a chain's answer is missing. */
+export type Verdict = boolean | undefined
+
+export interface Facts {
+  accounts: readonly { account: string }[]
+  holds(holding: Holding): Verdict
+}
+
+export function judge(condition: Condition, facts: Facts): Verdict {
+  if (condition.kind === 'accounts') return facts.accounts.some(({ account }) => condition.accounts.has(account))
+  if (condition.kind === 'holding') return facts.holds(condition)
+  const verdicts = condition.parts.map((part) => judge(part, facts))
+  // One part can settle it, whatever is unknown about the others.
+  const decisive = condition.kind === 'any'
+  if (verdicts.includes(decisive)) return decisive
+  return verdicts.includes(undefined) ? undefined : !decisive
+}
+
+/** What is still needed to meet a condition, in words. */
+export function describeLack(condition: Condition, facts: Facts, isNested = false): string {
+  if (condition.kind === 'accounts') return 'a place on its list of accounts'
+  if (condition.kind === 'holding') {
+    const { standard, address, tokenId, chainId } = condition.token
+    const names = {
+      native: 'the native coin',
+      erc20: `the token ${address}`,
+      erc721: `the collection ${address}`,
+      erc1155: `item ${tokenId} of ${address}`,
+    }
+    return `at least ${condition.min} of ${names[standard]} on chain ${chainId}`
+  }
+  const lacking = condition.parts.filter((part) => judge(part, facts) !== true)
+  const words = [...new Set(lacking.map((part) => describeLack(part, facts, lacking.length > 1)))]
+  const joined = words.join(condition.kind === 'any' ? ', or ' : ', and ')
+  return isNested && words.length > 1 ? `(${joined})` : joined
+}

@@ -1,0 +1,62 @@
+// The question that a reverse proxy asks before each request to an app that knows nothing of wallets.
+import { type Actor, authenticate } from '../auth/authenticate.ts'
+import type { Caller } from '../auth/caller.ts'
+import { AuthError, quote } from '../errors.ts'
+import { type Exchange, isUnsafeMethod, readCaller, replyJson } from './exchange.ts'
+import type { Gate } from './gate.ts'
+import { readReturnTo } from './return-to.ts'
+import type { Route } from './router.ts'
+
+const OURS = ['x-auth-user', 'x-auth-address', 'x-auth-account', 'x-auth-roles']
+
+export function checkRoutes(gate: Gate): Route[] {
+  async function handle(exchange: Exchange, role: string | undefined): Promise<Response> {
+    const { request, headers } = exchange
+    try {
+      if (request.headers.has('x-walletgate-refuse-auth-headers')) refuseOtherAuthHeaders(request.headers)
+      const { session, roles, requireRole } = await identify(gate, readForwardedCaller(gate, exchange))
+      if (role !== undefined) requireRole(role)
+      // Always all four: Caddy hands the app a placeholder for a header that is missing.
+      const values = [session.userId, session.address, session.account, roles.join()]
+      for (const [index, name] of OURS.entries()) headers[name] = values[index] ?? ''
+      return replyJson(exchange, {})
+    } catch (error) {
+      // nginx can neither pass on this reply's body nor encode a URL.
+      if (error instanceof AuthError) headers['x-auth-reason'] = error.message.replace(/[^ -~]/g, '?')
+      if (error instanceof AuthError && error.status === 401)
+        headers['x-auth-sign-in'] = signInUrl(gate, request.headers)
+      throw error
+    }
+  }
+  return ['/check', '/check/:role'].map((path) => ({ method: 'ALL', path, handle }))
+}
+
+function readForwardedCaller(gate: Gate, exchange: Exchange): Caller {
+  const caller = readCaller(gate, exchange)
+  const method = exchange.request.headers.get('x-forwarded-method')
+  return { ...caller, changesState: caller.changesState || (method !== null && isUnsafeMethod(method)) }
+}
+
+/** The app behind the proxy may have bearer tokens of its own. */
+async function identify({ engine }: Gate, caller: Caller): Promise<Actor> {
+  try {
+    return await authenticate(engine, caller)
+  } catch (error) {
+    const isNotOurs =
+      caller.bearerToken !== undefined && error instanceof AuthError && error.code === 'AUTHENTICATION_TOKEN_ERROR'
+    if (!isNotOurs) throw error
+    return authenticate(engine, { ...caller, bearerToken: undefined })
+  }
+}
+
+/** nginx overwrites our four, but cannot drop headers by prefix. */
+function refuseOtherAuthHeaders(headers: Headers): void {
+  const other = [...headers.keys()].find((name) => name.startsWith('x-auth-') && !OURS.includes(name))
+  if (other) throw new AuthError('ACCESS_DENIED', `The header ${quote(other)} is not for visitors to send.`)
+}
+
+function signInUrl({ engine: { config } }: Gate, headers: Headers): string {
+  const [proto, host, uri] = ['proto', 'host', 'uri'].map((name) => headers.get(`x-forwarded-${name}`) ?? '')
+  const returnTo = host ? readReturnTo(config, `${proto}://${host}${uri}`) : undefined
+  return `${config.apiOrigin}/${returnTo ? `?return_to=${encodeURIComponent(returnTo)}` : ''}`
+}

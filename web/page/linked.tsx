@@ -1,0 +1,71 @@
+import { type ReactElement, useState } from 'react'
+import type { Wallet } from '../../src/client/index.ts'
+import type { Identity } from '../../src/identity.ts'
+import { useWalletgate } from '../../src/react/index.ts'
+import { shortAddress } from '../../src/react/labels.ts'
+import { Identicon } from './identicon.tsx'
+import { Failure, Section } from './parts.tsx'
+import { useAction } from './use-action.ts'
+import { WalletList } from './wallet-list.tsx'
+
+export function Linked({
+  identity: { user, session },
+  reload,
+}: {
+  identity: Identity
+  reload(): Promise<void>
+}): ReactElement {
+  const { wallets, beginLink, link, unlink, cancel } = useWalletgate()
+  const { error, run } = useAction()
+  const [isLinking, setLinking] = useState(false)
+  const ownRank = user.accounts.findIndex(({ account }) => account === session.account)
+
+  function toggle(): void {
+    if (isLinking) cancel()
+    else beginLink()
+    setLinking(!isLinking)
+  }
+  const choose = (wallet: Wallet): Promise<void> => run(() => link(wallet).then(() => setLinking(false)))
+
+  return (
+    <Section title="Wallets" about="Any of these signs you in, and what they hold counts together.">
+      <Failure error={error} />
+      <ul className="rows">
+        {user.accounts.map(({ account, address }, rank) => (
+          <li key={account}>
+            <Identicon address={address} />
+            <div>
+              <strong title={address}>{shortAddress(address)}</strong>
+            </div>
+            {rank === ownRank && <span className="badge">Current</span>}
+            {user.accounts.length > 1 && rank >= ownRank && (
+              <button
+                type="button"
+                className="danger"
+                aria-label={`Unlink ${shortAddress(address)}`}
+                onClick={() => run(() => unlink(account).then(rank === ownRank ? undefined : reload))}
+              >
+                Unlink
+              </button>
+            )}
+          </li>
+        ))}
+      </ul>
+      <div className="actions">
+        <button type="button" aria-expanded={isLinking} onClick={toggle}>
+          {isLinking ? 'Cancel linking' : 'Link a wallet'}
+        </button>
+      </div>
+      {isLinking && (
+        <div className="panel">
+          <p>
+            {wallets.length > 0
+              ? 'Switch your wallet to the account that you want to add, then choose it here. You will stay signed in.'
+              : 'Linking needs a wallet in this browser, and none was found.'}
+          </p>
+          <WalletList wallets={wallets} action="Link" onChoose={choose} />
+        </div>
+      )}
+    </Section>
+  )
+}
