@@ -9,6 +9,8 @@ const snippets = PAGES.flatMap(snippetsOf)
 const read = (path) => readFileSync(path, 'utf8')
 
 const RUN_ELSEWHERE = {
+  'docs/access.md json': 'src/access/rules.test.ts',
+  'docs/access.md ini': 'e2e/proxies.test.ts',
   'README.md sh': 'e2e/slow/clone.test.ts',
   'docs/walkthrough.md sh': 'e2e/walkthrough.test.ts',
   'docs/walkthrough.md js': 'e2e/walkthrough.test.ts',
