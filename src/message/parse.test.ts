@@ -98,7 +98,10 @@ describe('parseMessage', () => {
         const ours = refusal(text)
         const theirs = thrownBy(() => new SiweMessage(text))
         if (ours)
-          return void expect(Boolean(theirs) || /2\^53|RFC 3339|byte-order|must have a host/.test(ours.rule), ours.message).toBe(true)
+          return void expect(
+            Boolean(theirs) || /2\^53|RFC 3339|byte-order|must have a host/.test(ours.rule),
+            ours.message,
+          ).toBe(true)
         const fields = parseMessage(text)
         if (theirs) return void expect(fields.address, theirs.message).not.toBe(getAddress(fields.address))
         expect(fields).toEqual({ ...new SiweMessage(text) })

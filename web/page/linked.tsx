@@ -36,8 +36,8 @@ export function Linked({
             <Identicon address={address} />
             <div>
               <strong title={address}>{shortAddress(address)}</strong>
+              {rank === ownRank && <p className="muted">Signed in with this</p>}
             </div>
-            {rank === ownRank && <span className="badge">Current</span>}
             {user.accounts.length > 1 && rank >= ownRank && (
               <button
                 type="button"

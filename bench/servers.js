@@ -1,0 +1,87 @@
+import { execFileSync, spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs'
+import { createServer } from 'node:net'
+import { tmpdir } from 'node:os'
+import { join, resolve } from 'node:path'
+import { setTimeout } from 'node:timers/promises'
+import { openConnection } from './connection.js'
+
+export const folder = mkdtempSync(join(tmpdir(), 'walletgate-bench-'))
+const children = new Set()
+process.on('exit', () => {
+  for (const child of children) child.kill()
+  rmSync(folder, { recursive: true, force: true, maxRetries: 5 })
+})
+
+const kind = (name, script, nonce, verify, session) => ({
+  name,
+  script: resolve(script),
+  paths: { nonce, verify, session },
+})
+export const WALLETGATE = kind('Walletgate', 'dist/bin/walletgate.js', '/auth/nonce', '/auth/verify', '/auth/session')
+export const BETTER_AUTH = kind(
+  'better-auth',
+  'bench/peers/better-auth.js',
+  '/api/auth/siwe/nonce',
+  '/api/auth/siwe/verify',
+  '/api/auth/get-session',
+)
+export const EXPRESS = kind('Express', 'bench/peers/express.js', '/nonce', '/verify', '/session')
+
+const envFor = (DATABASE_URL) => ({
+  PATH: process.env.PATH,
+  NODE_ENV: 'production',
+  HOST: '127.0.0.1',
+  API_ORIGIN: 'http://localhost',
+  AUTH_SIGNUP_ENABLED: 'true',
+  RATE_LIMIT: '1000000000/1m',
+  JWT_SECRET: 'a secret for the benchmark, 32+ characters',
+  DATABASE_URL,
+})
+
+export function createDatabase({ script }, name) {
+  const path = join(folder, `${name}.db`)
+  if (script !== EXPRESS.script)
+    execFileSync(process.execPath, [script, 'migrate'], { cwd: folder, env: envFor(path), stdio: 'ignore' })
+  return path
+}
+
+export async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1')
+  await once(server, 'listening')
+  const { port } = server.address()
+  await once(server.close(), 'close')
+  return port
+}
+
+/** Starts a program on the given cores, with its output in a file. */
+export function launch(cores, command, options) {
+  const log = openSync(join(folder, 'log'), 'a')
+  const child = spawn('taskset', ['-c', cores, ...command], { cwd: folder, stdio: ['ignore', log, log], ...options })
+  children.add(child)
+  const stop = async () => children.delete(child) && child.kill() && once(child, 'exit')
+  return { pid: child.pid, stop }
+}
+
+export async function waitUntil(isReady) {
+  for (const deadline = Date.now() + 20_000; !(await isReady().catch(() => false)); await setTimeout(2)) {
+    if (Date.now() > deadline)
+      throw new Error(`A server did not start:\n${readFileSync(join(folder, 'log'), 'utf8').slice(-2000)}`)
+  }
+}
+
+/** `startMs` runs from the spawn to the first answer of the session route. */
+export async function startServer(kind, databaseUrl, cores = '0') {
+  const port = await freePort()
+  const startedAt = performance.now()
+  // NODE_ARGS can ask for a profile.
+  const command = [process.execPath, ...(process.env.NODE_ARGS?.split(' ') ?? []), kind.script, 'serve']
+  const { pid, stop } = launch(cores, command, { env: { ...envFor(databaseUrl), PORT: port } })
+  await waitUntil(async () => {
+    const connection = await openConnection(port)
+    return (await connection.send(kind.paths.session).finally(connection.close)).isOk
+  })
+  const megabytes = () => /VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1] / 1024
+  return { ...kind, ports: [port], signIns: 0, sessions: [], startMs: performance.now() - startedAt, megabytes, stop }
+}

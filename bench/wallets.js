@@ -1,0 +1,28 @@
+// Signs with libsecp256k1, so that the client stays ahead of every server.
+import { randomBytes } from 'node:crypto'
+import { Address, Hash, Hex, PersonalMessage } from 'ox'
+import { engine } from 'ox/wasm/Secp256k1'
+
+const curve = await engine()
+
+export function newWallet() {
+  const key = randomBytes(32)
+  const hash = Hash.keccak256(curve.getPublicKey(key).subarray(1), { as: 'Hex' })
+  return { key, address: Address.checksum(`0x${hash.slice(-40)}`) }
+}
+
+export function signedMessage({ key, address }, nonce) {
+  const message = `localhost wants you to sign in with your Ethereum account:
+${address}
+
+Sign in to the benchmark.
+
+URI: http://localhost/login
+Version: 1
+Chain ID: 1
+Nonce: ${nonce}
+Issued At: ${new Date().toISOString()}`
+  const hash = Hex.toBytes(PersonalMessage.getSignPayload(Hex.fromString(message)))
+  const signed = Buffer.from(curve.sign(hash, key, { extraEntropy: false, prehash: false }))
+  return { message, signature: `0x${signed.toString('hex', 1)}${(27 + signed[0]).toString(16)}` }
+}
