@@ -83,5 +83,13 @@ export async function startServer(kind, databaseUrl, cores = '0') {
     return (await connection.send(kind.paths.session).finally(connection.close)).isOk
   })
   const megabytes = () => /VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1] / 1024
-  return { ...kind, ports: [port], signIns: 0, sessions: [], startMs: performance.now() - startedAt, megabytes, stop }
+  return {
+    ...kind,
+    ports: [port],
+    signIns: 0,
+    sessions: [],
+    startMs: performance.now() - startedAt,
+    megabytes,
+    stop,
+  }
 }

@@ -79,7 +79,7 @@ export class AuthError extends Error {
 
   // Next.js bundles one copy of this class per route, and errors cross between them.
   static override [Symbol.hasInstance](value: unknown): value is AuthError {
-    return value instanceof Object && BRAND in value
+    return typeof value === 'object' && value !== null && BRAND in value
   }
 }
 

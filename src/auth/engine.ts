@@ -17,6 +17,7 @@ export interface Engine {
   readonly refresh: Refresh
   readonly chores: Set<Promise<unknown>>
   nextSweepAt: number
+  nextPruneAt: number
   /** The last key that was unsealed. */
   signingKey?: SigningKey
   onSignIn?: ((method: string) => void) | undefined
@@ -34,6 +35,7 @@ export function createEngine(options: AuthOptions): Engine {
     refresh: createRefresh(config),
     chores: new Set(),
     nextSweepAt: 0,
+    nextPruneAt: 0,
   }
 }
 

@@ -62,8 +62,3 @@ export function readInput<Name extends keyof typeof inputs>(name: Name, value: u
     throw new AuthError('BAD_REQUEST', `${quote(String(issue.keys[0]))} is not a known field.`)
   throw new AuthError('BAD_REQUEST', `${issue.path.join('.') || 'The body'} ${issue.message}.`)
 }
-
-/** Whether `id` could name a user or a session. Anything else need not reach the database. */
-export function isId(id: unknown): id is string {
-  return typeof id === 'string' && /^[\da-f-]{36}$/.test(id)
-}

@@ -1,5 +1,5 @@
 // What signed-in users can do with their own sessions.
-import { v7 as createId } from 'uuid'
+
 import { sha256Hex } from '#digest'
 import { AuthError } from '../errors.ts'
 import type { Session } from '../identity.ts'
@@ -7,7 +7,8 @@ import { type Actor, findLiveSession, isStaleCookie, refuseApiToken, requireRece
 import { type Caller, checkOrigin } from './caller.ts'
 import { DAY_MS } from './duration.ts'
 import type { Engine } from './engine.ts'
-import { isId, readInput } from './inputs.ts'
+import { createId, isId } from './id.ts'
+import { readInput } from './inputs.ts'
 import type { SessionRecord } from './store.ts'
 import { createToken } from './token.ts'
 import { readTokenOrigins } from './token-origins.ts'

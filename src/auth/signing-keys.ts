@@ -1,9 +1,9 @@
 // The ES256 keys of access tokens. They live in the database, sealed under the secret, so that replicas share them.
 import { base64url, CompactEncrypt, compactDecrypt, exportJWK, generateKeyPair, importJWK, type JWK } from 'jose'
-import { v7 as createId } from 'uuid'
 import { hmacSha256Base64url } from '#digest'
 import { MINUTE_MS } from './duration.ts'
 import type { Engine } from './engine.ts'
+import { createId } from './id.ts'
 import type { KeyRecord } from './store.ts'
 
 export interface SigningKey {

@@ -144,8 +144,8 @@ export interface Records {
   trace(listener: (sql: string) => void): void
   backup(path: string): Promise<void>
   close(): Promise<void>
-  /** Deletes expired attempts, and sessions that ended before `sessionsBefore`. */
-  prune(now: number, sessionsBefore: number): Promise<void>
+  pruneAttempts(now: number): Promise<void>
+  pruneSessions(endedBefore: number): Promise<void>
 
   addAttempt(attempt: Attempt): Promise<void>
   findAttempt(nonce: string): Promise<Attempt | undefined>

@@ -1,4 +1,4 @@
-import { DAY_MS, MINUTE_MS } from './duration.ts'
+import { DAY_MS, HOUR_MS, MINUTE_MS } from './duration.ts'
 import { addChore, type Engine } from './engine.ts'
 
 // Long enough for people to see in their list what ended, and when.
@@ -13,5 +13,8 @@ export function sweepWhenDue(engine: Engine): void {
   const now = engine.config.now()
   if (now < engine.nextSweepAt) return
   engine.nextSweepAt = now + sweepPeriodMs(engine)
-  addChore(engine, engine.records.prune(now, now - DEAD_SESSION_KEPT_MS))
+  addChore(engine, engine.records.pruneAttempts(now))
+  if (now < engine.nextPruneAt) return
+  engine.nextPruneAt = now + HOUR_MS
+  addChore(engine, engine.records.pruneSessions(now - DEAD_SESSION_KEPT_MS))
 }

@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import { isId } from '../auth/inputs.ts'
+import { isId } from '../auth/id.ts'
 import { AuthError } from '../errors.ts'
 import type { Session } from '../identity.ts'
 import { type Columns, count, print, printList } from './output.ts'

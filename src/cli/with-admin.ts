@@ -1,5 +1,5 @@
 import { type Admin, createAdmin } from '../auth/admin.ts'
-import { createEngine } from '../auth/engine.ts'
+import { closeEngine, createEngine } from '../auth/engine.ts'
 import { createNonce } from '../message/nonce.ts'
 import { loadEnv } from '../server/env.ts'
 import { readSettings, type Settings } from '../server/settings.ts'
@@ -20,6 +20,6 @@ export async function withAdmin(
   try {
     await work(createAdmin(engine), settings)
   } finally {
-    await engine.records.close()
+    await closeEngine(engine)
   }
 }

@@ -41,7 +41,7 @@ export function createSchema(gate: Gate): GraphQLSchema {
   return schema
 }
 
-export function toGraphqlError({ code, message, retryAfterSeconds }: AuthError): GraphQLError {
+function toGraphqlError({ code, message, retryAfterSeconds }: AuthError): GraphQLError {
   return new GraphQLError(message, { extensions: { code, retryAfterSeconds } })
 }
 

@@ -65,12 +65,7 @@ export function toRefusal({ engine }: Gate, error: unknown): AuthError {
   return refusal
 }
 
-export function replyWithError(
-  gate: Gate,
-  exchange: Exchange,
-  error: unknown,
-  describe?: Route['describeError'],
-): Response {
+function replyWithError(gate: Gate, exchange: Exchange, error: unknown, describe?: Route['describeError']): Response {
   const refusal = toRefusal(gate, error)
   const { code, message, status, retryAfterSeconds } = refusal
   exchange.code = code

@@ -6,10 +6,11 @@ import { forwardedAddress } from '../http/client-address.ts'
 import { gateOf } from '../http/create-auth.ts'
 import { readCaller } from '../http/exchange.ts'
 import type { Identity } from '../identity.ts'
-import type { NextOptions } from './next.ts'
 import { SiweMessage } from './siwe/siwe-message.ts'
 
-export interface NextAuthOptions extends NextOptions {
+interface Options {
+  /** As for `routeHandlers`. */
+  trustProxy?: number
   /** NextAuth tells the browser only `CredentialsSignin`. This hears the reason. */
   onRefused?(error: AuthError): void
 }
@@ -51,7 +52,7 @@ interface Carrier {
  * const { provider, callbacks, events } = nextAuthParts(auth)
  * export default NextAuth({ providers: [provider], callbacks, events })
  */
-export function nextAuthParts(auth: Auth, options: NextAuthOptions = {}): NextAuthParts {
+export function nextAuthParts(auth: Auth, options: Options = {}): NextAuthParts {
   // What `jwt` has just looked up, for `session`, which NextAuth calls next with the same object.
   const identities = new WeakMap<object, Identity>()
 
@@ -109,7 +110,7 @@ async function authorize(
   auth: Auth,
   credentials: Record<string, unknown>,
   headers: Headers,
-  { trustProxy = 1 }: NextOptions,
+  { trustProxy = 1 }: Options,
 ): Promise<{ id: string; name: string } & Carrier> {
   const gate = gateOf(auth)
   const { message, signature, secret } = readInput('verify', credentials)

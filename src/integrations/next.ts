@@ -10,7 +10,7 @@ import type { Handler } from '../http/router.ts'
 import type { Identity } from '../identity.ts'
 import { type NodeRequest, send, toHead, toRequest } from './node-http.ts'
 
-export interface NextOptions {
+interface NextOptions {
   /** How many proxies stand in front and add to `X-Forwarded-For`, which the rate limit counts by. Default 1. */
   trustProxy?: number
 }

@@ -1,6 +1,6 @@
 import { createWalletKit, type WalletKit, type WalletKitOptions } from './wallet-kit.ts'
 
-export type RainbowKitStatus = 'loading' | 'unauthenticated' | 'authenticated'
+type RainbowKitStatus = 'loading' | 'unauthenticated' | 'authenticated'
 
 export interface RainbowKitAdapter extends Pick<WalletKit, 'getNonce' | 'createMessage' | 'getSession' | 'getToken'> {
   verify: WalletKit['verifyMessage']

@@ -1,5 +1,5 @@
 import { AuthError, quote } from '../errors.ts'
-import { checkAddress, checksumAddress } from './address.ts'
+import { checkAddress, spellChecked } from './address.ts'
 
 /** The CAIP-10 name of an account proven by a key. Chain 0 stands for "every chain". */
 export function keyAccount(checksummedAddress: string): string {
@@ -19,7 +19,7 @@ export function parseAccount(text: string): { account: string; address: string; 
     const forms = 'Write 0x… for a key account or eip155:<chain>:0x… for a contract account.'
     throw new AuthError('INVALID_ADDRESS', `The address in ${quote(String(text))} ${flaw[1]}. ${forms}`)
   }
-  const address = checksumAddress(written)
+  const address = spellChecked(written)
   const chainId = Number(chain)
   return { account: contractAccount(address, chainId), address, chainId }
 }

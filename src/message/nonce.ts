@@ -1,4 +1,8 @@
-import { bytesToHex } from './hex.ts'
+import { bytesToHex } from '@noble/hashes/utils.js'
+
+const NONCE_BYTES = 16
+const pool = new Uint8Array(128 * NONCE_BYTES)
+let used = pool.length
 
 /**
  * 128 random bits as 32 letters and digits.
@@ -7,5 +11,11 @@ import { bytesToHex } from './hex.ts'
  * const nonce = createNonce()
  */
 export function createNonce(): string {
-  return bytesToHex(crypto.getRandomValues(new Uint8Array(16))).slice(2)
+  // A call for random bytes costs much the same however many it asks for. No byte is handed out twice.
+  if (used === pool.length) {
+    crypto.getRandomValues(pool)
+    used = 0
+  }
+  used += NONCE_BYTES
+  return bytesToHex(pool.subarray(used - NONCE_BYTES, used))
 }

@@ -8,13 +8,16 @@ interface Job {
   reject(error: unknown): void
 }
 
+type Outcome = () => void
+
 const MAX_GROUP = 256
+const MAX_GATHER_TURNS = 8
 const MAX_WAITING = 10_000
 const LOCK_WAIT_MS = 5000
 
 /**
  * Commits the writes that arrive together in one transaction, so that they share one flush to disk.
- * Each has its own savepoint, and hears its outcome only after the commit.
+ * One that fails harms no other, and each hears its outcome only after the commit.
  */
 export function groupCommit(
   sqlite: Sqlite,
@@ -44,18 +47,33 @@ export function groupCommit(
     }
   }
 
-  async function runJob(job: Job): Promise<() => void> {
-    savepoint()
+  /** Savepoints copy each page that a job touches, so a group first runs without them, in the hope that none fails. */
+  async function runPlainly(group: Job[]): Promise<Outcome[] | undefined> {
+    const outcomes: Outcome[] = []
     try {
-      const result = await job.work(transaction)
-      release()
-      return () => job.resolve(result)
-    } catch (error) {
-      if (!sqlite.inTransaction) throw error
-      undo()
-      release()
-      return () => job.reject(error)
+      for (const job of group) outcomes.push(job.resolve.bind(job, await job.work(transaction)))
+      return outcomes
+    } catch {
+      if (sqlite.inTransaction) rollback()
+      await takeWriteLock()
+      return undefined
     }
+  }
+
+  async function runGuarded(group: Job[]): Promise<Outcome[]> {
+    const outcomes: Outcome[] = []
+    for (const job of group) {
+      savepoint()
+      try {
+        outcomes.push(job.resolve.bind(job, await job.work(transaction)))
+      } catch (error) {
+        if (!sqlite.inTransaction) throw error
+        undo()
+        outcomes.push(job.reject.bind(job, error))
+      }
+      release()
+    }
+    return outcomes
   }
 
   async function runGroup(group: Job[]): Promise<void> {
@@ -63,8 +81,7 @@ export function groupCommit(
     try {
       await takeWriteLock()
       hasBegun = true
-      const outcomes: (() => void)[] = []
-      for (const job of group) outcomes.push(await runJob(job))
+      const outcomes = (await runPlainly(group)) ?? (await runGuarded(group))
       commit()
       for (const settle of outcomes) settle()
     } catch (error) {
@@ -75,9 +92,17 @@ export function groupCommit(
     }
   }
 
+  /** Waits while writes keep arriving. An idle server loses one turn of the event loop, and a busy one flushes less often. */
+  async function gather(): Promise<void> {
+    for (let turn = 0, seen = 0; turn < MAX_GATHER_TURNS && seen < queue.length; turn++) {
+      seen = queue.length
+      await setImmediate()
+    }
+  }
+
   async function drain(): Promise<void> {
     do {
-      await setImmediate()
+      await gather()
       const group = queue.splice(0, MAX_GROUP)
       await runGroup(group).catch((error: unknown) => {
         for (const job of group) job.reject(error)

@@ -5,7 +5,7 @@ import { compile, type Database } from './database.ts'
 // Small batches let sign-ins through in between.
 const BATCH = 500
 
-export function pruneRecords({ sql, write }: Database): Pick<Records, 'prune'> {
+export function pruneRecords({ sql, write }: Database): Pick<Records, 'pruneAttempts' | 'pruneSessions'> {
   async function drain(batch: Compilable): Promise<void> {
     const statement = compile(batch)
     let deleted = BATCH
@@ -13,12 +13,14 @@ export function pruneRecords({ sql, write }: Database): Pick<Records, 'prune'> {
   }
 
   return {
-    async prune(now, sessionsBefore) {
+    async pruneAttempts(now) {
       const expired = sql.selectFrom('walletgate_attempts').select('nonce').where('expiresAt', '<=', now)
       await drain(sql.deleteFrom('walletgate_attempts').where('nonce', 'in', expired.limit(BATCH)))
+    },
 
+    async pruneSessions(endedBefore) {
       for (const end of ['expiresAt', 'revokedAt'] as const) {
-        const dead = sql.selectFrom('walletgate_sessions').select('id').where(end, '<', sessionsBefore)
+        const dead = sql.selectFrom('walletgate_sessions').select('id').where(end, '<', endedBefore)
         await drain(sql.deleteFrom('walletgate_sessions').where('id', 'in', dead.limit(BATCH)))
       }
 

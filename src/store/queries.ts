@@ -4,7 +4,7 @@ import type { AccountRecord, NewAuditRecord, SessionFilter, SessionRecord, UserR
 import { compile, pick, prepare, type Reader, type Sql, type Transaction } from './database.ts'
 import type { Tables } from './tables.ts'
 
-export const SESSION_COLUMNS = [
+const SESSION_COLUMNS = [
   'id',
   'tokenHash',
   'userId',

@@ -7,6 +7,7 @@ import type { Store } from '../auth/store.ts'
 import { AuthError } from '../errors.ts'
 import type { Connection, Statement, Transaction } from './database.ts'
 import { groupCommit } from './group-commit.ts'
+import { groupRead } from './group-read.ts'
 import { sqlStore } from './sql-store.ts'
 
 /**
@@ -49,7 +50,7 @@ async function connect(path: string): Promise<Connection> {
   const reader = isInMemory ? writer : new Database(path, { readonly: true })
   const { write, idle } = groupCommit(writer, runner(writer))
   return {
-    all: runner(reader).all,
+    all: groupRead(reader, runner(reader)),
     write,
     backup: (target) => backUp(reader, target),
     async close() {
@@ -72,6 +73,8 @@ async function configure(sqlite: Sqlite): Promise<void> {
     }
   }
   for (const pragma of ['synchronous = full', 'foreign_keys = on', 'temp_store = memory']) sqlite.pragma(pragma)
+  // Checkpoints at 32 MB, not 4, write each busy page back far fewer times.
+  sqlite.pragma('wal_autocheckpoint = 8000')
   sqlite.prepare('select 1 from sqlite_schema').get()
   sqlite.pragma('busy_timeout = 0')
 }

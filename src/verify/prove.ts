@@ -1,7 +1,7 @@
 import type { Chains } from '../chain/chains.ts'
 import { AuthError } from '../errors.ts'
 import { contractAccount, keyAccount } from '../message/account.ts'
-import { type Address, checksumAddress } from '../message/address.ts'
+import { type Address, spellChecked } from '../message/address.ts'
 import { approvedByContract } from './contract.ts'
 import { hashPersonalMessage, hasKeyLength, recoverAddress } from './key.ts'
 import { decodeSignature } from './signature.ts'
@@ -9,6 +9,7 @@ import { decodeSignature } from './signature.ts'
 export interface SignedMessage {
   text: string
   signature: string
+  /** One that has passed `checkAddress`. */
   address: string
   chainId: number
 }
@@ -32,7 +33,7 @@ export interface ProveOptions {
 export async function proveAccount(signed: SignedMessage, chains: Chains, options: ProveOptions = {}): Promise<Proof> {
   const signature = decodeSignature(signed.signature)
   const hash = hashPersonalMessage(signed.text)
-  const address = checksumAddress(signed.address)
+  const address = spellChecked(signed.address)
   // The key goes first: it needs no network, and an EIP-7702 account has code, yet its key still speaks for it.
   if ((await recoverAddress(hash, signature)) === address.toLowerCase()) {
     return { address, account: keyAccount(address), method: 'key' }
