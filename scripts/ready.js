@@ -11,14 +11,16 @@ const run = (command, cwd) => execSync(command, { cwd, stdio: 'inherit' })
 // The build writes the notices last.
 const builtAt = (folder) => changedAt(folder, 'dist/THIRD-PARTY-NOTICES.txt')
 
-function install(folder) {
+function install(folder, isForced = false) {
   // npm writes its own copy of the lock file a moment before or after the real one.
   const isCurrent = changedAt(folder, 'node_modules/.package-lock.json') + 5000 > changedAt(folder, 'package-lock.json')
-  if (!isCurrent) run('npm ci --include=dev', folder)
+  if (isForced || !isCurrent) run('npm ci --include=dev', folder)
 }
 
+const canBuild = existsSync(join(root, 'node_modules/esbuild'))
 // As `prepare`, this runs at the end of an install, and must not start another.
-if (process.env.npm_lifecycle_event !== 'prepare') install(root)
+if (process.env.npm_lifecycle_event !== 'prepare') install(root, !canBuild && !builtAt(root))
+else if (!canBuild) process.exit()
 
 const sources = ['src', 'web', 'scripts']
   .flatMap((folder) => readdirSync(join(root, folder), { recursive: true }).map((path) => join(folder, path)))

@@ -1,0 +1,58 @@
+import { readdirSync, readFileSync } from 'node:fs'
+import { posix } from 'node:path'
+import ts from 'typescript'
+import { expect, it } from 'vitest'
+
+const ORDER = [
+  'errors.ts',
+  'identity.ts',
+  'message',
+  'chain',
+  'verify',
+  'access',
+  'auth',
+  'store',
+  'http',
+  'graphql',
+  'client',
+  'react',
+  'integrations',
+  'server',
+  'cli',
+  'index.ts',
+]
+const IN_BROWSER = ['errors.ts', 'identity.ts', 'message', 'client', 'react']
+const ON_NODE = /^(store|server|cli)\/|\.node\.ts$|^integrations\/(express|next|node-http)\.ts$/
+
+const layerOf = (path) => path.split('/')[0]
+const files = readdirSync('src', { recursive: true })
+  .filter((path) => /\.tsx?$/.test(path) && !path.includes('.test.'))
+  .map((path) => {
+    const text = readFileSync(`src/${path}`, 'utf8')
+    const imports = ts.preProcessFile(text).importedFiles.map(({ fileName }) => fileName)
+    const own = imports.filter((name) => /^\..*\.tsx?$/.test(name)).map((name) => posix.join(posix.dirname(path), name))
+    return { path, imports, own, code: text.replace(/\/\*.*?\*\/|\/\/.*?$/gms, '') }
+  })
+const importsWhere = (isWrong) =>
+  files.flatMap(({ path, own }) =>
+    own.filter((target) => isWrong(layerOf(path), layerOf(target))).map((target) => `${path} imports ${target}`),
+  )
+
+it('has a place for every folder', () => {
+  expect([...new Set(files.map(({ path }) => layerOf(path)))].sort()).toEqual(ORDER.toSorted())
+})
+
+it('imports only from the folders above', () => {
+  expect(importsWhere((from, to) => ORDER.indexOf(to) > ORDER.indexOf(from))).toEqual([])
+})
+
+it('keeps server code out of the browser, and the store out of everything but the server', () => {
+  expect(importsWhere((from, to) => IN_BROWSER.includes(from) && !IN_BROWSER.includes(to))).toEqual([])
+  expect(importsWhere((from, to) => to === 'store' && !['store', 'server'].includes(from))).toEqual([])
+})
+
+it("uses Node's own APIs only where it must", () => {
+  const usesNode = ({ imports, code }) =>
+    imports.some((name) => name.startsWith('node:')) || /(?<![.\w])(Buffer|process)\./.test(code)
+  expect(files.filter((file) => !ON_NODE.test(file.path) && usesNode(file)).map(({ path }) => path)).toEqual([])
+})
