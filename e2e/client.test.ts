@@ -120,6 +120,16 @@ describe.runIf(CHROMIUM)('the client, built by Vite, on another origin', () => {
     expect(wallet.signed).toHaveLength(1)
   })
 
+  it('does not wait for a renewal that is on its way', async () => {
+    const before = (context) => context.clock.install()
+    const { page, context } = await visit({ before })
+    await expect.poll(async () => (await context.cookies()).length).toBe(1)
+    await pause(500)
+    await context.route('**/auth/nonce', () => {})
+    await Promise.all([page.waitForRequest('**/auth/nonce'), context.clock.fastForward(241_000)])
+    expect((await signIn(page)).method).toBe('key')
+  })
+
   it('recovers from a stale nonce, and retries a refusal with the same one', async () => {
     const { page, wallet, context } = await visit()
     await expect.poll(async () => (await context.cookies()).length).toBe(1)

@@ -28,6 +28,8 @@ export const MAX_FRESH_MS = 240_000
 
 export function createAttempts(api: Api, options: Pick<ClientOptions, 'mode' | 'expiresIn' | 'statement'>): Attempts {
   let ready: { key: string; staleAt: number; issued: Promise<Issued> } | undefined
+  // The last to arrive. While its successor is on the way, it is still good.
+  let spare: { key: string; usableUntil: number; issued: Issued } | undefined
   let isServerTextOnly = false
 
   async function issue(signer?: Partial<Signer>): Promise<Issued> {
@@ -45,20 +47,20 @@ export function createAttempts(api: Api, options: Pick<ClientOptions, 'mode' | '
     )
   }
 
-  async function get(signer: Signer | undefined): Promise<Issued | undefined> {
+  async function get(signer: Signer | undefined, isUrgent = false): Promise<Issued | undefined> {
     const named = isServerTextOnly ? signer : undefined
     if (isServerTextOnly && !named) return undefined
     const key = JSON.stringify(named ?? 0).toLowerCase()
+    if (isUrgent && spare?.key === key && Date.now() < spare.usableUntil) return spare.issued
     if (ready?.key !== key || ready.staleAt <= Date.now()) {
       const next = { key, staleAt: Date.now() + MAX_FRESH_MS, issued: issue(named) }
       ready = next
       next.issued.then(
-        ({ expiresAt }) => {
+        (issued) => {
           // Half its life is left for the user to sign in.
-          next.staleAt = Math.min(
-            next.staleAt,
-            Date.now() + Math.max(500, (Date.parse(expiresAt) - api.serverTime) / 2),
-          )
+          const freshMs = Math.min(MAX_FRESH_MS, Math.max(500, (Date.parse(issued.expiresAt) - api.serverTime) / 2))
+          next.staleAt = Date.now() + freshMs
+          if (ready === next) spare = { key, usableUntil: next.staleAt + freshMs / 5, issued }
         },
         () => {
           next.staleAt = 0
@@ -83,7 +85,7 @@ export function createAttempts(api: Api, options: Pick<ClientOptions, 'mode' | '
       return freshMs > 0 ? freshMs : RETRY_MS
     },
     async take(signer) {
-      const { nonce, message, secret } = (await get(signer)) as Issued
+      const { nonce, message, secret } = (await get(signer, true)) as Issued
       const site = { domain: location.host, uri: location.origin, statement: options.statement || undefined }
       return {
         secret,
@@ -93,6 +95,7 @@ export function createAttempts(api: Api, options: Pick<ClientOptions, 'mode' | '
     challenge: (signer) => issue(signer) as Promise<Attempt>,
     discard() {
       ready = undefined
+      spare = undefined
     },
   }
 }
