@@ -16,7 +16,9 @@ export default defineConfig(({ mode }) => ({
     // The slow tests and the examples install packages, so they have scripts of their own.
     include: mode !== 'test' ? [`e2e/${mode}/*.test.ts`] : ['src/**/*.test.{ts,tsx}', 'e2e/*.test.ts'],
     setupFiles: ['e2e/support/setup.ts'],
-    maxWorkers: 2,
+    // The slow ones start whole builds and suites of their own, and lean on the registry and on others' interfaces.
+    maxWorkers: mode === 'test' ? 2 : 1,
+    retry: mode === 'test' ? 0 : 1,
     testTimeout: 60_000,
     hookTimeout: 120_000,
   },

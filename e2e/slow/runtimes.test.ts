@@ -49,7 +49,7 @@ it('parses and verifies on workerd', async () => {
 const node24 = join(PEERS, `node_modules/node-linux-${process.arch}/bin/node`)
 
 it.runIf(need(existsSync(node24), 'Node 24', 'run them on Linux'))(
-  'passes the suite on Node 24, with better-sqlite3 13',
+  'passes the suite, less its tests of browser code, on Node 24, with better-sqlite3 13',
   { timeout: INSTALL_MS },
   async () => {
     // A copy, since this tree's SQLite is compiled for the Node that installed it.
@@ -61,9 +61,13 @@ it.runIf(need(existsSync(node24), 'Node 24', 'run them on Linux'))(
     cp -a "${PEERS}/node_modules/better-sqlite3-13" "${cwd}/node_modules/better-sqlite3"`,
       '.',
     )
-    const output = await shell('node --version; node node_modules/vitest/vitest.mjs run --reporter=dot', cwd, {
-      PATH: `${dirname(node24)}:${process.env.PATH}`,
-    })
+    const output = await shell(
+      'node --version; node node_modules/vitest/vitest.mjs run --reporter=dot --exclude "e2e/{client,page,react}.test.ts"',
+      cwd,
+      {
+        PATH: `${dirname(node24)}:${process.env.PATH}`,
+      },
+    )
     expect(output).toMatch(/^v24\./)
   },
 )

@@ -11,6 +11,10 @@ it('stays on loopback with no settings', () => {
   })
 })
 
+it('listens on the loopback address that its origin names', () => {
+  expect(readSettings({ API_ORIGIN: 'http://[::1]:4000' })).toMatchObject({ host: '::1', isProduction: false })
+})
+
 it('takes a public origin for production', () => {
   const settings = readSettings({ API_ORIGIN: 'https://auth.example/', DATABASE_URL: 'file:///srv/a%20b.db' })
   expect(settings).toMatchObject({ isProduction: true, host: undefined, database: { sqlitePath: '/srv/a b.db' } })

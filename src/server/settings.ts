@@ -61,7 +61,7 @@ export function readSettings(env: Env): Settings {
   }
   const settings: Settings = {
     port: readWhole('PORT', env.PORT ?? '3000', 0, 65_535),
-    host: env.HOST ?? (isProduction ? undefined : '127.0.0.1'),
+    host: env.HOST ?? (isProduction ? undefined : apiOrigin?.includes('[::1]') ? '::1' : '127.0.0.1'),
     isProduction,
     // Other tools put patterns in DEBUG, so anything but a plain no is yes.
     isDebug: !/^(?:false|0)$/i.test(env.DEBUG ?? '0'),

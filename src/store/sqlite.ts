@@ -75,6 +75,8 @@ async function configure(sqlite: Sqlite): Promise<void> {
   for (const pragma of ['synchronous = full', 'foreign_keys = on', 'temp_store = memory']) sqlite.pragma(pragma)
   // Checkpoints at 32 MB, not 4, write each busy page back far fewer times.
   sqlite.pragma('wal_autocheckpoint = 8000')
+  // The writer's cache would otherwise fill 16 MB with pages that were appended and are never read again.
+  sqlite.pragma('cache_size = -4000')
   sqlite.prepare('select 1 from sqlite_schema').get()
   sqlite.pragma('busy_timeout = 0')
 }
