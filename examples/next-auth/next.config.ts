@@ -6,5 +6,7 @@ if (process.env.NODE_ENV === 'development') process.env.NEXTAUTH_SECRET ??= cryp
 export default {
   // This folder lies inside another project, which Next.js would otherwise take for the root.
   turbopack: { root: process.cwd() },
+  // `next dev` would otherwise write an AGENTS.md here.
   agentRules: false,
+  experimental: { agentUpgrade: false },
 } satisfies NextConfig
