@@ -36,6 +36,15 @@ interface ChallengeRequest {
   expiresIn?: number | null | undefined
 }
 
+/** Binds an attempt to a new secret, for a client that keeps no cookie. */
+export async function bindBySecret<Issued extends object>(
+  kind: 'bearer' | 'graphql',
+  issue: (binding: Binding) => Promise<Issued>,
+): Promise<Issued & { secret: string }> {
+  const secret = createNonce()
+  return { ...(await issue({ kind, value: secret })), secret }
+}
+
 /** Starts an attempt for which the client writes the message. */
 export async function issueNonce(
   engine: Engine,

@@ -1,5 +1,5 @@
 import { createAccessToken } from '../auth/access-tokens.ts'
-import { issueChallenge } from '../auth/attempts.ts'
+import { bindBySecret, issueChallenge } from '../auth/attempts.ts'
 import { type Actor, authenticate } from '../auth/authenticate.ts'
 import type { Caller } from '../auth/caller.ts'
 import type { Engine } from '../auth/engine.ts'
@@ -18,7 +18,6 @@ import type { AccountRecord, SessionRecord } from '../auth/store.ts'
 import { listUsersAsAdmin, updateProfile } from '../auth/users.ts'
 import { toUser } from '../auth/views.ts'
 import type { User } from '../identity.ts'
-import { createNonce } from '../message/nonce.ts'
 
 /** GraphQL has checked `args` against the schema, so each resolver names the shape that it is given. */
 export type Resolver = (caller: Caller, args: never) => Promise<unknown>
@@ -55,9 +54,8 @@ export function createResolvers(engine: Engine): Record<'Query' | 'Mutation', Re
     },
     Mutation: {
       async createChallenge(caller, args: unknown) {
-        const secret = createNonce()
         const request = readInput('challenge', args)
-        return { ...(await issueChallenge(engine, caller, { kind: 'graphql', value: secret }, request)), secret }
+        return bindBySecret('graphql', (binding) => issueChallenge(engine, caller, binding, request))
       },
       async solveChallenge(caller, args: Parameters<typeof solveChallenge>[2]) {
         const created = await solveChallenge(engine, caller, args)

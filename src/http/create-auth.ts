@@ -1,6 +1,6 @@
 import { createAccessToken } from '../auth/access-tokens.ts'
 import { createAdmin } from '../auth/admin.ts'
-import { issueChallenge, issueNonce } from '../auth/attempts.ts'
+import { bindBySecret, issueChallenge, issueNonce } from '../auth/attempts.ts'
 import { type Actor, authenticate, toIdentity } from '../auth/authenticate.ts'
 import type { Caller } from '../auth/caller.ts'
 import { closeEngine, createEngine } from '../auth/engine.ts'
@@ -19,7 +19,6 @@ import { signIn } from '../auth/sign-in.ts'
 import { getJwks } from '../auth/signing-keys.ts'
 import { updateProfile } from '../auth/users.ts'
 import { AuthError } from '../errors.ts'
-import { createNonce } from '../message/nonce.ts'
 import type { Auth, CallContext, Credentials } from './auth.ts'
 import { readCaller } from './exchange.ts'
 import { createGate, type Gate } from './gate.ts'
@@ -63,17 +62,12 @@ export function createAuth(options: AuthOptions): Auth {
     },
 
     async createNonce(input = {}, context) {
-      const secret = createNonce()
       const { expiresIn } = readInput('nonce', input)
-      return { ...(await issueNonce(engine, callerIn(context), { kind: 'bearer', value: secret }, expiresIn)), secret }
+      return bindBySecret('bearer', (binding) => issueNonce(engine, callerIn(context), binding, expiresIn))
     },
     async createChallenge(input, context) {
-      const secret = createNonce()
       const request = readInput('challenge', input)
-      return {
-        ...(await issueChallenge(engine, callerIn(context), { kind: 'bearer', value: secret }, request)),
-        secret,
-      }
+      return bindBySecret('bearer', (binding) => issueChallenge(engine, callerIn(context), binding, request))
     },
     async verify(input, context) {
       const { message, signature, secret } = readInput('verify', input)

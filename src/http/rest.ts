@@ -1,5 +1,5 @@
 import { createAccessToken } from '../auth/access-tokens.ts'
-import { type Binding, issueChallenge, issueNonce } from '../auth/attempts.ts'
+import { type Binding, bindBySecret, issueChallenge, issueNonce } from '../auth/attempts.ts'
 import { type Actor, authenticate, authenticateIfAny, toIdentity } from '../auth/authenticate.ts'
 import { readInput } from '../auth/inputs.ts'
 import { createLinkChallenge, linkAccount, unlinkAccount } from '../auth/links.ts'
@@ -7,7 +7,6 @@ import { createApiToken, listSessions, revokeOtherSessions, revokeSession, toOwn
 import { signIn } from '../auth/sign-in.ts'
 import { getJwks } from '../auth/signing-keys.ts'
 import { updateProfile } from '../auth/users.ts'
-import { createNonce } from '../message/nonce.ts'
 import { readJson } from './body.ts'
 import { bindByCookie, signInByCookie, signOutAndClearCookie } from './browser.ts'
 import { checkRoutes } from './check.ts'
@@ -56,9 +55,7 @@ function signInRoutes(gate: Gate): Route[] {
     mode: unknown,
     issue: (binding: Binding) => Promise<object>,
   ): Promise<object> {
-    if (mode !== 'bearer') return bindByCookie(gate, exchange, issue)
-    const secret = createNonce()
-    return { ...(await issue({ kind: 'bearer', value: secret })), secret }
+    return mode === 'bearer' ? bindBySecret('bearer', issue) : bindByCookie(gate, exchange, issue)
   }
 
   return [
