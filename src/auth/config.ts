@@ -103,7 +103,6 @@ const schema = z.strictObject({
 /** The options, checked and filled in. Periods are in milliseconds. */
 export interface Config extends z.output<typeof schema> {
   apiOrigin: string
-  isProduction: boolean
   secret: string
   signupEnabled: boolean
   onError(error: unknown): void
@@ -131,7 +130,6 @@ export function readConfig(options: Omit<AuthOptions, 'store'>): Config {
   return {
     ...data,
     apiOrigin,
-    isProduction,
     // Sessions are looked up by hash, so a secret that changes at each start signs nobody out.
     secret: data.secret ?? createNonce() + createNonce(),
     signupEnabled: data.signupEnabled ?? !isProduction,
