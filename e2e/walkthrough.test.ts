@@ -34,7 +34,11 @@ describe.runIf(CHROMIUM)('in Chromium', () => {
   it('signs in from the console', async () => {
     const [server, profile, wallet] = [await startServer(), await newProfile(), newWallet()]
     await installWallet(profile.context, wallet, { isGlobal: true })
-    const page = await profile.open(server.origin)
+    // A person reaches the console after the page has asked for its own nonce, and so has the attempt cookie.
+    const [page] = await Promise.all([
+      profile.open(server.origin),
+      profile.context.waitForEvent('requestfinished', (request) => request.url().endsWith('/auth/nonce')),
+    ])
     await page.evaluate(`(async () => { ${codeOf('docs/walkthrough.md', 'js')[0]} })()`)
     expect((await page.evaluate(async () => (await fetch('/auth/session')).json())).session.account).toBe(
       wallet.account,

@@ -62,7 +62,7 @@ it.runIf(need(existsSync(node24), 'Node 24', 'run them on Linux'))(
       '.',
     )
     const output = await shell(
-      'node --version; node node_modules/vitest/vitest.mjs run --reporter=dot --exclude "e2e/{client,page,react}.test.ts"',
+      'node --version; node node_modules/vitest/vitest.mjs run --reporter=dot --exclude "e2e/{client,first-visit,page,react}.test.ts"',
       cwd,
       {
         PATH: `${dirname(node24)}:${process.env.PATH}`,

@@ -15,13 +15,15 @@ export interface Api {
   load(): Saved
   save(saved: Saved): void
   request<Reply>(method: string, path: string, body?: unknown): Promise<Reply>
+  /** Asks for a nonce, or with `signer` for a challenge. */
+  issue<Reply>(signer?: object): Promise<Reply>
   /** The server's time at its last reply, since the user's clock may be wrong. */
   serverTime: number
 }
 
 const TIMEOUT_MS = 30_000
 
-export function createApi(options: Pick<ClientOptions, 'baseUrl' | 'mode' | 'storage'>): Api {
+export function createApi(options: Pick<ClientOptions, 'baseUrl' | 'mode' | 'storage' | 'expiresIn'>): Api {
   const baseUrl = (options.baseUrl ?? '/auth').replace(/\/$/, '')
   const isBearer = options.mode === 'bearer'
   const storageKey = `walletgate ${baseUrl}`
@@ -64,6 +66,19 @@ export function createApi(options: Pick<ClientOptions, 'baseUrl' | 'mode' | 'sto
       throw code && message
         ? clientError(code, message, response?.status)
         : clientError('NETWORK_ERROR', 'The sign-in server cannot be reached, or does not allow this site. Try again.')
+    },
+    async issue<Reply>(signer?: object): Promise<Reply> {
+      const { mode, expiresIn } = options
+      const send = (): Promise<Reply> =>
+        api.request('POST', signer ? '/challenge' : '/nonce', { ...signer, mode, expiresIn })
+      // Two requests that both left without the attempt cookie would get different ones, and one would be lost.
+      try {
+        return await (globalThis.navigator?.locks?.request(storageKey, send) ?? send())
+      } catch (error) {
+        // Locks are blocked where storage is.
+        if ((error as Error).name === 'SecurityError') return send()
+        throw error
+      }
     },
   }
   return api

@@ -26,26 +26,11 @@ export interface Attempts {
 export const RETRY_MS = 10_000
 export const MAX_FRESH_MS = 240_000
 
-export function createAttempts(api: Api, options: Pick<ClientOptions, 'mode' | 'expiresIn' | 'statement'>): Attempts {
+export function createAttempts(api: Api, options: Pick<ClientOptions, 'statement'>): Attempts {
   let ready: { key: string; staleAt: number; issued: Promise<Issued> } | undefined
   // The last to arrive. While its successor is on the way, it is still good.
   let spare: { key: string; usableUntil: number; issued: Issued } | undefined
   let isServerTextOnly = false
-
-  async function issue(signer?: Partial<Signer>): Promise<Issued> {
-    const send = (): Promise<Issued> =>
-      api.request('POST', signer ? '/challenge' : '/nonce', {
-        ...signer,
-        mode: options.mode,
-        expiresIn: options.expiresIn,
-      })
-    // Two tabs that both asked before either had the attempt cookie would get different ones, and one would be lost.
-    return (
-      navigator.locks
-        ?.request(api.storageKey, send)
-        .catch((error) => (error.name === 'SecurityError' ? send() : Promise.reject(error))) ?? send()
-    )
-  }
 
   async function get(signer: Signer | undefined, isUrgent = false): Promise<Issued | undefined> {
     const named = isServerTextOnly ? signer : undefined
@@ -53,7 +38,7 @@ export function createAttempts(api: Api, options: Pick<ClientOptions, 'mode' | '
     const key = JSON.stringify(named ?? 0).toLowerCase()
     if (isUrgent && spare?.key === key && Date.now() < spare.usableUntil) return spare.issued
     if (ready?.key !== key || ready.staleAt <= Date.now()) {
-      const next = { key, staleAt: Date.now() + MAX_FRESH_MS, issued: issue(named) }
+      const next = { key, staleAt: Date.now() + MAX_FRESH_MS, issued: api.issue<Issued>(named) }
       ready = next
       next.issued.then(
         (issued) => {
@@ -92,7 +77,7 @@ export function createAttempts(api: Api, options: Pick<ClientOptions, 'mode' | '
         message: message ?? layOut({ ...site, ...signer, version: '1', nonce, issuedAt: new Date().toISOString() }),
       }
     },
-    challenge: (signer) => issue(signer) as Promise<Attempt>,
+    challenge: api.issue,
     discard() {
       ready = undefined
       spare = undefined

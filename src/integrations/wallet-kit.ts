@@ -39,7 +39,7 @@ export function createWalletKit(options: WalletKitOptions): WalletKit {
 
   return {
     async getNonce() {
-      const issued = await api.request<{ nonce: string; secret?: string }>('POST', '/nonce', { mode: options.mode })
+      const issued = await api.issue<{ nonce: string; secret?: string }>()
       pending = [issued, ...pending].slice(0, MAX_PENDING)
       return issued.nonce
     },
