@@ -19,6 +19,8 @@ export default defineConfig(({ mode }) => ({
     // The slow ones start whole builds and suites of their own, and lean on the registry and on others' interfaces.
     maxWorkers: mode === 'test' ? 2 : 1,
     retry: mode === 'test' ? 0 : 1,
+    // The default of a second fails on a busy machine.
+    expect: { poll: { timeout: 15_000 } },
     testTimeout: 60_000,
     hookTimeout: 120_000,
   },

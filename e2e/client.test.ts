@@ -101,6 +101,7 @@ describe.runIf(CHROMIUM)('the client, built by Vite, on another origin', () => {
   it('fetches nothing between the click and the wallet, even with a slow nonce route', async () => {
     const before = (context) => context.route('**/auth/nonce', (route) => pause(3000).then(() => route.continue()))
     const { page } = await visit({ before })
+    await page.waitForFunction("timeline.includes('/auth/nonce')")
     await page.evaluate('timeline.length = 0')
     await signIn(page)
     expect((await page.evaluate('timeline')).slice(0, 4)).toEqual([

@@ -56,7 +56,7 @@ describe.runIf(CHROMIUM)('the examples', { timeout: 300_000 }, () => {
       chain.client.sendTransaction({ to, value: BigInt(value) })
     await page.getByLabel('Recipient').fill(address)
     await click(page, 'Send ether')
-    await expect.poll(() => chain.client.getBalance({ address }), { timeout: 10_000 }).toBe(parseEther('0.1'))
+    await expect.poll(() => chain.client.getBalance({ address })).toBe(parseEther('0.1'))
     await photograph(page, 'express-graphql')
 
     const token = await page.evaluate('sessionStorage.token')

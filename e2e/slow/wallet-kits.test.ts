@@ -55,7 +55,7 @@ describe.runIf(CHROMIUM)('in Chromium', { timeout: 120_000 }, () => {
     await page.getByTestId('rk-account-button').waitFor()
     expect(await live()).toEqual([wallet.signer.account])
     await page.evaluate('disconnect()')
-    await expect.poll(live, { timeout: 10_000 }).toEqual([])
+    await expect.poll(live).toEqual([])
   })
 
   it('ConnectKit signs in and out', async () => {
@@ -71,7 +71,7 @@ describe.runIf(CHROMIUM)('in Chromium', { timeout: 120_000 }, () => {
     await page.getByText(wallet.signer.address).waitFor()
     expect(await live()).toEqual([wallet.signer.account])
     await click(page, wallet.signer.address)
-    await expect.poll(live, { timeout: 10_000 }).toEqual([])
+    await expect.poll(live).toEqual([])
   })
 
   it.each(['cookie', 'bearer'])(

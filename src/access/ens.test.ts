@@ -94,5 +94,5 @@ it.runIf(CHROMIUM)('is shown on the page', async () => {
   await installWallet(context, owner)
   const page = await open(server.origin)
   await click(page, /^Sign in with/)
-  await expect.poll(() => page.locator('h1').innerText(), { timeout: 15_000 }).toBe('owner.eth')
+  await expect.poll(() => page.locator('h1').innerText()).toBe('owner.eth')
 })

@@ -206,7 +206,7 @@ describe.each(stores())('signing in on $name', (kind) => {
     expect((await client.post('/auth/verify', lengthened)).code).toBe('NONCE_MISMATCH')
     await client.post('/auth/nonce')
     const rowOf = ({ message }) => gateOf(own.auth).engine.records.findAttempt(/Nonce: (\w+)/.exec(message)[1])
-    await vi.waitFor(async () => expect(await rowOf(usual)).toBeUndefined())
+    await expect.poll(() => rowOf(usual)).toBeUndefined()
     expect(await rowOf(lengthened)).toBeDefined()
   })
 

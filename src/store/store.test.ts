@@ -86,7 +86,7 @@ describe.each(stores())('$name', (kind) => {
     expect(await sizes()).toEqual([551, 554, 1105])
     app.advance(86_400 * 38)
     await app.auth.createNonce()
-    await expect.poll(sizes, { timeout: 10_000 }).toEqual([551, 2, 1105])
+    await expect.poll(sizes).toEqual([551, 2, 1105])
     expect((await collect(admin.listSessions())).map(({ id }) => id)).toEqual([late.session.id, forever.session.id])
   })
 
