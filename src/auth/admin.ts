@@ -4,8 +4,9 @@ import { parseAccount } from '../message/account.ts'
 import { type AuditEntry, type AuditReport, exportAudit, verifyAudit } from './audit.ts'
 import type { Engine } from './engine.ts'
 import { createId, isId } from './id.ts'
+import { paged } from './paged.ts'
 import { rotateKeys } from './signing-keys.ts'
-import type { Page, SessionFilter, UserRecord } from './store.ts'
+import type { SessionFilter, SessionRecord, UserRecord } from './store.ts'
 import { toOptionalTime, toSession, toUser } from './views.ts'
 
 export interface ManagedUser extends User {
@@ -36,8 +37,6 @@ export interface Admin {
   /** Checks again every signature in `entries`, or else in the store's own trail. */
   verifyAudit(entries?: AsyncIterable<unknown> | Iterable<unknown>): Promise<AuditReport>
 }
-
-const PAGE_SIZE = 500
 
 export function createAdmin(engine: Engine): Admin {
   const { config, records } = engine
@@ -72,7 +71,7 @@ export function createAdmin(engine: Engine): Admin {
     backup: (path) => records.backup(path),
 
     async *listUsers() {
-      for await (const user of paged((page) => records.listUsers(page))) yield toManagedUser(user)
+      for await (const user of paged<UserRecord>((page) => records.listUsers(page))) yield toManagedUser(user)
     },
     addUser: async (account) => toManagedUser(await records.addUser(createId(), parseAccount(account), config.now())),
     disableUser: (user) => setDisabled(user, true),
@@ -86,7 +85,7 @@ export function createAdmin(engine: Engine): Admin {
     async *listSessions({ user, live } = {}) {
       const userId = user === undefined ? undefined : (await findUser(user)).id
       const liveAt = live ? config.now() : undefined
-      for await (const session of paged((page) => records.listSessions({ ...page, userId, liveAt }))) {
+      for await (const session of paged<SessionRecord>((page) => records.listSessions({ ...page, userId, liveAt }))) {
         yield toSession(session, [])
       }
     },
@@ -105,14 +104,6 @@ export function createAdmin(engine: Engine): Admin {
     exportAudit: () => exportAudit(records),
     verifyAudit: (entries) => verifyAudit(entries ?? exportAudit(records), engine.chains),
   }
-}
-
-async function* paged<Row extends { id: string }>(list: (page: Page) => Promise<Row[]>): AsyncIterable<Row> {
-  let rows: Row[] = []
-  do {
-    rows = await list({ first: PAGE_SIZE, after: rows.at(-1)?.id })
-    yield* rows
-  } while (rows.length === PAGE_SIZE)
 }
 
 function toManagedUser(user: UserRecord): ManagedUser {

@@ -3,6 +3,7 @@ import { AuthError } from '../errors.ts'
 import { parseAccount } from '../message/account.ts'
 import { parseMessage } from '../message/parse.ts'
 import { findProof } from '../verify/prove.ts'
+import { paged } from './paged.ts'
 import type { AuditRecord, Records } from './store.ts'
 import { toTime } from './views.ts'
 
@@ -18,15 +19,11 @@ export interface AuditReport {
   mismatches: { row: number; reason: string }[]
 }
 
-const PAGE_SIZE = 500
 const NO_CHAINS: Chains = new Map()
 
 export async function* exportAudit(records: Records): AsyncIterable<AuditEntry> {
-  let rows: AuditRecord[] = []
-  do {
-    rows = await records.listAudit(rows.at(-1)?.id ?? 0, PAGE_SIZE)
-    for (const row of rows) yield { ...row, at: toTime(row.at) }
-  } while (rows.length === PAGE_SIZE)
+  const rows = paged<AuditRecord>(({ after = 0, first }) => records.listAudit(after, first))
+  for await (const row of rows) yield { ...row, at: toTime(row.at) }
 }
 
 export async function verifyAudit(

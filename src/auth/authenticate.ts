@@ -9,7 +9,7 @@ import { withEnsName } from './names.ts'
 import { recheckWhenDue } from './recheck.ts'
 import { sessionExpired } from './refusals.ts'
 import { admitByRules, type Standing } from './roles.ts'
-import type { SignedIn } from './store.ts'
+import type { SessionRecord, SignedIn } from './store.ts'
 import { checkTokenOrigin } from './token-origins.ts'
 import { toSession, toUser } from './views.ts'
 
@@ -57,10 +57,13 @@ export async function findLiveSession(
   if (!found)
     throw new AuthError('AUTHENTICATION_TOKEN_ERROR', 'The token is not one that this server knows. Sign in again.')
   const { user, session } = found
-  const hasExpired = session.expiresAt !== null && session.expiresAt <= engine.config.now()
-  if (hasExpired || session.revokedAt !== null || user.disabledAt !== null) throw sessionExpired()
+  if (!isLive(session, engine.config.now()) || user.disabledAt !== null) throw sessionExpired()
   checkTokenOrigin(session.allowedOrigins, caller.origin)
   return found
+}
+
+export function isLive({ revokedAt, expiresAt }: SessionRecord, now: number): boolean {
+  return revokedAt === null && (expiresAt === null || expiresAt > now)
 }
 
 export function toIdentity({ user, session, roles }: SignedIn & { roles: string[] }): Identity {

@@ -3,7 +3,14 @@
 import { sha256Hex } from '#digest'
 import { AuthError } from '../errors.ts'
 import type { Session } from '../identity.ts'
-import { type Actor, findLiveSession, isStaleCookie, refuseApiToken, requireRecentSignIn } from './authenticate.ts'
+import {
+  type Actor,
+  findLiveSession,
+  isLive,
+  isStaleCookie,
+  refuseApiToken,
+  requireRecentSignIn,
+} from './authenticate.ts'
 import { type Caller, checkOrigin } from './caller.ts'
 import { DAY_MS } from './duration.ts'
 import type { Engine } from './engine.ts'
@@ -92,6 +99,5 @@ export async function createApiToken(
 
 /** One of the actor's sessions as they see it. Roles are the user's, so every live session shows the same. */
 export function toOwnSession({ config }: Engine, { roles }: Pick<Actor, 'roles'>, session: SessionRecord): Session {
-  const isLive = session.revokedAt === null && (session.expiresAt === null || session.expiresAt > config.now())
-  return toSession(session, isLive ? roles : [])
+  return toSession(session, isLive(session, config.now()) ? roles : [])
 }

@@ -71,7 +71,7 @@ export function createAttempts(api: Api, options: Pick<ClientOptions, 'statement
     },
     async take(signer) {
       const { nonce, message, secret } = (await get(signer, true)) as Issued
-      const site = { domain: location.host, uri: location.origin, statement: options.statement || undefined }
+      const site = describeSite(options)
       return {
         secret,
         message: message ?? layOut({ ...site, ...signer, version: '1', nonce, issuedAt: new Date().toISOString() }),
@@ -83,4 +83,13 @@ export function createAttempts(api: Api, options: Pick<ClientOptions, 'statement
       spare = undefined
     },
   }
+}
+
+/** The fields of a message that come from the page. */
+export function describeSite({ statement }: Pick<ClientOptions, 'statement'>): {
+  domain: string
+  uri: string
+  statement: string | undefined
+} {
+  return { domain: location.host, uri: location.origin, statement: statement || undefined }
 }

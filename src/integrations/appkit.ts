@@ -1,4 +1,6 @@
-import { createWalletKit, describeSite, type WalletKit, type WalletKitOptions } from './wallet-kit.ts'
+import { describeSite } from '../client/attempts.ts'
+import { toChainId } from '../client/wallets.ts'
+import { createWalletKit, type WalletKit, type WalletKitOptions } from './wallet-kit.ts'
 
 type NetworkId = `eip155:${string}`
 
@@ -78,7 +80,7 @@ export function appKitSiwx(options: WalletKitOptions = {}): AppKitSiwx {
         issuedAt: new Date().toISOString(),
       }
       let text: string | undefined
-      const input = { nonce, address: accountAddress, chainId: Number(chainId.replace('eip155:', '')) }
+      const input = { nonce, address: accountAddress, chainId: toChainId(chainId) }
       return { ...data, toString: () => (text ??= write(kit, input)) }
     },
     addSession,

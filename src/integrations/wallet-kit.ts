@@ -1,5 +1,6 @@
 // What RainbowKit, ConnectKit and AppKit all need, in a browser, from the REST routes.
 import { createApi } from '../client/api.ts'
+import { describeSite } from '../client/attempts.ts'
 import type { ClientError, ClientOptions } from '../client/types.ts'
 import type { Identity, Session } from '../identity.ts'
 import type { Address } from '../message/address.ts'
@@ -69,14 +70,6 @@ export function createWalletKit(options: WalletKitOptions): WalletKit {
       }),
     getToken: () => api.load().token,
   }
-}
-
-export function describeSite({ statement }: WalletKitOptions): {
-  domain: string
-  uri: string
-  statement: string | undefined
-} {
-  return { domain: location.host, uri: location.origin, statement: statement || undefined }
 }
 
 function ignoreDeadToken(error: ClientError): null {
