@@ -1,4 +1,5 @@
 // The steps that more than one transaction is made of.
+import type { Expression, ExpressionBuilder, SqlBool } from 'kysely'
 import { nonceMismatch, sessionExpired } from '../auth/refusals.ts'
 import type { AccountRecord, NewAuditRecord, SessionFilter, SessionRecord, UserRecord } from '../auth/store.ts'
 import { compile, pick, prepare, type Reader, type Sql, type Transaction } from './database.ts'
@@ -57,6 +58,11 @@ export function foldUsers(rows: (Tables['walletgate_users'] & AccountRecord)[]):
     else users.push({ ...columns, accounts: [{ account, address }] })
   }
   return users
+}
+
+/** The condition that a session is neither revoked nor expired. */
+export function isLiveAt(at: number): (row: ExpressionBuilder<Tables, 'walletgate_sessions'>) => Expression<SqlBool> {
+  return (row) => row('revokedAt', 'is', null).and(row('expiresAt', 'is', null).or('expiresAt', '>', at))
 }
 
 export function createQueries(sql: Sql): Queries {
@@ -135,11 +141,7 @@ export function createQueries(sql: Sql): Queries {
     },
 
     revoke(transaction, filter, at) {
-      let update = sql
-        .updateTable('walletgate_sessions')
-        .set({ revokedAt: at })
-        .where('revokedAt', 'is', null)
-        .where((where) => where.or([where('expiresAt', 'is', null), where('expiresAt', '>', at)]))
+      let update = sql.updateTable('walletgate_sessions').set({ revokedAt: at }).where(isLiveAt(at))
       for (const column of ['id', 'userId', 'account', 'proofId', 'tokenHash'] as const) {
         const value = filter[column]
         if (value !== undefined) update = update.where(column, '=', value)

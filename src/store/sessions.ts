@@ -1,6 +1,6 @@
 import type { Records } from '../auth/store.ts'
 import { compile, type Database, prepare } from './database.ts'
-import type { Queries } from './queries.ts'
+import { isLiveAt, type Queries } from './queries.ts'
 
 type SessionRecords = Pick<
   Records,
@@ -54,11 +54,7 @@ export function sessionRecords({ sql, all, write }: Database, queries: Queries):
       let query = sessions.orderBy('id', 'desc').limit(first)
       if (after !== undefined) query = query.where('id', '<', after)
       if (userId !== undefined) query = query.where('userId', '=', userId)
-      if (liveAt !== undefined) {
-        query = query
-          .where('revokedAt', 'is', null)
-          .where((where) => where.or([where('expiresAt', 'is', null), where('expiresAt', '>', liveAt)]))
-      }
+      if (liveAt !== undefined) query = query.where(isLiveAt(liveAt))
       return all(compile(query))
     },
 
