@@ -1,6 +1,6 @@
 export type { AccessRules } from './access/rules.ts'
-export type { AuthOptions } from './auth/options.ts'
-export type { Store } from './auth/store.ts'
+export type { AuthOptions } from './engine/core/options.ts'
+export type { Store } from './engine/core/store/store.ts'
 export { AuthError, type AuthErrorCode } from './errors.ts'
 export type { Auth } from './http/auth.ts'
 export { createAuth } from './http/create-auth.ts'

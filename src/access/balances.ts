@@ -1,8 +1,8 @@
 import type { Chain } from '../chain/chains.ts'
 import { AuthError } from '../errors.ts'
 import { contractAccount, keyAccount } from '../message/account.ts'
+import { view } from './contract-call.ts'
 import type { Token } from './rules.ts'
-import { view } from './view.ts'
 
 export interface Balance {
   units: bigint

@@ -1,6 +1,6 @@
 import { namehash, normalize } from 'ox/Ens'
 import type { Chain } from '../chain/chains.ts'
-import { view } from './view.ts'
+import { view } from './contract-call.ts'
 
 const REGISTRY = '0x00000000000C2E074eC69A0dFb2997BA6C7d2e1e'
 const MAX_NAME_LENGTH = 255

@@ -1,7 +1,7 @@
 import type { Command } from 'commander'
-import { isId } from '../auth/id.ts'
 import { AuthError } from '../errors.ts'
 import type { Session } from '../identity.ts'
+import { isId } from '../util/id.ts'
 import { type Columns, count, print, printList } from './output.ts'
 import { withAdmin } from './with-admin.ts'
 

@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import type { ManagedUser } from '../auth/admin.ts'
+import type { ManagedUser } from '../engine/admin/admin.ts'
 import { type Columns, print, printList } from './output.ts'
 import { withAdmin } from './with-admin.ts'
 

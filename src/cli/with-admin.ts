@@ -1,5 +1,5 @@
-import { type Admin, createAdmin } from '../auth/admin.ts'
-import { closeEngine, createEngine } from '../auth/engine.ts'
+import { type Admin, createAdmin } from '../engine/admin/admin.ts'
+import { closeEngine, createEngine } from '../engine/core/engine.ts'
 import { createNonce } from '../message/nonce.ts'
 import { loadEnv } from '../server/env.ts'
 import { readSettings, type Settings } from '../server/settings.ts'

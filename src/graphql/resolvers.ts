@@ -1,22 +1,17 @@
-import { createAccessToken } from '../auth/access-tokens.ts'
-import { bindBySecret, issueChallenge } from '../auth/attempts.ts'
-import { type Actor, authenticate } from '../auth/authenticate.ts'
-import type { Caller } from '../auth/caller.ts'
-import type { Engine } from '../auth/engine.ts'
-import { readInput } from '../auth/inputs.ts'
-import { createLinkChallenge, linkAccount, unlinkAccount } from '../auth/links.ts'
-import {
-  createApiToken,
-  listSessions,
-  revokeOtherSessions,
-  revokeSession,
-  signOut,
-  toOwnSession,
-} from '../auth/sessions.ts'
-import { solveChallenge } from '../auth/sign-in.ts'
-import type { AccountRecord, SessionRecord } from '../auth/store.ts'
-import { listUsersAsAdmin, updateProfile } from '../auth/users.ts'
-import { toUser } from '../auth/views.ts'
+import type { Caller } from '../engine/core/caller.ts'
+import type { Engine } from '../engine/core/engine.ts'
+import { readInput } from '../engine/core/inputs.ts'
+import { toUser } from '../engine/core/public-shapes.ts'
+import type { SessionRecord } from '../engine/core/store/sessions.ts'
+import type { AccountRecord } from '../engine/core/store/users.ts'
+import { createAccessToken } from '../engine/keys/access-tokens.ts'
+import { createApiToken } from '../engine/sessions/api-tokens.ts'
+import { type Actor, authenticate } from '../engine/sessions/authenticate.ts'
+import { listSessions, revokeOtherSessions, revokeSession, signOut, toOwnSession } from '../engine/sessions/sessions.ts'
+import { bindBySecret, issueChallenge } from '../engine/sign-in/attempts.ts'
+import { solveChallenge } from '../engine/sign-in/sign-in.ts'
+import { createLinkChallenge, linkAccount, unlinkAccount } from '../engine/users/links.ts'
+import { listUsersAsAdmin, updateProfile } from '../engine/users/users.ts'
 import type { User } from '../identity.ts'
 
 /** GraphQL has checked `args` against the schema, so each resolver names the shape that it is given. */

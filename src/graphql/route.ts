@@ -1,9 +1,9 @@
 import { GraphQLError } from 'graphql'
 import { createHandler } from 'graphql-http'
 import { readText } from '../http/body.ts'
+import type { Gate } from '../http/context.ts'
 import { replyToPreflight } from '../http/cors.ts'
 import type { Exchange } from '../http/exchange.ts'
-import type { Gate } from '../http/gate.ts'
 import { createDocumentReader } from './document.ts'
 import { createSchema } from './schema.ts'
 

@@ -6,11 +6,11 @@ import {
   type GraphQLSchema,
   Kind,
 } from 'graphql'
-import type { Caller } from '../auth/caller.ts'
+import type { Caller } from '../engine/core/caller.ts'
 import { AuthError } from '../errors.ts'
+import type { Gate } from '../http/context.ts'
 import { readCookie } from '../http/cookies.ts'
 import { type RequestContext, readBearerToken, readCaller } from '../http/exchange.ts'
-import type { Gate } from '../http/gate.ts'
 import { toRefusal } from '../http/router.ts'
 import { createResolvers } from './resolvers.ts'
 import { TYPE_DEFS } from './type-defs.ts'

@@ -1,6 +1,6 @@
-import type { Admin } from '../auth/admin.ts'
-import type { IssuedChallenge, IssuedNonce } from '../auth/attempts.ts'
-import type { Authorize } from '../auth/options.ts'
+import type { Admin } from '../engine/admin/admin.ts'
+import type { Authorize } from '../engine/core/options.ts'
+import type { IssuedChallenge, IssuedNonce } from '../engine/sign-in/attempts.ts'
 import type { Identity, Session, User } from '../identity.ts'
 import type { RequestContext } from './exchange.ts'
 

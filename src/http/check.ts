@@ -1,9 +1,10 @@
 // The question that a reverse proxy asks before each request to an app that knows nothing of wallets.
-import { type Actor, authenticate } from '../auth/authenticate.ts'
-import type { Caller } from '../auth/caller.ts'
+
+import type { Caller } from '../engine/core/caller.ts'
+import { type Actor, authenticate } from '../engine/sessions/authenticate.ts'
 import { AuthError, quote } from '../errors.ts'
+import type { Gate } from './context.ts'
 import { type Exchange, isUnsafeMethod, readCaller, replyJson } from './exchange.ts'
-import type { Gate } from './gate.ts'
 import { readReturnTo } from './return-to.ts'
 import type { Route } from './router.ts'
 

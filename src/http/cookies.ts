@@ -1,5 +1,5 @@
-import type { Config } from '../auth/config.ts'
-import { DAY_MS, HOUR_MS } from '../auth/duration.ts'
+import type { Config } from '../engine/core/config.ts'
+import { DAY_MS, HOUR_MS } from '../util/duration.ts'
 
 export interface Cookie {
   readonly name: string

@@ -1,27 +1,21 @@
-import { createAccessToken } from '../auth/access-tokens.ts'
-import { createAdmin } from '../auth/admin.ts'
-import { bindBySecret, issueChallenge, issueNonce } from '../auth/attempts.ts'
-import { type Actor, authenticate, toIdentity } from '../auth/authenticate.ts'
-import type { Caller } from '../auth/caller.ts'
-import { closeEngine, createEngine } from '../auth/engine.ts'
-import { readInput } from '../auth/inputs.ts'
-import { createLinkChallenge, linkAccount, unlinkAccount } from '../auth/links.ts'
-import type { AuthOptions } from '../auth/options.ts'
-import {
-  createApiToken,
-  listSessions,
-  revokeOtherSessions,
-  revokeSession,
-  signOut,
-  toOwnSession,
-} from '../auth/sessions.ts'
-import { signIn } from '../auth/sign-in.ts'
-import { getJwks } from '../auth/signing-keys.ts'
-import { updateProfile } from '../auth/users.ts'
+import { createAdmin } from '../engine/admin/admin.ts'
+import type { Caller } from '../engine/core/caller.ts'
+import { closeEngine, createEngine } from '../engine/core/engine.ts'
+import { readInput } from '../engine/core/inputs.ts'
+import type { AuthOptions } from '../engine/core/options.ts'
+import { createAccessToken } from '../engine/keys/access-tokens.ts'
+import { getJwks } from '../engine/keys/signing-keys.ts'
+import { createApiToken } from '../engine/sessions/api-tokens.ts'
+import { type Actor, authenticate, toIdentity } from '../engine/sessions/authenticate.ts'
+import { listSessions, revokeOtherSessions, revokeSession, signOut, toOwnSession } from '../engine/sessions/sessions.ts'
+import { bindBySecret, issueChallenge, issueNonce } from '../engine/sign-in/attempts.ts'
+import { signIn } from '../engine/sign-in/sign-in.ts'
+import { createLinkChallenge, linkAccount, unlinkAccount } from '../engine/users/links.ts'
+import { updateProfile } from '../engine/users/users.ts'
 import { AuthError } from '../errors.ts'
 import type { Auth, CallContext, Credentials } from './auth.ts'
+import { createGate, type Gate } from './context.ts'
 import { readCaller } from './exchange.ts'
-import { createGate, type Gate } from './gate.ts'
 import { restRoutes } from './rest.ts'
 import { createHandler, type Handler } from './router.ts'
 

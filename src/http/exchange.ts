@@ -1,5 +1,5 @@
-import type { Caller } from '../auth/caller.ts'
-import type { Gate } from './gate.ts'
+import type { Caller } from '../engine/core/caller.ts'
+import type { Gate } from './context.ts'
 import { toClientKey } from './rate-limit.ts'
 
 export interface RequestContext {

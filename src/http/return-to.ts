@@ -1,4 +1,4 @@
-import type { Config } from '../auth/config.ts'
+import type { Config } from '../engine/core/config.ts'
 
 /** The address to send someone back to, if it lies in an allowed origin. Anything else would be an open redirect. */
 export function readReturnTo({ apiOrigin, origins }: Config, text: string): string | undefined {

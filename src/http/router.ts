@@ -1,8 +1,8 @@
 import { Hono } from 'hono'
 import { AuthError, quote } from '../errors.ts'
+import type { Gate } from './context.ts'
 import { addCorsHeaders, replyToPreflight } from './cors.ts'
 import { createExchange, type Exchange, type RequestContext, replyJson } from './exchange.ts'
-import type { Gate } from './gate.ts'
 
 export interface Route {
   method: 'GET' | 'POST' | 'PATCH' | 'DELETE' | 'ALL'

@@ -1,5 +1,5 @@
-import { readInput } from '../auth/inputs.ts'
-import { signIn } from '../auth/sign-in.ts'
+import { readInput } from '../engine/core/inputs.ts'
+import { signIn } from '../engine/sign-in/sign-in.ts'
 import { AuthError } from '../errors.ts'
 import type { Auth } from '../http/auth.ts'
 import { forwardedAddress } from '../http/client-address.ts'

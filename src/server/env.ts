@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs'
 import { parse } from 'dotenv'
-import { misconfigured } from '../auth/config.ts'
+import { misconfigured } from '../engine/core/config.ts'
 import { readTextFile } from './text-file.ts'
 
 export type Env = Record<string, string | undefined>

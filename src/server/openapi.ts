@@ -1,6 +1,6 @@
 import * as z from 'zod'
-import { inputs } from '../auth/inputs.ts'
-import type { Gate } from '../http/gate.ts'
+import { inputs } from '../engine/core/inputs.ts'
+import type { Gate } from '../http/context.ts'
 import type { Session, User } from '../identity.ts'
 
 interface Operation {

@@ -1,7 +1,7 @@
-import { HOUR_MS, MINUTE_MS } from '../auth/duration.ts'
-import type { Gate } from '../http/gate.ts'
+import type { Gate } from '../http/context.ts'
 import { readReturnTo } from '../http/return-to.ts'
 import type { Route } from '../http/router.ts'
+import { HOUR_MS, MINUTE_MS } from '../util/duration.ts'
 import { replyWithPage } from './html.ts'
 
 export interface PageConfig {

@@ -1,6 +1,6 @@
 import { describeGraphqlRefusal } from '../graphql/refusal.ts'
+import type { Gate } from '../http/context.ts'
 import { type Exchange, replyJson } from '../http/exchange.ts'
-import type { Gate } from '../http/gate.ts'
 import { jsonRoute, jwksRoute, restRoutes } from '../http/rest.ts'
 import { mount, type Route } from '../http/router.ts'
 import { PRESET_ROUTES } from '../integrations/presets/routes.ts'

@@ -7,8 +7,8 @@ import {
   printParseErrorCode,
 } from 'jsonc-parser'
 import { type AccessRules, mistake, type Path, readRules } from '../access/rules.ts'
-import { misconfigured } from '../auth/config.ts'
 import { createChains, type Rpc } from '../chain/chains.ts'
+import { misconfigured } from '../engine/core/config.ts'
 import { AuthError, printable } from '../errors.ts'
 import { readTextFile } from './text-file.ts'
 

@@ -1,9 +1,9 @@
 // From variables to options. The engine checks its own options; this turns text into values, and names into variables.
 
 import { fileURLToPath } from 'node:url'
-import { misconfigured, readConfig } from '../auth/config.ts'
-import type { AuthOptions } from '../auth/options.ts'
 import { isRpcUrl, type Rpc } from '../chain/chains.ts'
+import { misconfigured, readConfig } from '../engine/core/config.ts'
+import type { AuthOptions } from '../engine/core/options.ts'
 import { AuthError, quote } from '../errors.ts'
 import { PRESET_ROUTES, type PresetName } from '../integrations/presets/routes.ts'
 import { createNonce } from '../message/nonce.ts'

@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import { createServer, type Server } from 'node:http'
 import type { AddressInfo } from 'node:net'
-import { misconfigured } from '../auth/config.ts'
+import { misconfigured } from '../engine/core/config.ts'
 
 const STOP_GRACE_MS = 10_000
 

@@ -1,14 +1,12 @@
-import { signupDisabled, userDisabled } from '../auth/refusals.ts'
-import type { Attempt, ProofRecord, Records } from '../auth/store.ts'
+import { signupDisabled, userDisabled } from '../engine/core/refusals.ts'
+import type { Attempt, AttemptOperations } from '../engine/core/store/attempts.ts'
+import type { ProofRecord } from '../engine/core/store/sessions.ts'
 import { compile, type Database, pick, prepare } from './database.ts'
 import type { Queries } from './queries.ts'
 
 const COLUMNS = ['nonce', 'kind', 'bindingHash', 'message', 'createdAt', 'expiresAt'] as const
 
-export function attemptRecords(
-  { sql, all, write }: Database,
-  queries: Queries,
-): Pick<Records, 'addAttempt' | 'findAttempt' | 'reserveChainCheck' | 'redeemAttempt'> {
+export function attemptRecords({ sql, all, write }: Database, queries: Queries): AttemptOperations {
   const insertAttempt = prepare((attempt: Attempt) =>
     sql.insertInto('walletgate_attempts').values({ ...pick(attempt, COLUMNS), nextChainCheckAt: 0 }),
   )

@@ -1,5 +1,5 @@
-import { accountTaken } from '../auth/refusals.ts'
-import type { Records } from '../auth/store.ts'
+import { accountTaken } from '../engine/core/refusals.ts'
+import type { LinkOperations } from '../engine/core/store/links.ts'
 import { AuthError } from '../errors.ts'
 import { compile, type Database } from './database.ts'
 import type { Queries } from './queries.ts'
@@ -7,10 +7,7 @@ import type { Queries } from './queries.ts'
 // Every request reads all of a user's accounts, and every role check asks the chain about each.
 const MAX_ACCOUNTS = 20
 
-export function linkRecords(
-  { sql, write }: Database,
-  queries: Queries,
-): Pick<Records, 'linkAccount' | 'unlinkAccount'> {
+export function linkRecords({ sql, write }: Database, queries: Queries): LinkOperations {
   return {
     linkAccount: ({ nonce, account, address, message, signature, at }, by) =>
       write(async (transaction) => {

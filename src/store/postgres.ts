@@ -1,6 +1,6 @@
 import { PostgresAdapter, PostgresIntrospector, PostgresQueryCompiler } from 'kysely'
 import type { ClientBase, Pool } from 'pg'
-import type { Store } from '../auth/store.ts'
+import type { Store } from '../engine/core/store/store.ts'
 import { AuthError } from '../errors.ts'
 import type { Connection, Statement, Transaction } from './database.ts'
 import { sqlStore } from './sql-store.ts'

@@ -1,11 +1,11 @@
 import type { Compilable } from 'kysely'
-import type { Records } from '../auth/store.ts'
+import type { PruneOperations } from '../engine/core/store/prune.ts'
 import { compile, type Database } from './database.ts'
 
 // Small batches let sign-ins through in between.
 const BATCH = 500
 
-export function pruneRecords({ sql, write }: Database): Pick<Records, 'pruneAttempts' | 'pruneSessions'> {
+export function pruneRecords({ sql, write }: Database): PruneOperations {
   async function drain(batch: Compilable): Promise<void> {
     const statement = compile(batch)
     let deleted = BATCH

@@ -1,7 +1,9 @@
 // The steps that more than one transaction is made of.
 import type { Expression, ExpressionBuilder, SqlBool } from 'kysely'
-import { nonceMismatch, sessionExpired } from '../auth/refusals.ts'
-import type { AccountRecord, NewAuditRecord, SessionFilter, SessionRecord, UserRecord } from '../auth/store.ts'
+import { nonceMismatch, sessionExpired } from '../engine/core/refusals.ts'
+import type { NewAuditRecord } from '../engine/core/store/audit.ts'
+import type { SessionFilter, SessionRecord } from '../engine/core/store/sessions.ts'
+import type { AccountRecord, UserRecord } from '../engine/core/store/users.ts'
 import { compile, pick, prepare, type Reader, type Sql, type Transaction } from './database.ts'
 import type { Tables } from './tables.ts'
 

@@ -1,20 +1,8 @@
-import type { Records } from '../auth/store.ts'
+import type { SessionOperations } from '../engine/core/store/sessions.ts'
 import { compile, type Database, prepare } from './database.ts'
 import { isLiveAt, type Queries } from './queries.ts'
 
-type SessionRecords = Pick<
-  Records,
-  | 'findSession'
-  | 'findSessionById'
-  | 'listSessions'
-  | 'addApiToken'
-  | 'revokeSessions'
-  | 'saveHoldings'
-  | 'findProof'
-  | 'confirmProof'
->
-
-export function sessionRecords({ sql, all, write }: Database, queries: Queries): SessionRecords {
+export function sessionRecords({ sql, all, write }: Database, queries: Queries): SessionOperations {
   const sessions = sql.selectFrom('walletgate_sessions').selectAll()
   // All that a request needs, in one look-up: a row for each of the user's accounts.
   const selectByToken = prepare(({ tokenHash }: { tokenHash: string }) =>

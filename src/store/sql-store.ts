@@ -1,4 +1,4 @@
-import { type Store, sealStore } from '../auth/store.ts'
+import { type Store, sealStore } from '../engine/core/store/store.ts'
 import { AuthError } from '../errors.ts'
 import { attemptRecords } from './attempts.ts'
 import { auditRecords } from './audit.ts'

@@ -5,7 +5,7 @@ import { startApp } from '../../e2e/support/app.ts'
 import { runSql, SQLITE, stores } from '../../e2e/support/stores.ts'
 import { collect } from '../../e2e/support/visitor.ts'
 import { newWallet } from '../../e2e/support/wallet.ts'
-import { openStore } from '../auth/store.ts'
+import { openStore } from '../engine/core/store/store.ts'
 
 describe.each(stores())('$name', (kind) => {
   const count = async ({ databaseUrl }, table) =>

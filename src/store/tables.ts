@@ -1,13 +1,9 @@
 import type { Generated } from 'kysely'
-import type {
-  AccountRecord,
-  Attempt,
-  AuditRecord,
-  KeyRecord,
-  ProofRecord,
-  SessionRecord,
-  UserRecord,
-} from '../auth/store.ts'
+import type { Attempt } from '../engine/core/store/attempts.ts'
+import type { AuditRecord } from '../engine/core/store/audit.ts'
+import type { KeyRecord } from '../engine/core/store/keys.ts'
+import type { ProofRecord, SessionRecord } from '../engine/core/store/sessions.ts'
+import type { AccountRecord, UserRecord } from '../engine/core/store/users.ts'
 
 /** The prefix lets an app keep its own tables in the same database. */
 export interface Tables {

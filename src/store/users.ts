@@ -1,12 +1,9 @@
-import { accountTaken } from '../auth/refusals.ts'
-import type { Records } from '../auth/store.ts'
+import { accountTaken } from '../engine/core/refusals.ts'
+import type { UserOperations } from '../engine/core/store/users.ts'
 import { compile, type Database } from './database.ts'
 import { foldUsers, type Queries } from './queries.ts'
 
-export function userRecords(
-  database: Database,
-  queries: Queries,
-): Pick<Records, 'findUser' | 'listUsers' | 'addUser' | 'updateUser' | 'setUserDisabled' | 'deleteUser'> {
+export function userRecords(database: Database, queries: Queries): UserOperations {
   const { sql, all, write } = database
   return {
     async findUser(by) {

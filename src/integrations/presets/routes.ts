@@ -1,11 +1,12 @@
 // The routes that existing front ends call. All are cookie mode.
-import { issueNonce } from '../../auth/attempts.ts'
-import { authenticateIfAny, toIdentity } from '../../auth/authenticate.ts'
-import { readInput } from '../../auth/inputs.ts'
+
+import { readInput } from '../../engine/core/inputs.ts'
+import { authenticateIfAny, toIdentity } from '../../engine/sessions/authenticate.ts'
+import { issueNonce } from '../../engine/sign-in/attempts.ts'
 import { readJson } from '../../http/body.ts'
-import { bindByCookie, signInByCookie, signOutAndClearCookie } from '../../http/browser.ts'
+import type { Gate } from '../../http/context.ts'
+import { bindByCookie, signInByCookie, signOutAndClearCookie } from '../../http/cookie-mode.ts'
 import { type Exchange, readCaller, reply } from '../../http/exchange.ts'
-import type { Gate } from '../../http/gate.ts'
 import { jsonRoute } from '../../http/rest.ts'
 import type { Route } from '../../http/router.ts'
 import type { Session } from '../../identity.ts'

@@ -1,0 +1,22 @@
+import { AuthError, quote } from '../../errors.ts'
+import type { Engine } from './engine.ts'
+
+/** What the engine knows of whoever is asking. */
+export interface Caller {
+  /** The `Origin` header. */
+  origin?: string | undefined
+  /** Whether `Sec-Fetch-Site` shows that another origin's page sent the request. */
+  isFromAnotherOrigin?: boolean
+  changesState?: boolean
+  bearerToken?: string | undefined
+  cookieToken?: string | undefined
+  /** Counts against the caller's rate limit, and throws `RATE_LIMITED` beyond it. */
+  charge?(): Promise<void> | void
+}
+
+/** A request with no `Origin` is curl or another server, unless the browser says otherwise. */
+export function checkOrigin({ config }: Engine, { origin, isFromAnotherOrigin }: Caller): void {
+  if (origin === undefined ? !isFromAnotherOrigin : config.origins.includes(origin)) return
+  const sender = origin === undefined ? 'another origin' : quote(origin)
+  throw new AuthError('ORIGIN_FORBIDDEN', `This request came from ${sender}, which is not one of the allowed origins.`)
+}

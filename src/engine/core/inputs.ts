@@ -1,0 +1,64 @@
+// What callers may send. REST, GraphQL and the methods all come through here, and OpenAPI is written from it.
+import * as z from 'zod'
+import { AuthError, quote } from '../../errors.ts'
+
+const text = z.string('must be text')
+const label = (max: number): z.ZodString =>
+  text
+    .trim()
+    .min(1, 'must not be empty')
+    .max(max, `must be at most ${max} characters long`)
+    .refine((value) => !/[\p{Cc}\p{Cs}\u202a-\u202e\u2066-\u2069]/u.test(value), 'must not hold control characters')
+const whole = (min: number, max: number, what: string): z.ZodInt => {
+  const rule = `must be ${what} from ${min} to ${max}`
+  return z.int(rule).min(min, rule).max(max, rule)
+}
+const NOT_AN_OBJECT = 'must be a JSON object'
+
+const mode = z.enum(['cookie', 'bearer'], 'must be "cookie" or "bearer"').nullish()
+const expiresIn = whole(1, 86_400, 'whole seconds').nullish()
+const signer = { address: text, chainId: whole(0, Number.MAX_SAFE_INTEGER, 'a whole number').nullish() }
+const signed = { message: text, signature: text }
+
+export const inputs = {
+  nonce: z.object({ mode, expiresIn }, NOT_AN_OBJECT),
+  challenge: z.object({ ...signer, mode, expiresIn }, NOT_AN_OBJECT),
+  verify: z.object({ ...signed, secret: text.nullish() }, NOT_AN_OBJECT),
+  // Strict, because a misspelt limit would make a token with none.
+  apiToken: z.strictObject(
+    {
+      name: label(100),
+      allowedOrigins: z.union([text.max(2000), z.array(text.max(200)).max(20)], 'must be * or a few origins').nullish(),
+      expiryDurationSeconds: whole(1, 2 ** 31 - 1, 'whole seconds').nullish(),
+    },
+    NOT_AN_OBJECT,
+  ),
+  profile: z.object(
+    {
+      name: label(100).nullish(),
+      email: label(254)
+        .regex(/^[^\s@]+@[^\s@]+$/, 'must be an email address')
+        .nullish(),
+    },
+    NOT_AN_OBJECT,
+  ),
+  linkChallenge: z.object(signer, NOT_AN_OBJECT),
+  link: z.object(signed, NOT_AN_OBJECT),
+  accessToken: z.object({ audience: text }, NOT_AN_OBJECT),
+  page: z.object({
+    first: whole(1, 1000, 'a whole number').nullish(),
+    after: z.uuid('must be the id of the last item of the page before').nullish(),
+    live: z.boolean('must be true or false').nullish(),
+  }),
+}
+
+export type Input<Name extends keyof typeof inputs> = z.output<(typeof inputs)[Name]>
+
+export function readInput<Name extends keyof typeof inputs>(name: Name, value: unknown): Input<Name> {
+  const result = inputs[name].safeParse(value)
+  if (result.success) return result.data as Input<Name>
+  const [issue] = result.error.issues as [z.core.$ZodIssue]
+  if (issue.code === 'unrecognized_keys')
+    throw new AuthError('BAD_REQUEST', `${quote(String(issue.keys[0]))} is not a known field.`)
+  throw new AuthError('BAD_REQUEST', `${issue.path.join('.') || 'The body'} ${issue.message}.`)
+}

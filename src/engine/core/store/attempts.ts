@@ -1,0 +1,41 @@
+import type { SessionRecord, SignedIn } from './sessions.ts'
+import type { AccountRecord } from './users.ts'
+
+export type AttemptKind = 'cookie' | 'bearer' | 'graphql' | 'link'
+
+export interface Attempt {
+  nonce: string
+  kind: AttemptKind
+  bindingHash: string
+  /** The text, if the server wrote it. */
+  message: string | null
+  createdAt: number
+  expiresAt: number
+}
+
+/** A signed message that has passed every check but the last: being first to spend its nonce. */
+export interface Redemption extends AccountRecord {
+  nonce: string
+  message: string
+  signature: string
+  blockNumber: number | null
+  at: number
+}
+
+export interface SignIn extends Redemption {
+  /** The id for the user if the account is new, or `undefined` if sign-up is closed to it. */
+  newUserId: string | undefined
+  /** The token of the session that this one takes over from, in the same browser. */
+  replacesTokenHash: string | undefined
+  /** Called inside the transaction, once the user is known. It may be called again if that is retried. */
+  createSession(userId: string): SessionRecord
+}
+
+export interface AttemptOperations {
+  addAttempt(attempt: Attempt): Promise<void>
+  findAttempt(nonce: string): Promise<Attempt | undefined>
+  /** Takes the attempt's next turn at the chain, unless that lies more than `aheadMs` in the future. */
+  reserveChainCheck(nonce: string, now: number, spacingMs: number, aheadMs: number): Promise<boolean>
+  /** Spends the attempt, finds or creates the user, adds the session and writes the audit row. */
+  redeemAttempt(signIn: SignIn): Promise<SignedIn>
+}

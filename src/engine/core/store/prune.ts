@@ -1,0 +1,4 @@
+export interface PruneOperations {
+  pruneAttempts(now: number): Promise<void>
+  pruneSessions(endedBefore: number): Promise<void>
+}

@@ -1,0 +1,58 @@
+import type { Page } from '../../../util/paged.ts'
+import type { NewAuditRecord } from './audit.ts'
+import type { UserRecord } from './users.ts'
+
+export interface SessionRecord {
+  id: string
+  tokenHash: string
+  userId: string
+  account: string
+  address: string
+  chainId: number
+  method: 'key' | 'contract'
+  name: string | null
+  isUserCreated: 0 | 1
+  allowedOrigins: string | null
+  /** The contract signature on which this session rests, shared with the API tokens made from it. */
+  proofId: string | null
+  /** What the chains last said of the user's tokens, as JSON. */
+  holdings: string | null
+  createdAt: number
+  expiresAt: number | null
+  revokedAt: number | null
+}
+
+export interface SignedIn {
+  user: UserRecord
+  session: SessionRecord
+}
+
+export interface ProofRecord {
+  id: string
+  message: string
+  signature: string
+  checkedAt: number
+}
+
+export interface SessionFilter {
+  id?: string
+  userId?: string
+  account?: string
+  proofId?: string
+  tokenHash?: string
+  exceptId?: string
+  signInsOnly?: boolean
+}
+
+export interface SessionOperations {
+  findSession(tokenHash: string): Promise<(SignedIn & { proofCheckedAt: number | null }) | undefined>
+  findSessionById(id: string): Promise<SessionRecord | undefined>
+  /** Newest first. */
+  listSessions(page: Page & { userId?: string | undefined; liveAt?: number | undefined }): Promise<SessionRecord[]>
+  addApiToken(token: SessionRecord, creatorId: string): Promise<void>
+  /** Resolves to how many live sessions it ended, and writes the audit row only if there were any. */
+  revokeSessions(filter: SessionFilter, audit: NewAuditRecord): Promise<number>
+  saveHoldings(sessionId: string, holdings: string): Promise<void>
+  findProof(id: string): Promise<ProofRecord | undefined>
+  confirmProof(id: string, at: number): Promise<void>
+}

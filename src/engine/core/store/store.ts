@@ -1,0 +1,46 @@
+// What the engine asks of a database. Times are milliseconds since 1970. Each write is one durable transaction.
+import { AuthError } from '../../../errors.ts'
+import type { AttemptOperations } from './attempts.ts'
+import type { AuditOperations } from './audit.ts'
+import type { KeyOperations } from './keys.ts'
+import type { LinkOperations } from './links.ts'
+import type { PruneOperations } from './prune.ts'
+import type { SessionOperations } from './sessions.ts'
+import type { UserOperations } from './users.ts'
+
+export interface Records
+  extends AttemptOperations,
+    AuditOperations,
+    KeyOperations,
+    LinkOperations,
+    PruneOperations,
+    SessionOperations,
+    UserOperations {
+  /** The same for two stores of one database. It may hold a password, so it is never logged. */
+  readonly location: string
+  /** Resolves to the number of migrations that it had to apply. */
+  migrate(): Promise<number>
+  ping(): Promise<void>
+  /** Reports the text of each statement from now on, and never its values. */
+  trace(listener: (sql: string) => void): void
+  backup(path: string): Promise<void>
+  close(): Promise<void>
+}
+
+const RECORDS = Symbol.for('walletgate.records')
+declare const OPAQUE: unique symbol
+
+/** A database, from `sqliteStore` or `postgresStore`. What is inside is private, so that it can change. */
+export interface Store {
+  readonly [OPAQUE]: true
+}
+
+export function sealStore(records: Records): Store {
+  return { [RECORDS]: records } as unknown as Store
+}
+
+export function openStore(store: unknown): Records {
+  const records = (store as { [RECORDS]?: Records } | undefined)?.[RECORDS]
+  if (!records) throw new AuthError('INVALID_CONFIGURATION', 'store must come from sqliteStore() or postgresStore().')
+  return records
+}

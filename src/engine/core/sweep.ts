@@ -1,0 +1,20 @@
+import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../util/duration.ts'
+import { addChore, type Engine } from './engine.ts'
+
+// Long enough for people to see in their list what ended, and when.
+const DEAD_SESSION_KEPT_MS = 30 * DAY_MS
+
+export function sweepPeriodMs({ config }: Engine): number {
+  return Math.min(MINUTE_MS, config.challengePeriod)
+}
+
+/** Clears out expired attempts and long-dead sessions. It rides on requests, since an embedded engine has no timer. */
+export function sweepWhenDue(engine: Engine): void {
+  const now = engine.config.now()
+  if (now < engine.nextSweepAt) return
+  engine.nextSweepAt = now + sweepPeriodMs(engine)
+  addChore(engine, engine.records.pruneAttempts(now))
+  if (now < engine.nextPruneAt) return
+  engine.nextPruneAt = now + HOUR_MS
+  addChore(engine, engine.records.pruneSessions(now - DEAD_SESSION_KEPT_MS))
+}

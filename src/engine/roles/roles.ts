@@ -1,0 +1,41 @@
+import { describeLack, type Facts, judge } from '../../access/evaluate.ts'
+import { AuthError, quote } from '../../errors.ts'
+import type { Engine } from '../core/engine.ts'
+import { OUTAGE_GRACE_MS } from '../core/single-flight.ts'
+import type { AccountRecord } from '../core/store/users.ts'
+import type { Answers } from './holdings.ts'
+
+export interface Standing {
+  roles: string[]
+  /** Throws `ACCESS_DENIED` with what is lacking, or `CHAIN_UNAVAILABLE` if that cannot be told. */
+  requireRole(role: string | undefined): void
+}
+
+/** A user's roles. Throws unless they have the one that the rules require. */
+export function admitByRules({ config, rules }: Engine, accounts: AccountRecord[], answers: Answers): Standing {
+  const facts: Facts = {
+    accounts,
+    holds({ key }) {
+      const [isMet, checkedAt = -Infinity] = answers[key] ?? []
+      return config.now() < checkedAt + config.recheckPeriod + OUTAGE_GRACE_MS ? isMet : undefined
+    },
+  }
+  const roles: string[] = []
+  for (const [name, condition] of rules?.roles ?? []) if (judge(condition, facts)) roles.push(name)
+
+  function requireRole(role: string | undefined): void {
+    if (roles.includes(role as string)) return
+    const condition = rules?.roles.get(role as string)
+    if (!condition) throw new AuthError('ACCESS_DENIED', `There is no role ${quote(String(role))}, so nobody has it.`)
+    if (judge(condition, facts) === undefined) {
+      throw new AuthError(
+        'CHAIN_UNAVAILABLE',
+        `The role "${role}" depends on a chain that cannot be reached. Try again shortly.`,
+      )
+    }
+    throw new AuthError('ACCESS_DENIED', `You need the role "${role}", which takes ${describeLack(condition, facts)}.`)
+  }
+
+  if (rules?.required !== undefined) requireRole(rules.required)
+  return { roles, requireRole }
+}

@@ -1,0 +1,85 @@
+import { sha256Hex } from '#digest'
+import { AuthError } from '../../errors.ts'
+import type { Identity } from '../../identity.ts'
+import { MINUTE_MS } from '../../util/duration.ts'
+import { type Caller, checkOrigin } from '../core/caller.ts'
+import type { Engine } from '../core/engine.ts'
+import { toSession, toUser } from '../core/public-shapes.ts'
+import { sessionExpired } from '../core/refusals.ts'
+import type { SessionRecord, SignedIn } from '../core/store/sessions.ts'
+import { withEnsName } from '../roles/ens-names.ts'
+import { currentAnswers } from '../roles/holdings.ts'
+import { admitByRules, type Standing } from '../roles/roles.ts'
+import { recheckWhenDue } from './recheck.ts'
+import { checkTokenOrigin } from './token-origins.ts'
+
+/** A caller whose session has passed every check. Operations take one, so none can skip them. */
+export interface Actor extends SignedIn, Standing {
+  caller: Caller
+}
+
+const RECENT_MS = 10 * MINUTE_MS
+
+export async function authenticate(engine: Engine, caller: Caller): Promise<Actor> {
+  const { user, session, proofCheckedAt } = await findLiveSession(engine, caller)
+  if (session.method === 'contract') await recheckWhenDue(engine, session, proofCheckedAt ?? 0)
+  const answers = engine.rules?.holdings.length ? await currentAnswers(engine, { user, session }) : {}
+  const { roles, requireRole } = admitByRules(engine, user.accounts, answers)
+  return { user: withEnsName(engine, user), session, roles, requireRole, caller }
+}
+
+/** Nobody is a fine answer for a browser with no cookie or a stale one. A bad bearer token is its sender's error. */
+export async function authenticateIfAny(engine: Engine, caller: Caller): Promise<Actor | undefined> {
+  if (caller.bearerToken === undefined && caller.cookieToken === undefined) return undefined
+  try {
+    return await authenticate(engine, caller)
+  } catch (error) {
+    if (isStaleCookie(caller, error)) return undefined
+    throw error
+  }
+}
+
+export function isStaleCookie(caller: Caller, error: unknown): boolean {
+  return caller.bearerToken === undefined && error instanceof AuthError && error.status === 401
+}
+
+/** The checks that need no chain. They are enough to sign out, which must work in an outage too. */
+export async function findLiveSession(
+  engine: Engine,
+  caller: Caller,
+): Promise<SignedIn & { proofCheckedAt: number | null }> {
+  const token = caller.bearerToken ?? caller.cookieToken
+  if (token === undefined) {
+    throw new AuthError('NOT_AUTHENTICATED', 'Sign in first, then send the session cookie or a bearer token.')
+  }
+  if (caller.bearerToken === undefined && caller.changesState) checkOrigin(engine, caller)
+  const found = await engine.records.findSession(sha256Hex(token))
+  if (!found)
+    throw new AuthError('AUTHENTICATION_TOKEN_ERROR', 'The token is not one that this server knows. Sign in again.')
+  const { user, session } = found
+  if (!isLive(session, engine.config.now()) || user.disabledAt !== null) throw sessionExpired()
+  checkTokenOrigin(session.allowedOrigins, caller.origin)
+  return found
+}
+
+export function isLive({ revokedAt, expiresAt }: SessionRecord, now: number): boolean {
+  return revokedAt === null && (expiresAt === null || expiresAt > now)
+}
+
+export function toIdentity({ user, session, roles }: SignedIn & { roles: string[] }): Identity {
+  return { user: toUser(user), session: toSession(session, roles) }
+}
+
+export function refuseApiToken({ session }: Actor, action: string): void {
+  if (session.isUserCreated)
+    throw new AuthError('ACCESS_DENIED', `An API token cannot ${action}. Sign in with a wallet.`)
+}
+
+export function requireRecentSignIn({ config }: Engine, { session }: Actor, action: string): void {
+  if (config.now() - session.createdAt > RECENT_MS) {
+    throw new AuthError(
+      'RECENT_SIGN_IN_REQUIRED',
+      `To ${action}, sign in again: it takes a sign-in from the last 10 minutes.`,
+    )
+  }
+}

@@ -1,0 +1,44 @@
+// A contract can change its mind, as when a Safe replaces an owner. ERC-4361 asks that its sessions then end.
+import { AuthError } from '../../errors.ts'
+import { findProof } from '../../verify/prove.ts'
+import type { Engine } from '../core/engine.ts'
+import { sessionExpired } from '../core/refusals.ts'
+import { isOutage, OUTAGE_GRACE_MS } from '../core/single-flight.ts'
+import type { SessionRecord } from '../core/store/sessions.ts'
+
+export async function recheckWhenDue(engine: Engine, session: SessionRecord, checkedAt: number): Promise<void> {
+  const { config } = engine
+  const dueAt = checkedAt + config.recheckPeriod
+  if (config.now() < dueAt) return
+  try {
+    await engine.refresh(`proof ${session.proofId}`, () => recheck(engine, session))
+  } catch (error) {
+    if (!isOutage(error) || config.now() >= dueAt + OUTAGE_GRACE_MS) throw error
+  }
+}
+
+async function recheck({ config, records, chains }: Engine, session: SessionRecord): Promise<void> {
+  const { proofId, userId, account, address, chainId } = session
+  const proof = proofId && (await records.findProof(proofId))
+  if (!proof) throw sessionExpired()
+  const at = config.now()
+  // Another request or replica may have checked since this session was read.
+  if (at < proof.checkedAt + config.recheckPeriod) return
+  if (!chains.has(chainId)) {
+    throw new AuthError(
+      'CHAIN_UNAVAILABLE',
+      `Chain ${chainId} no longer has an RPC endpoint, so ${account} cannot be checked.`,
+    )
+  }
+
+  const signed = { text: proof.message, signature: proof.signature, address, chainId }
+  const stillValid = await findProof(signed, chains).catch((error: unknown) => {
+    config.onError(error)
+    throw error
+  })
+  if (stillValid) return records.confirmProof(proof.id, at)
+
+  const subject = { userId, account, sessionId: proof.id, detail: 'as the contract no longer approves the signature' }
+  await records.revokeSessions({ userId, proofId: proof.id }, { at, event: 'signature_invalidated', ...subject })
+  throw new AuthError('SESSION_EXPIRED', `${account} no longer approves the signature of this session. Sign in again.`)
+}

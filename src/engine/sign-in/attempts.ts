@@ -1,0 +1,129 @@
+import { sha256Hex } from '#digest'
+import { AuthError } from '../../errors.ts'
+import { requireAddress } from '../../message/address.ts'
+import { formatMessage } from '../../message/format.ts'
+import { textToHex } from '../../message/hex.ts'
+import { createNonce } from '../../message/nonce.ts'
+import { checkSigner } from '../../verify/checks.ts'
+import { type Caller, checkOrigin } from '../core/caller.ts'
+import type { Engine } from '../core/engine.ts'
+import { toTime } from '../core/public-shapes.ts'
+import { nonceMismatch } from '../core/refusals.ts'
+import type { Site } from '../core/sites.ts'
+import type { Attempt, AttemptKind } from '../core/store/attempts.ts'
+import { sweepWhenDue } from '../core/sweep.ts'
+
+/** The door at which an attempt is redeemed, and what ties it to the client that asked. */
+export interface Binding {
+  kind: AttemptKind
+  /** A cookie's value, a secret, or a session's id. */
+  value: string
+}
+
+export interface IssuedNonce {
+  nonce: string
+  expiresAt: string
+}
+
+export interface IssuedChallenge extends IssuedNonce {
+  message: string
+  hex: string
+}
+
+interface ChallengeRequest {
+  address: string
+  chainId?: number | null | undefined
+  expiresIn?: number | null | undefined
+}
+
+/** Binds an attempt to a new secret, for a client that keeps no cookie. */
+export async function bindBySecret<Issued extends object>(
+  kind: 'bearer' | 'graphql',
+  issue: (binding: Binding) => Promise<Issued>,
+): Promise<Issued & { secret: string }> {
+  const secret = createNonce()
+  return { ...(await issue({ kind, value: secret })), secret }
+}
+
+/** Starts an attempt for which the client writes the message. */
+export async function issueNonce(
+  engine: Engine,
+  caller: Caller,
+  binding: Binding,
+  expiresIn?: number | null,
+): Promise<IssuedNonce> {
+  if (!engine.config.clientMessagesEnabled) {
+    throw new AuthError('NOT_FOUND', 'This server signs in only text that it wrote. Ask for a challenge, not a nonce.')
+  }
+  checkOrigin(engine, caller)
+  const attempt = newAttempt(engine, binding, expiresIn)
+  await add(engine, caller, attempt)
+  return { nonce: attempt.nonce, expiresAt: toTime(attempt.expiresAt) }
+}
+
+/** Starts an attempt for which the server writes the message. */
+export async function issueChallenge(
+  engine: Engine,
+  caller: Caller,
+  binding: Binding,
+  request: ChallengeRequest,
+  statement: string = engine.config.signInStatement,
+): Promise<IssuedChallenge> {
+  const { config, sites } = engine
+  // Another site must not be able to replace the cookie that a pending sign-in is bound to.
+  if (binding.kind === 'cookie') checkOrigin(engine, caller)
+  const { address } = request
+  const chainId = request.chainId ?? config.chains?.[0] ?? 1
+  requireAddress(address)
+  checkSignerAllowed(engine, { address, chainId })
+
+  const attempt = newAttempt(engine, binding, request.expiresIn)
+  const site = sites.find(({ origin }) => origin === caller.origin) ?? (sites[0] as Site)
+  const { nonce } = attempt
+  const expiresAt = toTime(attempt.expiresAt)
+  const message = formatMessage({
+    domain: site.host,
+    address,
+    statement: statement || undefined,
+    uri: site.origin,
+    version: '1',
+    chainId,
+    nonce,
+    issuedAt: toTime(attempt.createdAt),
+    expirationTime: expiresAt,
+  })
+  await add(engine, caller, { ...attempt, message })
+  return { nonce, message, hex: textToHex(message), expiresAt }
+}
+
+export function checkSignerAllowed({ config }: Engine, signer: { address: string; chainId: number }): void {
+  checkSigner(signer)
+  if (config.chains && !config.chains.includes(signer.chainId)) {
+    const cure = `Switch the wallet to chain ${config.chains.join(' or ')}`
+    throw new AuthError('UNSUPPORTED_CHAIN', `Chain ${signer.chainId} is not supported here. ${cure}.`)
+  }
+}
+
+export async function findLiveAttempt({ config, records }: Engine, nonce: string): Promise<Attempt> {
+  const attempt = /^[A-Za-z\d]{8,64}$/.test(nonce) ? await records.findAttempt(nonce) : undefined
+  if (!attempt || attempt.expiresAt <= config.now()) throw nonceMismatch()
+  return attempt
+}
+
+function newAttempt({ config }: Engine, binding: Binding, expiresIn?: number | null): Attempt {
+  const createdAt = config.now()
+  return {
+    nonce: createNonce(),
+    kind: binding.kind,
+    bindingHash: sha256Hex(binding.value),
+    message: null,
+    createdAt,
+    expiresAt: createdAt + Math.max(config.challengePeriod, (expiresIn ?? 0) * 1000),
+  }
+}
+
+async function add(engine: Engine, caller: Caller, attempt: Attempt): Promise<void> {
+  await caller.charge?.()
+  sweepWhenDue(engine)
+  await engine.records.addAttempt(attempt)
+}

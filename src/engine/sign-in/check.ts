@@ -1,0 +1,97 @@
+// The checks between a signed message and a proven account, cheapest first. None of them spends the attempt.
+
+import { sha256Hex } from '#digest'
+import type { Chains } from '../../chain/chains.ts'
+import { AuthError } from '../../errors.ts'
+import type { MessageFields } from '../../message/fields.ts'
+import { parseMessage } from '../../message/parse.ts'
+import { readRecap } from '../../message/recap/statement.ts'
+import { checkTimes } from '../../verify/checks.ts'
+import { type Proof, proveAccount } from '../../verify/prove.ts'
+import { checkSignatureSize } from '../../verify/signature.ts'
+import { type Caller, checkOrigin } from '../core/caller.ts'
+import type { Engine } from '../core/engine.ts'
+import { nonceMismatch } from '../core/refusals.ts'
+import { checkSite } from '../core/sites.ts'
+import type { Attempt, AttemptKind } from '../core/store/attempts.ts'
+import { checkSignerAllowed, findLiveAttempt } from './attempts.ts'
+
+/** A signed message, presented at one door with whatever binding the caller has. */
+export interface Presented {
+  message: string
+  signature: string
+  kind: AttemptKind
+  binding: string | undefined
+}
+
+export interface Checked {
+  fields: MessageFields
+  proof: Proof
+  /** Counts a round of RPC calls against the attempt, and throws if it has had too many. */
+  beforeRpc(): Promise<void>
+}
+
+const CHAIN_CHECK_SPACING_MS = 900
+// How far an attempt may run ahead of that pace. Someone who only knows the nonce cannot use up its owner's share.
+const CHAIN_CHECK_BURST_MS = { bound: 9000, unbound: 2700 }
+
+export async function checkPresented(
+  engine: Engine,
+  caller: Caller,
+  presented: Presented,
+  chains: Chains = engine.chains,
+): Promise<Checked> {
+  const { config } = engine
+  const { message, signature, kind, binding } = presented
+  checkSignatureSize(signature)
+  const fields = parseMessage(message)
+  // A ReCap grants nothing here, but what the user was shown must be what they signed.
+  readRecap(fields)
+  checkOrigin(engine, caller)
+  checkSite(engine.sites, fields, caller.origin)
+  checkSignerAllowed(engine, fields)
+  checkTimes(fields, config.now())
+  const attempt = await findLiveAttempt(engine, fields.nonce)
+  checkAttempt(engine, attempt, presented)
+
+  const signed = { text: message, signature, address: fields.address, chainId: fields.chainId }
+  const beforeRpc = (): Promise<void> => paceChainChecks(engine, attempt, binding)
+  const proof = await proveAccount(signed, chains, { beforeRpc })
+  // A contract's signatures are often public, so holding one shows nothing about who asked.
+  if (proof.method === 'contract' && !binding) throw bindingMissing(kind)
+  // `expiresIn` is for multisigs. A key needs no longer than anyone else.
+  if (proof.method === 'key' && config.now() >= attempt.createdAt + config.challengePeriod) throw nonceMismatch()
+  return { fields, proof, beforeRpc }
+}
+
+function checkAttempt({ config }: Engine, attempt: Attempt, { message, kind, binding }: Presented): void {
+  if (!binding && kind !== 'graphql') throw bindingMissing(kind)
+  if (attempt.kind !== kind || (binding && sha256Hex(binding) !== attempt.bindingHash)) throw nonceMismatch()
+  if (attempt.message === null ? !config.clientMessagesEnabled : attempt.message !== message) {
+    throw new AuthError(
+      'MESSAGE_MISMATCH',
+      'The message is not the text that the server wrote. Sign that text unchanged.',
+    )
+  }
+}
+
+async function paceChainChecks(engine: Engine, attempt: Attempt, binding: string | undefined): Promise<void> {
+  const burstMs = CHAIN_CHECK_BURST_MS[binding ? 'bound' : 'unbound']
+  if (await engine.records.reserveChainCheck(attempt.nonce, engine.config.now(), CHAIN_CHECK_SPACING_MS, burstMs))
+    return
+  // A concurrent request may have spent it.
+  await findLiveAttempt(engine, attempt.nonce)
+  throw new AuthError('RATE_LIMITED', 'This sign-in is being checked too often. Try once a second.', {
+    retryAfterSeconds: 1,
+  })
+}
+
+function bindingMissing(kind: AttemptKind): AuthError {
+  return new AuthError(
+    'BINDING_MISSING',
+    kind === 'cookie'
+      ? 'Neither the attempt cookie nor a secret came with the signature. Send credentials with both requests; ' +
+          'browsers hold back cross-site cookies, so a page on another site needs bearer mode.'
+      : 'Send the secret that came with the challenge.',
+  )
+}

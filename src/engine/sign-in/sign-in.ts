@@ -1,0 +1,93 @@
+import { sha256Hex } from '#digest'
+import { createId } from '../../util/id.ts'
+import type { Caller } from '../core/caller.ts'
+import type { Engine } from '../core/engine.ts'
+import type { Authorize } from '../core/options.ts'
+import { nonceMismatch } from '../core/refusals.ts'
+import type { SessionRecord, SignedIn } from '../core/store/sessions.ts'
+import { withEnsName } from '../roles/ens-names.ts'
+import { createToken } from '../sessions/session-token.ts'
+import { admit } from './admit.ts'
+import { findLiveAttempt } from './attempts.ts'
+import { checkPresented, type Presented } from './check.ts'
+
+export interface NewSession extends SignedIn {
+  token: string
+  roles: string[]
+}
+
+/** The one path to a session. */
+export async function signIn(
+  engine: Engine,
+  caller: Caller,
+  presented: Presented,
+  authorize?: Authorize,
+): Promise<NewSession> {
+  await caller.charge?.()
+  return redeem(engine, caller, presented, authorize)
+}
+
+/** Signs in with a challenge that is named by its nonce, as GraphQL does. */
+export async function solveChallenge(
+  engine: Engine,
+  caller: Caller,
+  { nonce, signature, secret }: { nonce: string; signature: string; secret?: string | null },
+): Promise<NewSession> {
+  await caller.charge?.()
+  const { kind, message } = await findLiveAttempt(engine, nonce)
+  if (kind !== 'graphql' || message === null) throw nonceMismatch()
+  return redeem(engine, caller, { message, signature, kind, binding: secret ?? undefined })
+}
+
+async function redeem(
+  engine: Engine,
+  caller: Caller,
+  presented: Presented,
+  authorize?: Authorize,
+): Promise<NewSession> {
+  const { config, records } = engine
+  const checked = await checkPresented(engine, caller, presented)
+  const { fields, proof } = checked
+  const { account, address, method } = proof
+  const maySignUp = config.signupEnabled || config.adminAccounts.includes(account)
+  const { roles, holdings } = await admit(engine, checked, maySignUp, authorize)
+
+  const at = config.now()
+  const expiresAt = at + config.jwtExpirationPeriod
+  const id = createId()
+  let token = ''
+  const createSession = (userId: string): SessionRecord => {
+    token = createToken(config.secret, { id, userId, createdAt: at, expiresAt })
+    return {
+      id,
+      tokenHash: sha256Hex(token),
+      userId,
+      account,
+      address,
+      chainId: fields.chainId,
+      method,
+      name: null,
+      isUserCreated: 0,
+      allowedOrigins: null,
+      proofId: method === 'contract' ? id : null,
+      holdings,
+      createdAt: at,
+      expiresAt,
+      revokedAt: null,
+    }
+  }
+  const { user, session } = await records.redeemAttempt({
+    nonce: fields.nonce,
+    message: presented.message,
+    signature: presented.signature,
+    blockNumber: proof.blockNumber ?? null,
+    account,
+    address,
+    at,
+    newUserId: maySignUp ? createId() : undefined,
+    replacesTokenHash: presented.kind === 'cookie' && caller.cookieToken ? sha256Hex(caller.cookieToken) : undefined,
+    createSession,
+  })
+  engine.onSignIn?.(method)
+  return { user: withEnsName(engine, user), session, token, roles }
+}

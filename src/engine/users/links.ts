@@ -1,0 +1,54 @@
+// Only key accounts link. Otherwise a Safe's removed owner could keep its user through a personal key.
+import { AuthError } from '../../errors.ts'
+import type { User } from '../../identity.ts'
+import { parseAccount } from '../../message/account.ts'
+import { checkOrigin } from '../core/caller.ts'
+import type { Engine } from '../core/engine.ts'
+import { readInput } from '../core/inputs.ts'
+import { toUser } from '../core/public-shapes.ts'
+import { withEnsName } from '../roles/ens-names.ts'
+import { type Actor, refuseApiToken, requireRecentSignIn } from '../sessions/authenticate.ts'
+import { type IssuedChallenge, issueChallenge } from '../sign-in/attempts.ts'
+import { checkPresented } from '../sign-in/check.ts'
+
+export async function createLinkChallenge(engine: Engine, actor: Actor, input: unknown): Promise<IssuedChallenge> {
+  checkMayChangeAccounts(engine, actor)
+  checkOrigin(engine, actor.caller)
+  const { id, account } = actor.session
+  const statement = `Link this wallet to the account ${account}. Its owner will share this wallet's user and roles here. Sign only if that is you.`
+  return issueChallenge(engine, actor.caller, { kind: 'link', value: id }, readInput('linkChallenge', input), statement)
+}
+
+export async function linkAccount(engine: Engine, actor: Actor, input: unknown): Promise<User> {
+  const { caller, session } = actor
+  checkMayChangeAccounts(engine, actor)
+  const { message, signature } = readInput('link', input)
+  await caller.charge?.()
+  // With no chains, no contract can answer.
+  const { fields, proof } = await checkPresented(
+    engine,
+    caller,
+    { message, signature, kind: 'link', binding: session.id },
+    new Map(),
+  ).catch((error: unknown) => {
+    if (!(error instanceof AuthError) || !['INVALID_SIGNATURE', 'RPC_NOT_CONFIGURED'].includes(error.code)) throw error
+    throw new AuthError(
+      'INVALID_SIGNATURE',
+      "The signature was not made by that address's key. A smart account cannot be linked.",
+    )
+  })
+  const link = { ...proof, nonce: fields.nonce, message, signature, blockNumber: null, at: engine.config.now() }
+  return toUser(withEnsName(engine, await engine.records.linkAccount(link, session)))
+}
+
+export async function unlinkAccount(engine: Engine, actor: Actor, name: string): Promise<User> {
+  checkMayChangeAccounts(engine, actor)
+  return toUser(await engine.records.unlinkAccount(parseAccount(name).account, actor.session, engine.config.now()))
+}
+
+function checkMayChangeAccounts(engine: Engine, actor: Actor): void {
+  refuseApiToken(actor, 'change accounts')
+  if (actor.session.method !== 'key')
+    throw new AuthError('ACCESS_DENIED', 'A smart account cannot link or unlink wallets.')
+  requireRecentSignIn(engine, actor, 'link or unlink a wallet')
+}

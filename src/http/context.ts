@@ -1,0 +1,19 @@
+import type { Engine } from '../engine/core/engine.ts'
+import { type Cookies, createCookies } from './cookies.ts'
+import { createLimiter, type Limiter } from './rate-limit.ts'
+
+/** The engine, with what HTTP adds to it. */
+export interface Gate {
+  readonly engine: Engine
+  readonly cookies: Cookies
+  readonly limiter: Limiter | undefined
+}
+
+export function createGate(engine: Engine): Gate {
+  const { config } = engine
+  return {
+    engine,
+    cookies: createCookies(config),
+    limiter: config.rateLimit ? createLimiter(config.rateLimit, config.now) : undefined,
+  }
+}

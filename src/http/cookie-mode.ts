@@ -1,0 +1,48 @@
+// Cookie mode: the same engine calls, with the binding and the token kept in cookies.
+
+import { toIdentity } from '../engine/sessions/authenticate.ts'
+import { signOut } from '../engine/sessions/sessions.ts'
+import type { Binding } from '../engine/sign-in/attempts.ts'
+import { signIn } from '../engine/sign-in/sign-in.ts'
+import type { Identity } from '../identity.ts'
+import { createNonce } from '../message/nonce.ts'
+import type { Gate } from './context.ts'
+import { type Exchange, readCaller } from './exchange.ts'
+
+/** One cookie serves all of a browser's attempts, so that a second tab does not undo the first. */
+export async function bindByCookie<Issued>(
+  { cookies }: Gate,
+  exchange: Exchange,
+  issue: (binding: Binding) => Promise<Issued>,
+): Promise<Issued> {
+  const existing = cookies.attempt.read(exchange.request.headers.get('cookie'))
+  const value = existing && /^[\da-f]{32}$/.test(existing) ? existing : createNonce()
+  const issued = await issue({ kind: 'cookie', value })
+  exchange.headers['set-cookie'] = cookies.attempt.set(value)
+  return issued
+}
+
+export async function signInByCookie(
+  gate: Gate,
+  exchange: Exchange,
+  { message, signature }: { message: string; signature: string },
+): Promise<Identity> {
+  const binding = gate.cookies.attempt.read(exchange.request.headers.get('cookie'))
+  const signedIn = await signIn(gate.engine, readCaller(gate, exchange), {
+    message,
+    signature,
+    kind: 'cookie',
+    binding,
+  })
+  exchange.headers['set-cookie'] = gate.cookies.session.set(signedIn.token)
+  return toIdentity(signedIn)
+}
+
+export async function signOutAndClearCookie(gate: Gate, exchange: Exchange): Promise<void> {
+  const caller = readCaller(gate, exchange)
+  await signOut(gate.engine, caller)
+  // A bearer token's sign-out leaves alone a cookie that holds another session.
+  if (caller.bearerToken === undefined || caller.bearerToken === caller.cookieToken) {
+    exchange.headers['set-cookie'] = gate.cookies.session.clear()
+  }
+}
