@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { beforeAll, describe, expect, it } from 'vitest'
-import { gateOf } from '../src/http/create-auth.ts'
+import { httpContextOf } from '../src/http/create-auth.ts'
 import { restRoutes } from '../src/http/rest.ts'
 import { startApp } from './support/app.ts'
 import { mutated } from './support/arbitraries.ts'
@@ -96,7 +96,7 @@ describe.each(stores())('random requests on $name', (kind) => {
       mutated(body.map((value) => JSON.stringify(value))),
       fc.json(),
     )
-    for (const route of restRoutes(gateOf(app.auth))) {
+    for (const route of restRoutes(httpContextOf(app.auth))) {
       await fc.assert(
         fc.asyncProperty(word, content, headers, (text, content, extra) => {
           const path = `${route.path.replace(/:\w+/, () => text)}?after=${text}`

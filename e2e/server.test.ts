@@ -3,7 +3,7 @@ import { request } from 'node:http'
 import { join } from 'node:path'
 import SwaggerParser from '@apidevtools/swagger-parser'
 import { beforeAll, describe, expect, it } from 'vitest'
-import { gateOf } from '../src/http/create-auth.ts'
+import { httpContextOf } from '../src/http/create-auth.ts'
 import { restRoutes } from '../src/http/rest.ts'
 import { SECRET, startApp } from './support/app.ts'
 import { findProgram, need, tempFolder } from './support/needs.ts'
@@ -34,7 +34,7 @@ describe('with no settings', () => {
     const described = Object.entries(api.paths).flatMap(([path, methods]) =>
       Object.keys(methods).map((method) => `${method} ${path}`),
     )
-    const served = restRoutes(gateOf((await startApp()).auth)).map(
+    const served = restRoutes(httpContextOf((await startApp()).auth)).map(
       ({ method, path }) => `${method.toLowerCase().replace('all', 'get')} ${path.replace(/:(\w+)/, '{$1}')}`,
     )
     expect(described.sort()).toEqual([...served, 'get /healthz'].sort())

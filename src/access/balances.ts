@@ -1,7 +1,7 @@
 import type { Chain } from '../chain/chains.ts'
 import { AuthError } from '../errors.ts'
 import { contractAccount, keyAccount } from '../message/account.ts'
-import { view } from './contract-call.ts'
+import { callContract } from './contract-call.ts'
 import type { Token } from './rules.ts'
 
 export interface Balance {
@@ -23,7 +23,7 @@ export function addressesOn(chainId: number, accounts: readonly { account: strin
 export async function readBalance(chain: Chain, token: Token, addresses: string[]): Promise<Balance> {
   if (addresses.length === 0) return { units: 0n, decimals: 0 }
   async function ask(signature: string, args: unknown[]): Promise<bigint> {
-    const answer = await view<bigint>(chain, token.address, signature, args, 'uint256')
+    const answer = await callContract<bigint>(chain, token.address, signature, args, 'uint256')
     if (answer === undefined) throw notAToken(token, signature)
     return answer
   }

@@ -4,19 +4,19 @@ import type { Chain } from '../chain/chains.ts'
 import { bytesToHex, type Hex } from '../message/hex.ts'
 
 /** Calls a function such as `balanceOf(address)`. Gives `undefined` if it reverts or returns no `type`. */
-export async function view<Answer>(
+export async function callContract<Result>(
   chain: Chain,
   to: string,
   signature: string,
   args: unknown[],
   type: string,
-): Promise<Answer | undefined> {
+): Promise<Result | undefined> {
   const selector = bytesToHex(keccak_256(new TextEncoder().encode(signature)).subarray(0, 4))
   const inputs = (signature.match(/\w+(?=[,)])/g) ?? []).map((input) => ({ type: input }))
   const data: Hex = `${selector}${AbiParameters.encode(inputs, args).slice(2)}`
   const output = await chain.call({ to, data })
   try {
-    return output && (AbiParameters.decode([{ type }], output)[0] as Answer)
+    return output && (AbiParameters.decode([{ type }], output)[0] as Result)
   } catch {
     return undefined
   }

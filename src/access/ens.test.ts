@@ -7,7 +7,7 @@ import { click } from '../../e2e/support/page.ts'
 import { startServer } from '../../e2e/support/server.ts'
 import { link } from '../../e2e/support/visitor.ts'
 import { newWallet } from '../../e2e/support/wallet.ts'
-import { gateOf } from '../http/create-auth.ts'
+import { httpContextOf } from '../http/create-auth.ts'
 
 const owner = newWallet()
 let chain
@@ -27,7 +27,7 @@ async function start(options = {}) {
   const app = await startApp({ ensEnabled: true, rpc: { 1: relay.url }, ...options })
   const nameOf = async ({ token }) => {
     await app.auth.getSession(token)
-    await Promise.all(gateOf(app.auth).engine.chores)
+    await Promise.all(httpContextOf(app.auth).engine.backgroundTasks)
     return (await app.auth.getSession(token)).user.ensName
   }
   return { ...app, nameOf }
@@ -74,7 +74,7 @@ it('answers a sign-in while the look-up still hangs', async () => {
   const app = await start()
   relay.fault = hang
   expect((await app.member(owner)).user.ensName).toBeNull()
-  await expect.poll(() => gateOf(app.auth).engine.chores.size).toBe(1)
+  await expect.poll(() => httpContextOf(app.auth).engine.backgroundTasks.size).toBe(1)
 })
 
 it("takes a linked wallet's name, and loses it with the wallet", async () => {

@@ -1,6 +1,6 @@
 import { namehash, normalize } from 'ox/Ens'
 import type { Chain } from '../chain/chains.ts'
-import { view } from './contract-call.ts'
+import { callContract } from './contract-call.ts'
 
 const REGISTRY = '0x00000000000C2E074eC69A0dFb2997BA6C7d2e1e'
 const MAX_NAME_LENGTH = 255
@@ -16,8 +16,8 @@ export async function lookUpName(mainnet: Chain, address: string): Promise<strin
 
 async function resolve(mainnet: Chain, name: string, signature: string, type: string): Promise<string | undefined> {
   const node = namehash(name)
-  const resolver = await view<string>(mainnet, REGISTRY, 'resolver(bytes32)', [node], 'address')
-  return resolver && BigInt(resolver) !== 0n ? view(mainnet, resolver, signature, [node], type) : undefined
+  const resolver = await callContract<string>(mainnet, REGISTRY, 'resolver(bytes32)', [node], 'address')
+  return resolver && BigInt(resolver) !== 0n ? callContract(mainnet, resolver, signature, [node], type) : undefined
 }
 
 function isNormalised(name: string): boolean {

@@ -8,10 +8,10 @@ export interface Facts {
   holds(holding: Holding): Verdict
 }
 
-export function judge(condition: Condition, facts: Facts): Verdict {
+export function evaluate(condition: Condition, facts: Facts): Verdict {
   if (condition.kind === 'accounts') return facts.accounts.some(({ account }) => condition.accounts.has(account))
   if (condition.kind === 'holding') return facts.holds(condition)
-  const verdicts = condition.parts.map((part) => judge(part, facts))
+  const verdicts = condition.parts.map((part) => evaluate(part, facts))
   // One part can settle it, whatever is unknown about the others.
   const decisive = condition.kind === 'any'
   if (verdicts.includes(decisive)) return decisive
@@ -31,7 +31,7 @@ export function describeLack(condition: Condition, facts: Facts, isNested = fals
     }
     return `at least ${condition.min} of ${names[standard]} on chain ${chainId}`
   }
-  const lacking = condition.parts.filter((part) => judge(part, facts) !== true)
+  const lacking = condition.parts.filter((part) => evaluate(part, facts) !== true)
   const words = [...new Set(lacking.map((part) => describeLack(part, facts, lacking.length > 1)))]
   const joined = words.join(condition.kind === 'any' ? ', or ' : ', and ')
   return isNested && words.length > 1 ? `(${joined})` : joined

@@ -5,9 +5,9 @@ export interface RpcProvider {
 }
 
 /** What an endpoint said: a result, or that the contract's own code failed. */
-export type Answer = { result: unknown } | 'contract failed'
+export type RpcOutcome = { result: unknown } | 'contract failed'
 
-export type Send = (method: string, params: unknown[], signal: AbortSignal) => Promise<Answer>
+export type Send = (method: string, params: unknown[], signal: AbortSignal) => Promise<RpcOutcome>
 
 /** The endpoint's own failure. Its text is ours alone, since an endpoint's errors can hold its URL and key. */
 export class EndpointError extends Error {}
@@ -35,7 +35,7 @@ export function sendToUrl(text: string): Send {
       throw new EndpointError(`answered HTTP ${response.status}`)
     }
     const { text, isWhole } = await readReply(response)
-    if (isWhole) return toAnswer(text)
+    if (isWhole) return toOutcome(text)
     // A contract can return or revert with megabytes, and that is no fault of the endpoint.
     const isContractData = /"result"\s*:\s*"0x[\da-f]*$/i.test(text) || EXECUTION_FAILED.test(text.slice(0, 200))
     if (method === 'eth_call' && isContractData) return 'contract failed'
@@ -68,7 +68,7 @@ async function readReply(response: Response): Promise<{ text: string; isWhole: b
   return { text, isWhole: true }
 }
 
-function toAnswer(text: string): Answer {
+function toOutcome(text: string): RpcOutcome {
   let reply: { result?: unknown; error?: { code?: unknown } } | null
   try {
     reply = JSON.parse(text)

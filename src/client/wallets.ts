@@ -38,9 +38,9 @@ export function discoverWallets(report: (wallets: Wallet[]) => void, signal: Abo
   update()
 }
 
-export async function ask<Answer>(provider: Provider, method: string, params?: unknown[]): Promise<Answer> {
+export async function ask<Result>(provider: Provider, method: string, params?: unknown[]): Promise<Result> {
   try {
-    return (await provider.request({ method, params } as never)) as Answer
+    return (await provider.request({ method, params } as never)) as Result
   } catch (error) {
     throw fromWallet(error)
   }

@@ -1,6 +1,6 @@
 import type { GraphQLSchema } from 'graphql'
 import type { Auth } from '../http/auth.ts'
-import { deferHandler, gateOf } from '../http/create-auth.ts'
+import { deferHandler, httpContextOf } from '../http/create-auth.ts'
 import { createHandler, type Handler } from '../http/router.ts'
 import { describeGraphqlRefusal } from './refusal.ts'
 import { serveGraphql } from './route.ts'
@@ -15,14 +15,14 @@ export type { GraphqlContext } from './schema.ts'
  * const response = await createGraphqlHandler(auth)(request, { clientAddress })
  */
 export function createGraphqlHandler(auth: Auth): Handler {
-  return deferHandler(auth, (gate) =>
-    createHandler(gate, [
-      { method: 'ALL', path: '*', handle: serveGraphql(gate), describeError: describeGraphqlRefusal },
+  return deferHandler(auth, (http) =>
+    createHandler(http, [
+      { method: 'ALL', path: '*', handle: serveGraphql(http), describeError: describeGraphqlRefusal },
     ]),
   )
 }
 
 /** The executable schema, for a GraphQL server of your own. Run it with a `GraphqlContext`, and set your own limits. */
 export function createGraphqlSchema(auth: Auth): GraphQLSchema {
-  return createSchema(gateOf(auth))
+  return createSchema(httpContextOf(auth))
 }

@@ -1,14 +1,14 @@
 import { GraphQLError } from 'graphql'
 import { createHandler } from 'graphql-http'
 import { readText } from '../http/body.ts'
-import type { Gate } from '../http/context.ts'
+import type { HttpContext } from '../http/context.ts'
 import { replyToPreflight } from '../http/cors.ts'
 import type { Exchange } from '../http/exchange.ts'
 import { createDocumentReader } from './document.ts'
 import { createSchema } from './schema.ts'
 
-export function serveGraphql(gate: Gate): (exchange: Exchange) => Promise<Response> {
-  const schema = createSchema(gate)
+export function serveGraphql(http: HttpContext): (exchange: Exchange) => Promise<Response> {
+  const schema = createSchema(http)
   const readDocument = createDocumentReader(schema)
   const handle = createHandler<Exchange, undefined, { request: Request; clientAddress: string | undefined }>({
     onSubscribe({ raw: { request, clientAddress } }, { query, operationName, variables }) {

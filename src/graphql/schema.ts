@@ -8,7 +8,7 @@ import {
 } from 'graphql'
 import type { Caller } from '../engine/core/caller.ts'
 import { AuthError } from '../errors.ts'
-import type { Gate } from '../http/context.ts'
+import type { HttpContext } from '../http/context.ts'
 import { readCookie } from '../http/cookies.ts'
 import { type RequestContext, readBearerToken, readCaller } from '../http/exchange.ts'
 import { toRefusal } from '../http/router.ts'
@@ -19,21 +19,21 @@ export interface GraphqlContext extends RequestContext {
   request: Pick<Request, 'headers' | 'method'>
 }
 
-export function createSchema(gate: Gate): GraphQLSchema {
+export function createSchema(http: HttpContext): GraphQLSchema {
   const schema = buildSchema(TYPE_DEFS)
   const chainId = schema.getType('ChainId') as GraphQLScalarType
   chainId.parseValue = parseChainId
   chainId.parseLiteral = (node) => parseChainId(node.kind === Kind.INT || node.kind === Kind.STRING ? node.value : null)
 
-  for (const [type, resolvers] of Object.entries(createResolvers(gate.engine))) {
+  for (const [type, resolvers] of Object.entries(createResolvers(http.engine))) {
     for (const field of Object.values((schema.getType(type) as GraphQLObjectType).getFields())) {
       const resolve = resolvers[field.name]
       field.resolve = async (_, args, context: GraphqlContext) => {
         try {
-          const caller = readGraphqlCaller(gate, context)
+          const caller = readGraphqlCaller(http, context)
           return await resolve?.({ ...caller, changesState: type === 'Mutation' }, args as never)
         } catch (error) {
-          throw toGraphqlError(toRefusal(gate, error))
+          throw toGraphqlError(toRefusal(http, error))
         }
       }
     }
@@ -52,9 +52,9 @@ function parseChainId(value: unknown): number {
 }
 
 /** Switchboard's clients leave out the `Bearer` prefix, and keep the token in cookies of their own. */
-function readGraphqlCaller(gate: Gate, context: GraphqlContext): Caller {
+function readGraphqlCaller(http: HttpContext, context: GraphqlContext): Caller {
   if (!context?.request) throw new AuthError('INVALID_CONFIGURATION', 'The GraphQL context must hold the request.')
-  const caller = readCaller(gate, context)
+  const caller = readCaller(http, context)
   const { headers } = context.request
   const cookies = headers.get('cookie')
   const cookie = readCookie(cookies, 'Authorization') ?? readCookie(cookies, 'gql:default')

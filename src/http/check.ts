@@ -3,19 +3,19 @@
 import type { Caller } from '../engine/core/caller.ts'
 import { type Actor, authenticate } from '../engine/sessions/authenticate.ts'
 import { AuthError, quote } from '../errors.ts'
-import type { Gate } from './context.ts'
+import type { HttpContext } from './context.ts'
 import { type Exchange, isUnsafeMethod, readCaller, replyJson } from './exchange.ts'
 import { readReturnTo } from './return-to.ts'
 import type { Route } from './router.ts'
 
 const OURS = ['x-auth-user', 'x-auth-address', 'x-auth-account', 'x-auth-roles']
 
-export function checkRoutes(gate: Gate): Route[] {
+export function checkRoutes(http: HttpContext): Route[] {
   async function handle(exchange: Exchange, role: string | undefined): Promise<Response> {
     const { request, headers } = exchange
     try {
       if (request.headers.has('x-walletgate-refuse-auth-headers')) refuseOtherAuthHeaders(request.headers)
-      const { session, roles, requireRole } = await identify(gate, readForwardedCaller(gate, exchange))
+      const { session, roles, requireRole } = await identify(http, readForwardedCaller(http, exchange))
       if (role !== undefined) requireRole(role)
       // Always all four: Caddy hands the app a placeholder for a header that is missing.
       const values = [session.userId, session.address, session.account, roles.join()]
@@ -25,21 +25,21 @@ export function checkRoutes(gate: Gate): Route[] {
       // nginx can neither pass on this reply's body nor encode a URL.
       if (error instanceof AuthError) headers['x-auth-reason'] = error.message.replace(/[^ -~]/g, '?')
       if (error instanceof AuthError && error.status === 401)
-        headers['x-auth-sign-in'] = signInUrl(gate, request.headers)
+        headers['x-auth-sign-in'] = signInUrl(http, request.headers)
       throw error
     }
   }
   return ['/check', '/check/:role'].map((path) => ({ method: 'ALL', path, handle }))
 }
 
-function readForwardedCaller(gate: Gate, exchange: Exchange): Caller {
-  const caller = readCaller(gate, exchange)
+function readForwardedCaller(http: HttpContext, exchange: Exchange): Caller {
+  const caller = readCaller(http, exchange)
   const method = exchange.request.headers.get('x-forwarded-method')
   return { ...caller, changesState: caller.changesState || (method !== null && isUnsafeMethod(method)) }
 }
 
 /** The app behind the proxy may have bearer tokens of its own. */
-async function identify({ engine }: Gate, caller: Caller): Promise<Actor> {
+async function identify({ engine }: HttpContext, caller: Caller): Promise<Actor> {
   try {
     return await authenticate(engine, caller)
   } catch (error) {
@@ -56,7 +56,7 @@ function refuseOtherAuthHeaders(headers: Headers): void {
   if (other) throw new AuthError('ACCESS_DENIED', `The header ${quote(other)} is not for visitors to send.`)
 }
 
-function signInUrl({ engine: { config } }: Gate, headers: Headers): string {
+function signInUrl({ engine: { config } }: HttpContext, headers: Headers): string {
   const [proto, host, uri] = ['proto', 'host', 'uri'].map((name) => headers.get(`x-forwarded-${name}`) ?? '')
   const returnTo = host ? readReturnTo(config, `${proto}://${host}${uri}`) : undefined
   return `${config.apiOrigin}/${returnTo ? `?return_to=${encodeURIComponent(returnTo)}` : ''}`

@@ -3,13 +3,13 @@ import { type Cookies, createCookies } from './cookies.ts'
 import { createLimiter, type Limiter } from './rate-limit.ts'
 
 /** The engine, with what HTTP adds to it. */
-export interface Gate {
+export interface HttpContext {
   readonly engine: Engine
   readonly cookies: Cookies
   readonly limiter: Limiter | undefined
 }
 
-export function createGate(engine: Engine): Gate {
+export function createHttpContext(engine: Engine): HttpContext {
   const { config } = engine
   return {
     engine,

@@ -6,12 +6,12 @@ import type { Binding } from '../engine/sign-in/attempts.ts'
 import { signIn } from '../engine/sign-in/sign-in.ts'
 import type { Identity } from '../identity.ts'
 import { createNonce } from '../message/nonce.ts'
-import type { Gate } from './context.ts'
+import type { HttpContext } from './context.ts'
 import { type Exchange, readCaller } from './exchange.ts'
 
 /** One cookie serves all of a browser's attempts, so that a second tab does not undo the first. */
 export async function bindByCookie<Issued>(
-  { cookies }: Gate,
+  { cookies }: HttpContext,
   exchange: Exchange,
   issue: (binding: Binding) => Promise<Issued>,
 ): Promise<Issued> {
@@ -23,26 +23,26 @@ export async function bindByCookie<Issued>(
 }
 
 export async function signInByCookie(
-  gate: Gate,
+  http: HttpContext,
   exchange: Exchange,
   { message, signature }: { message: string; signature: string },
 ): Promise<Identity> {
-  const binding = gate.cookies.attempt.read(exchange.request.headers.get('cookie'))
-  const signedIn = await signIn(gate.engine, readCaller(gate, exchange), {
+  const binding = http.cookies.attempt.read(exchange.request.headers.get('cookie'))
+  const signedIn = await signIn(http.engine, readCaller(http, exchange), {
     message,
     signature,
     kind: 'cookie',
     binding,
   })
-  exchange.headers['set-cookie'] = gate.cookies.session.set(signedIn.token)
+  exchange.headers['set-cookie'] = http.cookies.session.set(signedIn.token)
   return toIdentity(signedIn)
 }
 
-export async function signOutAndClearCookie(gate: Gate, exchange: Exchange): Promise<void> {
-  const caller = readCaller(gate, exchange)
-  await signOut(gate.engine, caller)
+export async function signOutAndClearCookie(http: HttpContext, exchange: Exchange): Promise<void> {
+  const caller = readCaller(http, exchange)
+  await signOut(http.engine, caller)
   // A bearer token's sign-out leaves alone a cookie that holds another session.
   if (caller.bearerToken === undefined || caller.bearerToken === caller.cookieToken) {
-    exchange.headers['set-cookie'] = gate.cookies.session.clear()
+    exchange.headers['set-cookie'] = http.cookies.session.clear()
   }
 }

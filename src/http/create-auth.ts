@@ -14,12 +14,12 @@ import { createLinkChallenge, linkAccount, unlinkAccount } from '../engine/users
 import { updateProfile } from '../engine/users/users.ts'
 import { AuthError } from '../errors.ts'
 import type { Auth, CallContext, Credentials } from './auth.ts'
-import { createGate, type Gate } from './context.ts'
+import { createHttpContext, type HttpContext } from './context.ts'
 import { readCaller } from './exchange.ts'
 import { restRoutes } from './rest.ts'
 import { createHandler, type Handler } from './router.ts'
 
-const GATE = Symbol.for('walletgate.gate')
+const HTTP_CONTEXT = Symbol.for('walletgate.http')
 
 /**
  * Makes the engine. It checks its options at once, and opens the store on first use.
@@ -29,21 +29,21 @@ const GATE = Symbol.for('walletgate.gate')
  */
 export function createAuth(options: AuthOptions): Auth {
   const engine = createEngine(options)
-  const gate = createGate(engine)
+  const http = createHttpContext(engine)
 
   const callerOf = (credentials: Credentials): Caller => {
     if (typeof credentials === 'string') return { bearerToken: credentials }
-    return credentials ? readCaller(gate, { request: credentials }) : {}
+    return credentials ? readCaller(http, { request: credentials }) : {}
   }
   const callerIn = ({ request, clientAddress }: CallContext = {}): Caller =>
-    readCaller(gate, { request: request ?? { method: 'POST', headers: new Headers() }, clientAddress })
+    readCaller(http, { request: request ?? { method: 'POST', headers: new Headers() }, clientAddress })
   const actorOf = async (credentials: Credentials): Promise<Actor> => authenticate(engine, callerOf(credentials))
   // An app may call these from a GET route of its own, and the origin check must still apply.
   const changerOf = async (credentials: Credentials): Promise<Actor> =>
     authenticate(engine, { ...callerOf(credentials), changesState: true })
 
   const auth: Auth = {
-    handler: createHandler(gate, restRoutes(gate)),
+    handler: createHandler(http, restRoutes(http)),
     getSession: (credentials) =>
       actorOf(credentials).then(toIdentity, (error: unknown) => {
         if (error instanceof AuthError && error.status < 500) return null
@@ -65,8 +65,8 @@ export function createAuth(options: AuthOptions): Auth {
     },
     async verify(input, context) {
       const { message, signature, secret } = readInput('verify', input)
-      const presented = { message, signature, kind: 'bearer', binding: secret ?? undefined } as const
-      const signedIn = await signIn(engine, callerIn(context), presented, context?.authorize)
+      const signedAttempt = { message, signature, kind: 'bearer', binding: secret ?? undefined } as const
+      const signedIn = await signIn(engine, callerIn(context), signedAttempt, context?.authorize)
       return { ...toIdentity(signedIn), token: signedIn.token }
     },
     signOut: async (credentials) => signOut(engine, callerOf(credentials)),
@@ -97,21 +97,21 @@ export function createAuth(options: AuthOptions): Auth {
     admin: createAdmin(engine),
     close: () => closeEngine(engine),
   }
-  return Object.assign(auth, { [GATE]: gate })
+  return Object.assign(auth, { [HTTP_CONTEXT]: http })
 }
 
 /** The inside of an `auth`, for GraphQL, the presets and the adapters. */
-export function gateOf(auth: Auth): Gate {
-  const gate = (auth as { [GATE]?: Gate } | undefined)?.[GATE]
-  if (!gate) throw new AuthError('INVALID_CONFIGURATION', 'Expected the object that createAuth returns.')
-  return gate
+export function httpContextOf(auth: Auth): HttpContext {
+  const http = (auth as { [HTTP_CONTEXT]?: HttpContext } | undefined)?.[HTTP_CONTEXT]
+  if (!http) throw new AuthError('INVALID_CONFIGURATION', 'Expected the object that createAuth returns.')
+  return http
 }
 
 /** A handler that is made at its first request, since an `auth` from `defineAuth` must not be touched at import. */
-export function deferHandler(auth: Auth, create: (gate: Gate) => Handler): Handler {
+export function deferHandler(auth: Auth, create: (http: HttpContext) => Handler): Handler {
   let handler: Handler | undefined
   return async (request, context) => {
-    handler ??= create(gateOf(auth))
+    handler ??= create(httpContextOf(auth))
     return handler(request, context)
   }
 }

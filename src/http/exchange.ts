@@ -1,5 +1,5 @@
 import type { Caller } from '../engine/core/caller.ts'
-import type { Gate } from './context.ts'
+import type { HttpContext } from './context.ts'
 import { toClientKey } from './rate-limit.ts'
 
 export interface RequestContext {
@@ -22,7 +22,7 @@ export function createExchange(request: Request, clientAddress: string | undefin
 }
 
 export function readCaller(
-  { cookies, limiter }: Gate,
+  { cookies, limiter }: HttpContext,
   { request, clientAddress }: RequestContext & { request: Pick<Request, 'headers' | 'method'> },
 ): Caller {
   const { headers, method } = request

@@ -10,7 +10,7 @@ import { createLinkChallenge, linkAccount, unlinkAccount } from '../engine/users
 import { updateProfile } from '../engine/users/users.ts'
 import { readJson } from './body.ts'
 import { checkRoutes } from './check.ts'
-import type { Gate } from './context.ts'
+import type { HttpContext } from './context.ts'
 import { bindByCookie, signInByCookie, signOutAndClearCookie } from './cookie-mode.ts'
 import { type Exchange, readCaller, replyJson } from './exchange.ts'
 import { mount, type Route } from './router.ts'
@@ -31,16 +31,16 @@ export function jsonRoute(
   }
 }
 
-export function restRoutes(gate: Gate): Route[] {
-  return mount(gate.engine.config.basePath, [
-    ...signInRoutes(gate),
-    ...accountRoutes(gate),
-    ...checkRoutes(gate),
-    jwksRoute(gate),
+export function restRoutes(http: HttpContext): Route[] {
+  return mount(http.engine.config.basePath, [
+    ...signInRoutes(http),
+    ...accountRoutes(http),
+    ...checkRoutes(http),
+    jwksRoute(http),
   ])
 }
 
-export function jwksRoute({ engine }: Gate): Route {
+export function jwksRoute({ engine }: HttpContext): Route {
   return jsonRoute('GET', '/jwks.json', async ({ headers }) => {
     const jwks = await getJwks(engine)
     headers['cache-control'] = 'public, max-age=60'
@@ -48,30 +48,30 @@ export function jwksRoute({ engine }: Gate): Route {
   })
 }
 
-function signInRoutes(gate: Gate): Route[] {
-  const { engine } = gate
+function signInRoutes(http: HttpContext): Route[] {
+  const { engine } = http
 
   async function bind(
     exchange: Exchange,
     mode: unknown,
     issue: (binding: Binding) => Promise<object>,
   ): Promise<object> {
-    return mode === 'bearer' ? bindBySecret('bearer', issue) : bindByCookie(gate, exchange, issue)
+    return mode === 'bearer' ? bindBySecret('bearer', issue) : bindByCookie(http, exchange, issue)
   }
 
   return [
     jsonRoute('POST', '/nonce', async (exchange) => {
       const { mode, expiresIn } = readInput('nonce', await readJson(exchange.request))
-      return bind(exchange, mode, (binding) => issueNonce(engine, readCaller(gate, exchange), binding, expiresIn))
+      return bind(exchange, mode, (binding) => issueNonce(engine, readCaller(http, exchange), binding, expiresIn))
     }),
     jsonRoute('POST', '/challenge', async (exchange) => {
       const input = readInput('challenge', await readJson(exchange.request))
-      return bind(exchange, input.mode, (binding) => issueChallenge(engine, readCaller(gate, exchange), binding, input))
+      return bind(exchange, input.mode, (binding) => issueChallenge(engine, readCaller(http, exchange), binding, input))
     }),
     jsonRoute('POST', '/verify', async (exchange) => {
       const { message, signature, secret } = readInput('verify', await readJson(exchange.request))
-      if (!secret) return signInByCookie(gate, exchange, { message, signature })
-      const signedIn = await signIn(engine, readCaller(gate, exchange), {
+      if (!secret) return signInByCookie(http, exchange, { message, signature })
+      const signedIn = await signIn(engine, readCaller(http, exchange), {
         message,
         signature,
         kind: 'bearer',
@@ -80,22 +80,22 @@ function signInRoutes(gate: Gate): Route[] {
       return { ...toIdentity(signedIn), token: signedIn.token }
     }),
     jsonRoute('GET', '/session', async (exchange) => {
-      const actor = await authenticateIfAny(engine, readCaller(gate, exchange))
+      const actor = await authenticateIfAny(engine, readCaller(http, exchange))
       return actor ? toIdentity(actor) : null
     }),
-    jsonRoute('DELETE', '/session', (exchange) => signOutAndClearCookie(gate, exchange)),
+    jsonRoute('DELETE', '/session', (exchange) => signOutAndClearCookie(http, exchange)),
   ]
 }
 
-function accountRoutes(gate: Gate): Route[] {
-  const { engine } = gate
+function accountRoutes(http: HttpContext): Route[] {
+  const { engine } = http
   const signedIn = (
     method: Route['method'],
     path: string,
     answer: (actor: Actor, exchange: Exchange, parameter: string) => Promise<unknown>,
   ): Route =>
     jsonRoute(method, path, async (exchange, parameter) =>
-      answer(await authenticate(engine, readCaller(gate, exchange)), exchange, parameter),
+      answer(await authenticate(engine, readCaller(http, exchange)), exchange, parameter),
     )
 
   return [

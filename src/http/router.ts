@@ -1,6 +1,6 @@
 import { Hono } from 'hono'
 import { AuthError, quote } from '../errors.ts'
-import type { Gate } from './context.ts'
+import type { HttpContext } from './context.ts'
 import { addCorsHeaders, replyToPreflight } from './cors.ts'
 import { createExchange, type Exchange, type RequestContext, replyJson } from './exchange.ts'
 
@@ -16,7 +16,7 @@ export interface Route {
 export type Handler = (request: Request, context?: RequestContext) => Promise<Response>
 
 export function createRouter(
-  gate: Gate,
+  http: HttpContext,
   routes: Route[],
   getPath?: (request: Request) => string,
 ): (exchange: Exchange) => Promise<Response> | Response {
@@ -28,26 +28,26 @@ export function createRouter(
       try {
         return await route.handle(exchange, parameter && req.param(parameter))
       } catch (error) {
-        return replyWithError(gate, exchange, error, route.describeError)
+        return replyWithError(http, exchange, error, route.describeError)
       }
     })
   }
   app.notFound(({ env: exchange, req }) => {
     if (req.method === 'OPTIONS') return replyToPreflight(exchange)
     return replyWithError(
-      gate,
+      http,
       exchange,
       new AuthError('NOT_FOUND', `There is no route ${quote(`${req.method} ${req.path}`)}.`),
     )
   })
   return (exchange) => {
-    addCorsHeaders(gate.engine.config.origins, exchange)
+    addCorsHeaders(http.engine.config.origins, exchange)
     return app.fetch(exchange.request, exchange)
   }
 }
 
-export function createHandler(gate: Gate, routes: Route[], getPath?: (request: Request) => string): Handler {
-  const route = createRouter(gate, routes, getPath)
+export function createHandler(http: HttpContext, routes: Route[], getPath?: (request: Request) => string): Handler {
+  const route = createRouter(http, routes, getPath)
   return async (request, context) => route(createExchange(request, context?.clientAddress))
 }
 
@@ -56,7 +56,7 @@ export function mount(basePath: string, routes: Route[]): Route[] {
 }
 
 /** Makes any failure a refusal that is safe to send, and tells the operator of those that are not the caller's fault. */
-export function toRefusal({ engine }: Gate, error: unknown): AuthError {
+export function toRefusal({ engine }: HttpContext, error: unknown): AuthError {
   const refusal =
     error instanceof AuthError
       ? error
@@ -65,8 +65,13 @@ export function toRefusal({ engine }: Gate, error: unknown): AuthError {
   return refusal
 }
 
-function replyWithError(gate: Gate, exchange: Exchange, error: unknown, describe?: Route['describeError']): Response {
-  const refusal = toRefusal(gate, error)
+function replyWithError(
+  http: HttpContext,
+  exchange: Exchange,
+  error: unknown,
+  describe?: Route['describeError'],
+): Response {
+  const refusal = toRefusal(http, error)
   const { code, message, status, retryAfterSeconds } = refusal
   exchange.code = code
   if (retryAfterSeconds) exchange.headers['retry-after'] = String(retryAfterSeconds)

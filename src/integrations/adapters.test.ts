@@ -6,7 +6,7 @@ import { startServer } from '../../e2e/support/server.ts'
 import { SQLITE } from '../../e2e/support/stores.ts'
 import { visitor } from '../../e2e/support/visitor.ts'
 import { messageFor, newWallet } from '../../e2e/support/wallet.ts'
-import { gateOf } from '../http/create-auth.ts'
+import { httpContextOf } from '../http/create-auth.ts'
 import { sqliteStore } from '../store/sqlite.ts'
 import { defineAuth, readSession, routeHandlers } from './next.ts'
 import { nextAuthParts } from './next-auth.ts'
@@ -86,7 +86,7 @@ describe('defineAuth', () => {
     )
     const browser = visitor({ origin, fetch: routeHandlers(first).POST })
     const { body } = await browser.signIn(newWallet())
-    expect(gateOf(second).engine.records).toBe(gateOf(first).engine.records)
+    expect(httpContextOf(second).engine.store).toBe(httpContextOf(first).engine.store)
     expect((await visitor({ origin, fetch: routeHandlers(second).POST }).signIn(newWallet())).code).toBe(
       'SIGNUP_DISABLED',
     )

@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http'
 import { AuthError } from '../errors.ts'
 import type { Auth } from '../http/auth.ts'
-import { gateOf } from '../http/create-auth.ts'
+import { httpContextOf } from '../http/create-auth.ts'
 import { readBearerToken } from '../http/exchange.ts'
 import { type Handler, toRefusal } from '../http/router.ts'
 import { type AccessTokenOptions, createAccessTokenVerifier } from '../verify/access-token.ts'
@@ -29,14 +29,14 @@ export interface ExpressAuth {
  * app.use(routes).get('/me', requireSession(), (req, res) => res.json(res.locals.identity))
  */
 export function expressAuth(auth: Auth): ExpressAuth {
-  const gate = gateOf(auth)
+  const http = httpContextOf(auth)
   const serve = expressHandler(auth.handler)
   return {
     routes: (request, response, next) =>
-      request.originalUrl?.startsWith(`${gate.engine.config.basePath}/`) ? serve(request, response, next) : next(),
+      request.originalUrl?.startsWith(`${http.engine.config.basePath}/`) ? serve(request, response, next) : next(),
     requireSession: (options) =>
       guard('identity', (request) =>
-        auth.requireSession(request, options).catch((error: unknown) => Promise.reject(toRefusal(gate, error))),
+        auth.requireSession(request, options).catch((error: unknown) => Promise.reject(toRefusal(http, error))),
       ),
   }
 }

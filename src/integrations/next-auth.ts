@@ -3,7 +3,7 @@ import { signIn } from '../engine/sign-in/sign-in.ts'
 import { AuthError } from '../errors.ts'
 import type { Auth } from '../http/auth.ts'
 import { forwardedAddress } from '../http/client-address.ts'
-import { gateOf } from '../http/create-auth.ts'
+import { httpContextOf } from '../http/create-auth.ts'
 import { readCaller } from '../http/exchange.ts'
 import type { Identity } from '../identity.ts'
 import { SiweMessage } from './siwe/siwe-message.ts'
@@ -112,14 +112,14 @@ async function authorize(
   headers: Headers,
   { trustProxy = 1 }: Options,
 ): Promise<{ id: string; name: string } & Carrier> {
-  const gate = gateOf(auth)
+  const http = httpContextOf(auth)
   const { message, signature, secret } = readInput('verify', credentials)
   const clientAddress = forwardedAddress(headers.get('x-forwarded-for'), trustProxy)
-  const caller = readCaller(gate, { request: { headers, method: 'POST' }, clientAddress })
-  const door = secret
+  const caller = readCaller(http, { request: { headers, method: 'POST' }, clientAddress })
+  const bound = secret
     ? ({ kind: 'bearer', binding: secret } as const)
-    : ({ kind: 'cookie', binding: gate.cookies.attempt.read(headers.get('cookie')) } as const)
-  const { user, session, token } = await signIn(gate.engine, caller, { message: toText(message), signature, ...door })
+    : ({ kind: 'cookie', binding: http.cookies.attempt.read(headers.get('cookie')) } as const)
+  const { user, session, token } = await signIn(http.engine, caller, { message: toText(message), signature, ...bound })
   return { id: user.id, name: session.address, walletgateToken: token }
 }
 

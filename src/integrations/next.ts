@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { readConfig } from '../engine/core/config.ts'
 import type { AuthOptions } from '../engine/core/options.ts'
-import { openStore, type Store } from '../engine/core/store/store.ts'
+import { type Store, unwrapStore } from '../engine/core/store/store.ts'
 import { AuthError } from '../errors.ts'
 import type { Auth } from '../http/auth.ts'
 import { forwardedAddress } from '../http/client-address.ts'
@@ -44,7 +44,7 @@ export function defineAuth(options: () => AuthOptions): Auth {
 function reuseStore(options: AuthOptions): AuthOptions {
   const shared = globalThis as { [OPENED]?: Map<string, { store: Store; secret: string }> }
   shared[OPENED] ??= new Map()
-  const { location } = openStore(options.store)
+  const { location } = unwrapStore(options.store)
   const { secret } = readConfig(options)
   const opened = shared[OPENED].get(location) ?? { store: options.store, secret }
   shared[OPENED].set(location, opened)

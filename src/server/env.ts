@@ -17,7 +17,7 @@ export function loadEnv(): Env {
   return env
 }
 
-/** dotenv passes over what it cannot read, and a setting that is passed over could leave a door open. */
+/** dotenv passes over what it cannot read, and a setting that is passed over could let anyone in. */
 export function parseEnvFile(text: string): Env {
   const values = parse(text)
   for (const [index, line] of text.split(/\r\n?|\n/).entries()) {

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto'
 import type { IncomingMessage, RequestListener } from 'node:http'
 import { getRequestListener } from '@hono/node-server'
 import { forwardedAddress } from '../http/client-address.ts'
-import type { Gate } from '../http/context.ts'
+import type { HttpContext } from '../http/context.ts'
 import { createExchange } from '../http/exchange.ts'
 import { createRouter } from '../http/router.ts'
 import type { Log } from './log.ts'
@@ -10,7 +10,7 @@ import type { Metrics } from './metrics.ts'
 import { serverRoutes } from './routes.ts'
 import type { Settings } from './settings.ts'
 
-interface Surroundings {
+interface ListenerOptions {
   settings: Settings
   log: Log
   metrics: Metrics | undefined
@@ -18,9 +18,12 @@ interface Surroundings {
 }
 
 /** Wraps the routes in what the process adds to every request: a client address, an id, headers, a log line. */
-export function createListener(gate: Gate, { settings, log, metrics, isStopping }: Surroundings): RequestListener {
-  const route = createRouter(gate, serverRoutes(gate, settings))
-  const isHttps = gate.engine.config.apiOrigin.startsWith('https:')
+export function createListener(
+  http: HttpContext,
+  { settings, log, metrics, isStopping }: ListenerOptions,
+): RequestListener {
+  const route = createRouter(http, serverRoutes(http, settings))
+  const isHttps = http.engine.config.apiOrigin.startsWith('https:')
   let hasWarned = false
 
   function findClient({ headers, socket }: IncomingMessage): string {

@@ -1,6 +1,6 @@
 import * as z from 'zod'
 import { inputs } from '../engine/core/inputs.ts'
-import type { Gate } from '../http/context.ts'
+import type { HttpContext } from '../http/context.ts'
 import type { Session, User } from '../identity.ts'
 
 interface Operation {
@@ -97,7 +97,7 @@ const OPERATIONS: Record<string, Operation> = {
   },
 }
 
-export function describeApi({ engine, cookies }: Gate): unknown {
+export function describeApi({ engine, cookies }: HttpContext): unknown {
   const paths: Record<string, Record<string, unknown>> = {}
   for (const [name, operation] of Object.entries(OPERATIONS)) {
     const [method = '', path = ''] = name.split(' ')

@@ -1,4 +1,4 @@
-import type { Gate } from '../http/context.ts'
+import type { HttpContext } from '../http/context.ts'
 import { readReturnTo } from '../http/return-to.ts'
 import type { Route } from '../http/router.ts'
 import { HOUR_MS, MINUTE_MS } from '../util/duration.ts'
@@ -13,7 +13,7 @@ export interface PageConfig {
   returnTo: string | false | undefined
 }
 
-export function pageRoute({ engine: { config, chains } }: Gate): Route {
+export function pageRoute({ engine: { config, chains } }: HttpContext): Route {
   // The client renews a lengthened nonce every four minutes, which must be soon enough for a key too.
   const waitsForMultisigs = chains.size > 0 && config.challengePeriod >= 5 * MINUTE_MS
   return {

@@ -1,5 +1,5 @@
 import { describeGraphqlRefusal } from '../graphql/refusal.ts'
-import type { Gate } from '../http/context.ts'
+import type { HttpContext } from '../http/context.ts'
 import { type Exchange, replyJson } from '../http/exchange.ts'
 import { jsonRoute, jwksRoute, restRoutes } from '../http/rest.ts'
 import { mount, type Route } from '../http/router.ts'
@@ -10,22 +10,22 @@ import { describeApi } from './openapi.ts'
 import { pageRoute } from './page.ts'
 import type { Settings } from './settings.ts'
 
-export function serverRoutes(gate: Gate, settings: Settings): Route[] {
+export function serverRoutes(http: HttpContext, settings: Settings): Route[] {
   const assets = ['icon.svg', 'page.js', 'page.css', ...(settings.isProduction ? [] : ['graphiql.js', 'graphiql.css'])]
   let api: unknown
   return [
-    ...restRoutes(gate),
-    ...settings.presets.flatMap((name) => mount(`/compat/${name}`, PRESET_ROUTES[name](gate))),
-    ...mount('/.well-known', [jwksRoute(gate)]),
-    pageRoute(gate),
-    graphqlRoute(gate, settings),
-    healthRoute(gate),
-    jsonRoute('GET', '/openapi.json', async () => (api ??= describeApi(gate))),
+    ...restRoutes(http),
+    ...settings.presets.flatMap((name) => mount(`/compat/${name}`, PRESET_ROUTES[name](http))),
+    ...mount('/.well-known', [jwksRoute(http)]),
+    pageRoute(http),
+    graphqlRoute(http, settings),
+    healthRoute(http),
+    jsonRoute('GET', '/openapi.json', async () => (api ??= describeApi(http))),
     { method: 'GET', path: '/assets/:name', handle: serveAssets(assets) },
   ]
 }
 
-function graphqlRoute(gate: Gate, { isProduction }: Settings): Route {
+function graphqlRoute(http: HttpContext, { isProduction }: Settings): Route {
   // Loaded on first use, so that a server that is only asked REST never pays for it.
   let loading: Promise<(exchange: Exchange) => Promise<Response>> | undefined
   return {
@@ -38,19 +38,19 @@ function graphqlRoute(gate: Gate, { isProduction }: Settings): Route {
         const policy = "style-src 'self' 'unsafe-inline'; font-src data:"
         return replyWithPage(exchange, { title: 'Walletgate GraphiQL', name: 'graphiql', policy })
       }
-      loading ??= import('../graphql/route.ts').then(({ serveGraphql }) => serveGraphql(gate))
+      loading ??= import('../graphql/route.ts').then(({ serveGraphql }) => serveGraphql(http))
       return (await loading)(exchange)
     },
   }
 }
 
-function healthRoute({ engine }: Gate): Route {
+function healthRoute({ engine }: HttpContext): Route {
   const startupTime = new Date().toISOString()
   return {
     method: 'GET',
     path: '/healthz',
     async handle(exchange) {
-      await engine.records.ping()
+      await engine.store.ping()
       return replyJson(exchange, { status: 'healthy', time: new Date().toISOString(), startupTime })
     },
     describeError: ({ code, message }) => ({ status: 'unhealthy', error: { code, message } }),

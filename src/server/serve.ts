@@ -1,8 +1,8 @@
 import { misconfigured } from '../engine/core/config.ts'
 import { closeEngine, createEngine } from '../engine/core/engine.ts'
-import { openStore } from '../engine/core/store/store.ts'
+import { unwrapStore } from '../engine/core/store/store.ts'
 import { sweepPeriodMs, sweepWhenDue } from '../engine/core/sweep.ts'
-import { createGate } from '../http/context.ts'
+import { createHttpContext } from '../http/context.ts'
 import type { Env } from './env.ts'
 import { createListener } from './listener.ts'
 import { createLog, logError } from './log.ts'
@@ -23,8 +23,8 @@ export async function serve(env: Env): Promise<void> {
   const secret = loadSecret(settings)
   const log = await createLog(settings.isDebug)
   const store = await createStore(settings.database)
-  if (settings.isDebug) openStore(store).trace((sql) => log.debug({ sql }, 'query'))
-  await openStore(store).migrate()
+  if (settings.isDebug) unwrapStore(store).trace((sql) => log.debug({ sql }, 'query'))
+  await unwrapStore(store).migrate()
   const share = settings.redisUrl && (await (await import('./redis-limit.ts')).connectRedis(settings.redisUrl, log))
   const metrics = await serveMetrics(settings)
 
@@ -33,11 +33,11 @@ export async function serve(env: Env): Promise<void> {
   const engine = createEngine({ ...settings.options(port), store, secret, onError: (error) => logError(log, error) })
   const { apiOrigin: url, signupEnabled, rateLimit } = engine.config
   engine.onSignIn = metrics?.countSignIn
-  const gate = createGate(engine)
-  const limiter = share && gate.limiter && rateLimit ? share(gate.limiter, rateLimit, url) : gate.limiter
+  const http = createHttpContext(engine)
+  const limiter = share && http.limiter && rateLimit ? share(http.limiter, rateLimit, url) : http.limiter
   server.on(
     'request',
-    createListener({ ...gate, limiter }, { settings, log, metrics, isStopping: () => !server.listening }),
+    createListener({ ...http, limiter }, { settings, log, metrics, isStopping: () => !server.listening }),
   )
   server.on('error', (error) => logError(log, error))
   const sweeper = setInterval(() => sweepWhenDue(engine), sweepPeriodMs(engine) / 2)

@@ -6,7 +6,7 @@ import type { Queries } from './queries.ts'
 
 const COLUMNS = ['nonce', 'kind', 'bindingHash', 'message', 'createdAt', 'expiresAt'] as const
 
-export function attemptRecords({ sql, all, write }: Database, queries: Queries): AttemptOperations {
+export function attemptOperations({ sql, all, write }: Database, queries: Queries): AttemptOperations {
   const insertAttempt = prepare((attempt: Attempt) =>
     sql.insertInto('walletgate_attempts').values({ ...pick(attempt, COLUMNS), nextChainCheckAt: 0 }),
   )

@@ -2,7 +2,7 @@ import type { KeyOperations } from '../engine/core/store/keys.ts'
 import { compile, type Database, prepare } from './database.ts'
 import type { Queries } from './queries.ts'
 
-export function keyRecords({ sql, all, write }: Database, queries: Queries): KeyOperations {
+export function keyOperations({ sql, all, write }: Database, queries: Queries): KeyOperations {
   const selectKeys = prepare(() => sql.selectFrom('walletgate_keys').selectAll().orderBy('id', 'desc'))
   return {
     listKeys: async () => all(selectKeys({})),

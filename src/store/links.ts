@@ -7,7 +7,7 @@ import type { Queries } from './queries.ts'
 // Every request reads all of a user's accounts, and every role check asks the chain about each.
 const MAX_ACCOUNTS = 20
 
-export function linkRecords({ sql, write }: Database, queries: Queries): LinkOperations {
+export function linkOperations({ sql, write }: Database, queries: Queries): LinkOperations {
   return {
     linkAccount: ({ nonce, account, address, message, signature, at }, by) =>
       write(async (transaction) => {

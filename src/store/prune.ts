@@ -5,7 +5,7 @@ import { compile, type Database } from './database.ts'
 // Small batches let sign-ins through in between.
 const BATCH = 500
 
-export function pruneRecords({ sql, write }: Database): PruneOperations {
+export function pruneOperations({ sql, write }: Database): PruneOperations {
   async function drain(batch: Compilable): Promise<void> {
     const statement = compile(batch)
     let deleted = BATCH

@@ -2,7 +2,7 @@ import type { SessionOperations } from '../engine/core/store/sessions.ts'
 import { compile, type Database, prepare } from './database.ts'
 import { isLiveAt, type Queries } from './queries.ts'
 
-export function sessionRecords({ sql, all, write }: Database, queries: Queries): SessionOperations {
+export function sessionOperations({ sql, all, write }: Database, queries: Queries): SessionOperations {
   const sessions = sql.selectFrom('walletgate_sessions').selectAll()
   // All that a request needs, in one look-up: a row for each of the user's accounts.
   const selectByToken = prepare(({ tokenHash }: { tokenHash: string }) =>

@@ -1,7 +1,7 @@
-import { type Store, sealStore } from '../engine/core/store/store.ts'
+import { type Store, wrapStore } from '../engine/core/store/store.ts'
 import { AuthError } from '../errors.ts'
-import { attemptRecords } from './attempts.ts'
-import { auditRecords } from './audit.ts'
+import { attemptOperations } from './attempts.ts'
+import { auditOperations } from './audit.ts'
 import {
   type Connection,
   compile,
@@ -11,13 +11,13 @@ import {
   type Statement,
   type Transaction,
 } from './database.ts'
-import { keyRecords } from './keys.ts'
-import { linkRecords } from './links.ts'
+import { keyOperations } from './keys.ts'
+import { linkOperations } from './links.ts'
 import { migrate } from './migrate.ts'
-import { pruneRecords } from './prune.ts'
+import { pruneOperations } from './prune.ts'
 import { createQueries } from './queries.ts'
-import { sessionRecords } from './sessions.ts'
-import { userRecords } from './users.ts'
+import { sessionOperations } from './sessions.ts'
+import { userOperations } from './users.ts'
 
 /** Connects and migrates on first use, and again on the next use if that fails. */
 export function sqlStore(driver: Driver): Store {
@@ -69,7 +69,7 @@ export function sqlStore(driver: Driver): Store {
   }
   const queries = createQueries(sql)
 
-  return sealStore({
+  return wrapStore({
     location: driver.location,
     migrate: () => use(() => applied),
     backup: (path) => use((connection) => connection.backup(path)),
@@ -85,12 +85,12 @@ export function sqlStore(driver: Driver): Store {
       opened = undefined
       await connection?.close()
     },
-    ...attemptRecords(database, queries),
-    ...sessionRecords(database, queries),
-    ...userRecords(database, queries),
-    ...linkRecords(database, queries),
-    ...keyRecords(database, queries),
-    ...auditRecords(database),
-    ...pruneRecords(database),
+    ...attemptOperations(database, queries),
+    ...sessionOperations(database, queries),
+    ...userOperations(database, queries),
+    ...linkOperations(database, queries),
+    ...keyOperations(database, queries),
+    ...auditOperations(database),
+    ...pruneOperations(database),
   })
 }

@@ -5,7 +5,7 @@ import { startApp } from '../../e2e/support/app.ts'
 import { runSql, SQLITE, stores } from '../../e2e/support/stores.ts'
 import { collect } from '../../e2e/support/visitor.ts'
 import { newWallet } from '../../e2e/support/wallet.ts'
-import { openStore } from '../engine/core/store/store.ts'
+import { unwrapStore } from '../engine/core/store/store.ts'
 
 describe.each(stores())('$name', (kind) => {
   const count = async ({ databaseUrl }, table) =>
@@ -13,9 +13,9 @@ describe.each(stores())('$name', (kind) => {
 
   it('is migrated once by replicas that start together', async () => {
     const url = await kind.create()
-    const replicas = Array.from({ length: 6 }, () => openStore(kind.open(url)))
-    expect((await Promise.all(replicas.map((records) => records.migrate()))).filter(Boolean)).toHaveLength(1)
-    await Promise.all(replicas.map((records) => records.close()))
+    const replicas = Array.from({ length: 6 }, () => unwrapStore(kind.open(url)))
+    expect((await Promise.all(replicas.map((store) => store.migrate()))).filter(Boolean)).toHaveLength(1)
+    await Promise.all(replicas.map((store) => store.close()))
   })
 
   it('is refused when it is newer than the code', async () => {

@@ -3,7 +3,7 @@ import type { UserOperations } from '../engine/core/store/users.ts'
 import { compile, type Database } from './database.ts'
 import { foldUsers, type Queries } from './queries.ts'
 
-export function userRecords(database: Database, queries: Queries): UserOperations {
+export function userOperations(database: Database, queries: Queries): UserOperations {
   const { sql, all, write } = database
   return {
     async findUser(by) {

@@ -9,7 +9,7 @@ const IS_VALID_SIGNATURE = '0x1626ba7e'
 const APPROVED = IS_VALID_SIGNATURE.padEnd(66, '0')
 const ERC_1271_INPUT = [{ type: 'bytes32' }, { type: 'bytes' }] as const
 
-interface Question {
+interface SignatureQuery {
   address: Address
   hash: Uint8Array
   signature: Uint8Array
@@ -17,10 +17,10 @@ interface Question {
 }
 
 /** ERC-1271 and ERC-6492. Whatever the contract does short of approving is `false`; only an outage throws. */
-export async function approvedByContract(chain: Chain, question: Question): Promise<boolean> {
-  const { address, blockNumber } = question
-  const hash = bytesToHex(question.hash)
-  const signature = bytesToHex(question.signature)
+export async function approvedByContract(chain: Chain, query: SignatureQuery): Promise<boolean> {
+  const { address, blockNumber } = query
+  const hash = bytesToHex(query.hash)
+  const signature = bytesToHex(query.signature)
   const isWrapped = signature.endsWith(Erc6492.magicBytes.slice(2))
   const inner = isWrapped ? unwrap(signature) : signature
   if (inner === undefined) return false

@@ -40,10 +40,10 @@ export interface Admin {
 }
 
 export function createAdmin(engine: Engine): Admin {
-  const { config, records } = engine
+  const { config, store } = engine
 
   async function findUser(name: string): Promise<UserRecord> {
-    const user = await records.findUser(isId(name) ? { id: name } : { account: parseAccount(name).account })
+    const user = await store.findUser(isId(name) ? { id: name } : { account: parseAccount(name).account })
     if (!user) throw new AuthError('NOT_FOUND', `There is no user ${quote(name)}.`)
     return user
   }
@@ -51,13 +51,13 @@ export function createAdmin(engine: Engine): Admin {
   async function setDisabled(name: string, isDisabled: boolean): Promise<ManagedUser> {
     const user = await findUser(name)
     const at = config.now()
-    await records.setUserDisabled(user.id, isDisabled, at)
+    await store.setUserDisabled(user.id, isDisabled, at)
     return toManagedUser({ ...user, disabledAt: isDisabled ? at : null })
   }
 
   async function toFilter(which: { id?: string; user?: string; all?: true }): Promise<SessionFilter> {
     if (which.id !== undefined) {
-      const session = isId(which.id) && (await records.findSessionById(which.id))
+      const session = isId(which.id) && (await store.findSessionById(which.id))
       if (!session) throw new AuthError('SESSION_NOT_FOUND', `There is no session ${quote(String(which.id))}.`)
       return { id: session.id, userId: session.userId }
     }
@@ -68,32 +68,32 @@ export function createAdmin(engine: Engine): Admin {
   }
 
   return {
-    migrate: () => records.migrate(),
-    backup: (path) => records.backup(path),
+    migrate: () => store.migrate(),
+    backup: (path) => store.backup(path),
 
     async *listUsers() {
-      for await (const user of paged<UserRecord>((page) => records.listUsers(page))) yield toManagedUser(user)
+      for await (const user of paged<UserRecord>((page) => store.listUsers(page))) yield toManagedUser(user)
     },
-    addUser: async (account) => toManagedUser(await records.addUser(createId(), parseAccount(account), config.now())),
+    addUser: async (account) => toManagedUser(await store.addUser(createId(), parseAccount(account), config.now())),
     disableUser: (user) => setDisabled(user, true),
     enableUser: (user) => setDisabled(user, false),
     async deleteUser(name) {
       const user = await findUser(name)
-      await records.deleteUser(user.id, config.now())
+      await store.deleteUser(user.id, config.now())
       return toManagedUser(user)
     },
 
     async *listSessions({ user, live } = {}) {
       const userId = user === undefined ? undefined : (await findUser(user)).id
       const liveAt = live ? config.now() : undefined
-      for await (const session of paged<SessionRecord>((page) => records.listSessions({ ...page, userId, liveAt }))) {
+      for await (const session of paged<SessionRecord>((page) => store.listSessions({ ...page, userId, liveAt }))) {
         yield toSession(session, [])
       }
     },
     async revokeSessions(which) {
       const filter = await toFilter(which)
       const subject = { userId: filter.userId, sessionId: filter.id }
-      return records.revokeSessions(filter, {
+      return store.revokeSessions(filter, {
         at: config.now(),
         event: 'sessions_revoked',
         ...subject,
@@ -102,8 +102,8 @@ export function createAdmin(engine: Engine): Admin {
     },
 
     rotateKeys: ({ revoke = false } = {}) => rotateKeys(engine, revoke),
-    exportAudit: () => exportAudit(records),
-    verifyAudit: (entries) => verifyAudit(entries ?? exportAudit(records), engine.chains),
+    exportAudit: () => exportAudit(store),
+    verifyAudit: (entries) => verifyAudit(entries ?? exportAudit(store), engine.chains),
   }
 }
 

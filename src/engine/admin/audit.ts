@@ -6,7 +6,7 @@ import { paged } from '../../util/paged.ts'
 import { findProof } from '../../verify/prove.ts'
 import { toTime } from '../core/public-shapes.ts'
 import type { AuditRecord } from '../core/store/audit.ts'
-import type { Records } from '../core/store/store.ts'
+import type { StoreOperations } from '../core/store/store.ts'
 
 export interface AuditEntry extends Omit<AuditRecord, 'at'> {
   at: string
@@ -22,8 +22,8 @@ export interface AuditReport {
 
 const NO_CHAINS: Chains = new Map()
 
-export async function* exportAudit(records: Records): AsyncIterable<AuditEntry> {
-  const rows = paged<AuditRecord>(({ after = 0, first }) => records.listAudit(after, first))
+export async function* exportAudit(store: StoreOperations): AsyncIterable<AuditEntry> {
+  const rows = paged<AuditRecord>(({ after = 0, first }) => store.listAudit(after, first))
   for await (const row of rows) yield { ...row, at: toTime(row.at) }
 }
 

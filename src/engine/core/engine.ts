@@ -2,19 +2,19 @@ import { type Rules, readRules } from '../../access/rules.ts'
 import { type Chains, createChains } from '../../chain/chains.ts'
 import { type Config, readConfig } from './config.ts'
 import type { AuthOptions } from './options.ts'
-import { createRefresh, type Refresh } from './single-flight.ts'
+import { createSingleFlight, type SingleFlight } from './single-flight.ts'
 import { createSites, type Site } from './sites.ts'
-import { openStore, type Records } from './store/store.ts'
+import { type StoreOperations, unwrapStore } from './store/store.ts'
 
 /** What every operation works with. It holds no state that replicas would need to share. */
 export interface Engine {
   readonly config: Config
-  readonly records: Records
+  readonly store: StoreOperations
   readonly chains: Chains
   readonly rules: Rules | undefined
   readonly sites: readonly Site[]
-  readonly refresh: Refresh
-  readonly chores: Set<Promise<unknown>>
+  readonly singleFlight: SingleFlight
+  readonly backgroundTasks: Set<Promise<unknown>>
   nextSweepAt: number
   nextPruneAt: number
   onSignIn?: ((method: string) => void) | undefined
@@ -25,24 +25,24 @@ export function createEngine(options: AuthOptions): Engine {
   const chains = createChains(config.rpc)
   return {
     config,
-    records: openStore(options.store),
+    store: unwrapStore(options.store),
     chains,
     rules: config.accessRules === undefined ? undefined : readRules(config.accessRules, chains),
     sites: createSites(config.origins),
-    refresh: createRefresh(config),
-    chores: new Set(),
+    singleFlight: createSingleFlight(config),
+    backgroundTasks: new Set(),
     nextSweepAt: 0,
     nextPruneAt: 0,
   }
 }
 
 /** Work that no reply waits for. Its failure goes to the operator. */
-export function addChore({ config, chores }: Engine, work: Promise<unknown>): void {
-  const chore = work.catch(config.onError).finally(() => chores.delete(chore))
-  chores.add(chore)
+export function runInBackground({ config, backgroundTasks }: Engine, work: Promise<unknown>): void {
+  const task = work.catch(config.onError).finally(() => backgroundTasks.delete(task))
+  backgroundTasks.add(task)
 }
 
-export async function closeEngine({ chores, records }: Engine): Promise<void> {
-  await Promise.all(chores)
-  await records.close()
+export async function closeEngine({ backgroundTasks, store }: Engine): Promise<void> {
+  await Promise.all(backgroundTasks)
+  await store.close()
 }

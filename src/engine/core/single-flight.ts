@@ -4,14 +4,14 @@ import { HOUR_MS } from '../../util/duration.ts'
 import type { Config } from './config.ts'
 
 /** Runs `work` once for all who ask for the same key at the same time. */
-export type Refresh = <Result>(key: string, work: () => Promise<Result>) => Promise<Result>
+export type SingleFlight = <Result>(key: string, work: () => Promise<Result>) => Promise<Result>
 
 /** How long past `RECHECK_PERIOD` a chain's last answer stands while the chain cannot be reached. */
 export const OUTAGE_GRACE_MS = HOUR_MS
 
 const OUTAGE_PAUSE_MS = 10_000
 
-export function createRefresh(config: Config): Refresh {
+export function createSingleFlight(config: Config): SingleFlight {
   const running = new Map<string, Promise<unknown>>()
   // Without a pause, every request would wait out the time-outs of an endpoint that is down.
   const outages = new LRUCache<string, { error: AuthError; until: number }>({ max: 10_000 })

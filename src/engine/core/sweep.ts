@@ -1,5 +1,5 @@
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../util/duration.ts'
-import { addChore, type Engine } from './engine.ts'
+import { type Engine, runInBackground } from './engine.ts'
 
 // Long enough for people to see in their list what ended, and when.
 const DEAD_SESSION_KEPT_MS = 30 * DAY_MS
@@ -13,8 +13,8 @@ export function sweepWhenDue(engine: Engine): void {
   const now = engine.config.now()
   if (now < engine.nextSweepAt) return
   engine.nextSweepAt = now + sweepPeriodMs(engine)
-  addChore(engine, engine.records.pruneAttempts(now))
+  runInBackground(engine, engine.store.pruneAttempts(now))
   if (now < engine.nextPruneAt) return
   engine.nextPruneAt = now + HOUR_MS
-  addChore(engine, engine.records.pruneSessions(now - DEAD_SESSION_KEPT_MS))
+  runInBackground(engine, engine.store.pruneSessions(now - DEAD_SESSION_KEPT_MS))
 }

@@ -19,20 +19,20 @@ const lastUnsealed = new WeakMap<Engine, SigningKey>()
 
 /** The database is asked each time, so a rotation holds at once on every replica. */
 export async function currentKey(engine: Engine): Promise<SigningKey> {
-  return (await openNewest(engine)) ?? engine.refresh('signing key', () => openOrAdd(engine))
+  return (await openNewest(engine)) ?? engine.singleFlight('signing key', () => openOrAdd(engine))
 }
 
 export async function getJwks(engine: Engine): Promise<{ keys: JWK[] }> {
   // Otherwise a service that starts before the first token would cache an empty set.
   await currentKey(engine)
   const oldest = engine.config.now() - RETIRED_KEY_MS
-  const keys = (await engine.records.listKeys()).filter(({ retiredAt }) => retiredAt === null || retiredAt > oldest)
+  const keys = (await engine.store.listKeys()).filter(({ retiredAt }) => retiredAt === null || retiredAt > oldest)
   return { keys: keys.map(({ publicJwk }) => JSON.parse(publicJwk)) }
 }
 
 export async function rotateKeys(engine: Engine, revoke: boolean): Promise<string> {
   const key = await createKey(engine)
-  await engine.records.rotateKeys(key, revoke ? Number.MAX_SAFE_INTEGER : key.createdAt - RETIRED_KEY_MS)
+  await engine.store.rotateKeys(key, revoke ? Number.MAX_SAFE_INTEGER : key.createdAt - RETIRED_KEY_MS)
   return key.id
 }
 
@@ -40,12 +40,12 @@ async function openOrAdd(engine: Engine): Promise<SigningKey> {
   const existing = await openNewest(engine)
   if (existing) return existing
   const key = await createKey(engine)
-  await engine.records.addKey(key)
+  await engine.store.addKey(key)
   return open(engine, key)
 }
 
 async function openNewest(engine: Engine): Promise<SigningKey | undefined> {
-  for (const key of await engine.records.listKeys()) {
+  for (const key of await engine.store.listKeys()) {
     if (key.retiredAt !== null) continue
     const last = lastUnsealed.get(engine)
     if (last?.id === key.id) return last

@@ -8,35 +8,36 @@ import type { SignedIn } from '../core/store/sessions.ts'
 import type { AccountRecord } from '../core/store/users.ts'
 
 /** By the key of each holding in the rules: whether it was met, and when. */
-export type Answers = Record<string, [isMet: boolean, checkedAt: number] | undefined>
+export type HoldingResults = Record<string, [isMet: boolean, checkedAt: number] | undefined>
 
-/** Asks about every holding. One whose chain cannot be reached has no answer. */
-export function askAfresh(engine: Engine, accounts: AccountRecord[]): Promise<Answers> {
+/** Asks about every holding. One whose chain cannot be reached has no result. */
+export function readHoldings(engine: Engine, accounts: AccountRecord[]): Promise<HoldingResults> {
   return ask(engine, accounts, engine.rules?.holdings ?? [], (_, work) => work())
 }
 
-/** The session's answers, with those that are due asked again. In an outage the old ones stay. */
-export async function currentAnswers(engine: Engine, { user, session }: SignedIn): Promise<Answers> {
-  const { config, records, rules } = engine
-  const stored = decodeAnswers(session.holdings, user.accounts)
+/** The session's results, with those that are due asked again. In an outage the old ones stay. */
+export async function currentHoldings(engine: Engine, { user, session }: SignedIn): Promise<HoldingResults> {
+  const { config, store, rules } = engine
+  const stored = decodeHoldings(session.holdings, user.accounts)
   const now = config.now()
   const due = (rules?.holdings ?? []).filter(({ key }) => now >= (stored[key]?.[1] ?? -Infinity) + config.recheckPeriod)
   if (due.length === 0) return stored
-  return engine.refresh(`holdings ${session.id} ${fingerprint(user.accounts)}`, async () => {
-    const fresh = await ask(engine, user.accounts, due, engine.refresh)
-    const answers = { ...stored, ...fresh }
-    if (Object.keys(fresh).length > 0) await records.saveHoldings(session.id, encodeAnswers(answers, user.accounts))
-    return answers
+  return engine.singleFlight(`holdings ${session.id} ${fingerprint(user.accounts)}`, async () => {
+    const fresh = await ask(engine, user.accounts, due, engine.singleFlight)
+    const results = { ...stored, ...fresh }
+    if (Object.keys(fresh).length > 0) await store.saveHoldings(session.id, encodeHoldings(results, user.accounts))
+    return results
   })
 }
 
-export function encodeAnswers(answers: Answers, accounts: AccountRecord[]): string {
-  return JSON.stringify({ accounts: fingerprint(accounts), answers })
+export function encodeHoldings(results: HoldingResults, accounts: AccountRecord[]): string {
+  // Stored sessions have this shape.
+  return JSON.stringify({ accounts: fingerprint(accounts), answers: results })
 }
 
-/** Answers about other accounts are void, so linking and unlinking take effect at once. */
-function decodeAnswers(json: string | null, accounts: AccountRecord[]): Answers {
-  const stored: { accounts: string; answers: Answers } | null = json === null ? null : JSON.parse(json)
+/** Results about other accounts are void, so linking and unlinking take effect at once. */
+function decodeHoldings(json: string | null, accounts: AccountRecord[]): HoldingResults {
+  const stored: { accounts: string; answers: HoldingResults } | null = json === null ? null : JSON.parse(json)
   return stored?.accounts === fingerprint(accounts) ? stored.answers : {}
 }
 
@@ -48,10 +49,10 @@ async function ask(
   engine: Engine,
   accounts: AccountRecord[],
   holdings: Holding[],
-  run: Engine['refresh'],
-): Promise<Answers> {
+  run: Engine['singleFlight'],
+): Promise<HoldingResults> {
   const at = engine.config.now()
-  const answers: Answers = {}
+  const results: HoldingResults = {}
   const tokens = new Map(holdings.map(({ token }) => [token.id, token]))
   await Promise.all(
     [...tokens.values()].map(async (token) => {
@@ -59,10 +60,10 @@ async function ask(
       const balance = await reading.catch(() => undefined)
       if (!balance) return
       for (const holding of holdings)
-        if (holding.token.id === token.id) answers[holding.key] = [isAtLeast(balance, holding.min), at]
+        if (holding.token.id === token.id) results[holding.key] = [isAtLeast(balance, holding.min), at]
     }),
   )
-  return answers
+  return results
 }
 
 async function balanceOf({ config, chains }: Engine, token: Token, accounts: AccountRecord[]): Promise<Balance> {

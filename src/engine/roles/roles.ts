@@ -1,33 +1,33 @@
-import { describeLack, type Facts, judge } from '../../access/evaluate.ts'
+import { describeLack, evaluate, type Facts } from '../../access/evaluate.ts'
 import { AuthError, quote } from '../../errors.ts'
 import type { Engine } from '../core/engine.ts'
 import { OUTAGE_GRACE_MS } from '../core/single-flight.ts'
 import type { AccountRecord } from '../core/store/users.ts'
-import type { Answers } from './holdings.ts'
+import type { HoldingResults } from './holdings.ts'
 
-export interface Standing {
+export interface RoleCheck {
   roles: string[]
   /** Throws `ACCESS_DENIED` with what is lacking, or `CHAIN_UNAVAILABLE` if that cannot be told. */
   requireRole(role: string | undefined): void
 }
 
 /** A user's roles. Throws unless they have the one that the rules require. */
-export function admitByRules({ config, rules }: Engine, accounts: AccountRecord[], answers: Answers): Standing {
+export function admitByRules({ config, rules }: Engine, accounts: AccountRecord[], results: HoldingResults): RoleCheck {
   const facts: Facts = {
     accounts,
     holds({ key }) {
-      const [isMet, checkedAt = -Infinity] = answers[key] ?? []
+      const [isMet, checkedAt = -Infinity] = results[key] ?? []
       return config.now() < checkedAt + config.recheckPeriod + OUTAGE_GRACE_MS ? isMet : undefined
     },
   }
   const roles: string[] = []
-  for (const [name, condition] of rules?.roles ?? []) if (judge(condition, facts)) roles.push(name)
+  for (const [name, condition] of rules?.roles ?? []) if (evaluate(condition, facts)) roles.push(name)
 
   function requireRole(role: string | undefined): void {
     if (roles.includes(role as string)) return
     const condition = rules?.roles.get(role as string)
     if (!condition) throw new AuthError('ACCESS_DENIED', `There is no role ${quote(String(role))}, so nobody has it.`)
-    if (judge(condition, facts) === undefined) {
+    if (evaluate(condition, facts) === undefined) {
       throw new AuthError(
         'CHAIN_UNAVAILABLE',
         `The role "${role}" depends on a chain that cannot be reached. Try again shortly.`,

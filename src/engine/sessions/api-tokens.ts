@@ -16,7 +16,7 @@ export async function createApiToken(
   actor: Actor,
   input: unknown,
 ): Promise<{ token: string; session: SessionRecord }> {
-  const { config, records } = engine
+  const { config, store } = engine
   refuseApiToken(actor, 'create API tokens')
   // Otherwise a script injected into a page could trade the cookie, which it cannot read, for a token that it can.
   if (actor.caller.bearerToken === undefined) requireRecentSignIn(engine, actor, 'create an API token')
@@ -36,6 +36,6 @@ export async function createApiToken(
   }
   const token = createToken(config.secret, draft)
   const session = { ...draft, tokenHash: sha256Hex(token) }
-  await records.addApiToken(session, actor.session.id)
+  await store.addApiToken(session, actor.session.id)
   return { token, session }
 }

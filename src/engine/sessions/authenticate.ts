@@ -8,13 +8,13 @@ import { toSession, toUser } from '../core/public-shapes.ts'
 import { sessionExpired } from '../core/refusals.ts'
 import type { SessionRecord, SignedIn } from '../core/store/sessions.ts'
 import { withEnsName } from '../roles/ens-names.ts'
-import { currentAnswers } from '../roles/holdings.ts'
-import { admitByRules, type Standing } from '../roles/roles.ts'
+import { currentHoldings } from '../roles/holdings.ts'
+import { admitByRules, type RoleCheck } from '../roles/roles.ts'
 import { recheckWhenDue } from './recheck.ts'
 import { checkTokenOrigin } from './token-origins.ts'
 
 /** A caller whose session has passed every check. Operations take one, so none can skip them. */
-export interface Actor extends SignedIn, Standing {
+export interface Actor extends SignedIn, RoleCheck {
   caller: Caller
 }
 
@@ -23,8 +23,8 @@ const RECENT_MS = 10 * MINUTE_MS
 export async function authenticate(engine: Engine, caller: Caller): Promise<Actor> {
   const { user, session, proofCheckedAt } = await findLiveSession(engine, caller)
   if (session.method === 'contract') await recheckWhenDue(engine, session, proofCheckedAt ?? 0)
-  const answers = engine.rules?.holdings.length ? await currentAnswers(engine, { user, session }) : {}
-  const { roles, requireRole } = admitByRules(engine, user.accounts, answers)
+  const results = engine.rules?.holdings.length ? await currentHoldings(engine, { user, session }) : {}
+  const { roles, requireRole } = admitByRules(engine, user.accounts, results)
   return { user: withEnsName(engine, user), session, roles, requireRole, caller }
 }
 
@@ -53,7 +53,7 @@ export async function findLiveSession(
     throw new AuthError('NOT_AUTHENTICATED', 'Sign in first, then send the session cookie or a bearer token.')
   }
   if (caller.bearerToken === undefined && caller.changesState) checkOrigin(engine, caller)
-  const found = await engine.records.findSession(sha256Hex(token))
+  const found = await engine.store.findSession(sha256Hex(token))
   if (!found)
     throw new AuthError('AUTHENTICATION_TOKEN_ERROR', 'The token is not one that this server knows. Sign in again.')
   const { user, session } = found

@@ -11,15 +11,15 @@ export async function recheckWhenDue(engine: Engine, session: SessionRecord, che
   const dueAt = checkedAt + config.recheckPeriod
   if (config.now() < dueAt) return
   try {
-    await engine.refresh(`proof ${session.proofId}`, () => recheck(engine, session))
+    await engine.singleFlight(`proof ${session.proofId}`, () => recheck(engine, session))
   } catch (error) {
     if (!isOutage(error) || config.now() >= dueAt + OUTAGE_GRACE_MS) throw error
   }
 }
 
-async function recheck({ config, records, chains }: Engine, session: SessionRecord): Promise<void> {
+async function recheck({ config, store, chains }: Engine, session: SessionRecord): Promise<void> {
   const { proofId, userId, account, address, chainId } = session
-  const proof = proofId && (await records.findProof(proofId))
+  const proof = proofId && (await store.findProof(proofId))
   if (!proof) throw sessionExpired()
   const at = config.now()
   // Another request or replica may have checked since this session was read.
@@ -36,9 +36,9 @@ async function recheck({ config, records, chains }: Engine, session: SessionReco
     config.onError(error)
     throw error
   })
-  if (stillValid) return records.confirmProof(proof.id, at)
+  if (stillValid) return store.confirmProof(proof.id, at)
 
   const subject = { userId, account, sessionId: proof.id, detail: 'as the contract no longer approves the signature' }
-  await records.revokeSessions({ userId, proofId: proof.id }, { at, event: 'signature_invalidated', ...subject })
+  await store.revokeSessions({ userId, proofId: proof.id }, { at, event: 'signature_invalidated', ...subject })
   throw new AuthError('SESSION_EXPIRED', `${account} no longer approves the signature of this session. Sign in again.`)
 }

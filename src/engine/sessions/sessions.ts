@@ -16,42 +16,42 @@ export async function signOut(engine: Engine, caller: Caller): Promise<void> {
   try {
     const { id, userId, account } = (await findLiveSession(engine, caller)).session
     const audit = { at: engine.config.now(), userId, account, sessionId: id, detail: 'by the user' }
-    await engine.records.revokeSessions({ id, userId }, { event: 'sign_out', ...audit })
+    await engine.store.revokeSessions({ id, userId }, { event: 'sign_out', ...audit })
   } catch (error) {
     if (!isStaleCookie(caller, error)) throw error
   }
 }
 
 export async function listSessions(
-  { config, records }: Engine,
+  { config, store }: Engine,
   { user }: Actor,
   input: unknown,
 ): Promise<SessionRecord[]> {
   const { first, after, live } = readInput('page', input)
   const liveAt = live ? config.now() : undefined
-  return records.listSessions({ userId: user.id, first: first ?? 1000, after: after ?? undefined, liveAt })
+  return store.listSessions({ userId: user.id, first: first ?? 1000, after: after ?? undefined, liveAt })
 }
 
-export async function revokeSession({ config, records }: Engine, actor: Actor, id: string): Promise<SessionRecord> {
+export async function revokeSession({ config, store }: Engine, actor: Actor, id: string): Promise<SessionRecord> {
   if (id !== actor.session.id) refuseApiToken(actor, 'end other sessions')
-  const session = isId(id) ? await records.findSessionById(id) : undefined
+  const session = isId(id) ? await store.findSessionById(id) : undefined
   // Another user's session gets the same answer as none at all.
   if (session?.userId !== actor.user.id) throw new AuthError('SESSION_NOT_FOUND', 'You have no session with that id.')
   const { userId, account } = actor.session
   const at = config.now()
   const audit = { at, event: 'sessions_revoked', userId, account, sessionId: id, detail: 'by the user' } as const
-  if ((await records.revokeSessions({ id, userId }, audit)) === 0) {
+  if ((await store.revokeSessions({ id, userId }, audit)) === 0) {
     throw new AuthError('SESSION_ALREADY_REVOKED', 'That session has already ended.')
   }
   return { ...session, revokedAt: at }
 }
 
 /** Ends every other sign-in. API tokens stay. */
-export async function revokeOtherSessions({ config, records }: Engine, actor: Actor): Promise<void> {
+export async function revokeOtherSessions({ config, store }: Engine, actor: Actor): Promise<void> {
   refuseApiToken(actor, 'end other sessions')
   const { id, userId, account } = actor.session
   const audit = { at: config.now(), event: 'sessions_revoked', userId, account, detail: 'by the user' } as const
-  await records.revokeSessions({ userId, exceptId: id, signInsOnly: true }, audit)
+  await store.revokeSessions({ userId, exceptId: id, signInsOnly: true }, audit)
 }
 
 /** One of the actor's sessions as they see it. Roles are the user's, so every live session shows the same. */

@@ -13,7 +13,7 @@ import type { Site } from '../core/sites.ts'
 import type { Attempt, AttemptKind } from '../core/store/attempts.ts'
 import { sweepWhenDue } from '../core/sweep.ts'
 
-/** The door at which an attempt is redeemed, and what ties it to the client that asked. */
+/** The route at which an attempt is redeemed, and what ties it to the client that asked. */
 export interface Binding {
   kind: AttemptKind
   /** A cookie's value, a secret, or a session's id. */
@@ -104,8 +104,8 @@ export function checkSignerAllowed({ config }: Engine, signer: { address: string
   }
 }
 
-export async function findLiveAttempt({ config, records }: Engine, nonce: string): Promise<Attempt> {
-  const attempt = /^[A-Za-z\d]{8,64}$/.test(nonce) ? await records.findAttempt(nonce) : undefined
+export async function findLiveAttempt({ config, store }: Engine, nonce: string): Promise<Attempt> {
+  const attempt = /^[A-Za-z\d]{8,64}$/.test(nonce) ? await store.findAttempt(nonce) : undefined
   if (!attempt || attempt.expiresAt <= config.now()) throw nonceMismatch()
   return attempt
 }
@@ -125,5 +125,5 @@ function newAttempt({ config }: Engine, binding: Binding, expiresIn?: number | n
 async function add(engine: Engine, caller: Caller, attempt: Attempt): Promise<void> {
   await caller.charge?.()
   sweepWhenDue(engine)
-  await engine.records.addAttempt(attempt)
+  await engine.store.addAttempt(attempt)
 }

@@ -16,15 +16,15 @@ import { checkSite } from '../core/sites.ts'
 import type { Attempt, AttemptKind } from '../core/store/attempts.ts'
 import { checkSignerAllowed, findLiveAttempt } from './attempts.ts'
 
-/** A signed message, presented at one door with whatever binding the caller has. */
-export interface Presented {
+/** A signed message, presented at one route with whatever binding the caller has. */
+export interface SignedAttempt {
   message: string
   signature: string
   kind: AttemptKind
   binding: string | undefined
 }
 
-export interface Checked {
+export interface CheckedAttempt {
   fields: MessageFields
   proof: Proof
   /** Counts a round of RPC calls against the attempt, and throws if it has had too many. */
@@ -35,14 +35,14 @@ const CHAIN_CHECK_SPACING_MS = 900
 // How far an attempt may run ahead of that pace. Someone who only knows the nonce cannot use up its owner's share.
 const CHAIN_CHECK_BURST_MS = { bound: 9000, unbound: 2700 }
 
-export async function checkPresented(
+export async function checkSignedAttempt(
   engine: Engine,
   caller: Caller,
-  presented: Presented,
+  signedAttempt: SignedAttempt,
   chains: Chains = engine.chains,
-): Promise<Checked> {
+): Promise<CheckedAttempt> {
   const { config } = engine
-  const { message, signature, kind, binding } = presented
+  const { message, signature, kind, binding } = signedAttempt
   checkSignatureSize(signature)
   const fields = parseMessage(message)
   // A ReCap grants nothing here, but what the user was shown must be what they signed.
@@ -52,7 +52,7 @@ export async function checkPresented(
   checkSignerAllowed(engine, fields)
   checkTimes(fields, config.now())
   const attempt = await findLiveAttempt(engine, fields.nonce)
-  checkAttempt(engine, attempt, presented)
+  checkAttempt(engine, attempt, signedAttempt)
 
   const signed = { text: message, signature, address: fields.address, chainId: fields.chainId }
   const beforeRpc = (): Promise<void> => paceChainChecks(engine, attempt, binding)
@@ -64,7 +64,7 @@ export async function checkPresented(
   return { fields, proof, beforeRpc }
 }
 
-function checkAttempt({ config }: Engine, attempt: Attempt, { message, kind, binding }: Presented): void {
+function checkAttempt({ config }: Engine, attempt: Attempt, { message, kind, binding }: SignedAttempt): void {
   if (!binding && kind !== 'graphql') throw bindingMissing(kind)
   if (attempt.kind !== kind || (binding && sha256Hex(binding) !== attempt.bindingHash)) throw nonceMismatch()
   if (attempt.message === null ? !config.clientMessagesEnabled : attempt.message !== message) {
@@ -77,8 +77,7 @@ function checkAttempt({ config }: Engine, attempt: Attempt, { message, kind, bin
 
 async function paceChainChecks(engine: Engine, attempt: Attempt, binding: string | undefined): Promise<void> {
   const burstMs = CHAIN_CHECK_BURST_MS[binding ? 'bound' : 'unbound']
-  if (await engine.records.reserveChainCheck(attempt.nonce, engine.config.now(), CHAIN_CHECK_SPACING_MS, burstMs))
-    return
+  if (await engine.store.reserveChainCheck(attempt.nonce, engine.config.now(), CHAIN_CHECK_SPACING_MS, burstMs)) return
   // A concurrent request may have spent it.
   await findLiveAttempt(engine, attempt.nonce)
   throw new AuthError('RATE_LIMITED', 'This sign-in is being checked too often. Try once a second.', {

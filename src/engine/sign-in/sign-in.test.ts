@@ -5,7 +5,7 @@ import { SECRET, startApp } from '../../../e2e/support/app.ts'
 import { stores } from '../../../e2e/support/stores.ts'
 import { bearer, collect, SOLVE } from '../../../e2e/support/visitor.ts'
 import { messageFor, newWallet, signatureForms } from '../../../e2e/support/wallet.ts'
-import { gateOf } from '../../http/create-auth.ts'
+import { httpContextOf } from '../../http/create-auth.ts'
 
 const OTHER_ORIGINS = ['http://localhost:4000', 'http://[::1]:4000', 'https://shop.xn--p1ai', 'http://intranet']
 
@@ -158,7 +158,7 @@ describe.each(stores())('signing in on $name', (kind) => {
     expect((await owner.post('/auth/verify', signed)).status).toBe(200)
   })
 
-  it('redeems each kind of attempt only at its own door', async () => {
+  it('redeems each kind of attempt only at its own route', async () => {
     const wallet = newWallet()
     const client = app.visitor()
     const sign = async (issued) => ({ ...issued, signature: await wallet.sign(issued.message) })
@@ -205,7 +205,7 @@ describe.each(stores())('signing in on $name', (kind) => {
     expect((await client.post('/auth/verify', usual)).code).toBe('NONCE_MISMATCH')
     expect((await client.post('/auth/verify', lengthened)).code).toBe('NONCE_MISMATCH')
     await client.post('/auth/nonce')
-    const rowOf = ({ message }) => gateOf(own.auth).engine.records.findAttempt(/Nonce: (\w+)/.exec(message)[1])
+    const rowOf = ({ message }) => httpContextOf(own.auth).engine.store.findAttempt(/Nonce: (\w+)/.exec(message)[1])
     await expect.poll(() => rowOf(usual)).toBeUndefined()
     expect(await rowOf(lengthened)).toBeDefined()
   })

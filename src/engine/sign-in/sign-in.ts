@@ -9,7 +9,7 @@ import { withEnsName } from '../roles/ens-names.ts'
 import { createToken } from '../sessions/session-token.ts'
 import { admit } from './admit.ts'
 import { findLiveAttempt } from './attempts.ts'
-import { checkPresented, type Presented } from './check.ts'
+import { checkSignedAttempt, type SignedAttempt } from './check.ts'
 
 export interface NewSession extends SignedIn {
   token: string
@@ -20,11 +20,11 @@ export interface NewSession extends SignedIn {
 export async function signIn(
   engine: Engine,
   caller: Caller,
-  presented: Presented,
+  signedAttempt: SignedAttempt,
   authorize?: Authorize,
 ): Promise<NewSession> {
   await caller.charge?.()
-  return redeem(engine, caller, presented, authorize)
+  return redeem(engine, caller, signedAttempt, authorize)
 }
 
 /** Signs in with a challenge that is named by its nonce, as GraphQL does. */
@@ -42,11 +42,11 @@ export async function solveChallenge(
 async function redeem(
   engine: Engine,
   caller: Caller,
-  presented: Presented,
+  signedAttempt: SignedAttempt,
   authorize?: Authorize,
 ): Promise<NewSession> {
-  const { config, records } = engine
-  const checked = await checkPresented(engine, caller, presented)
+  const { config, store } = engine
+  const checked = await checkSignedAttempt(engine, caller, signedAttempt)
   const { fields, proof } = checked
   const { account, address, method } = proof
   const maySignUp = config.signupEnabled || config.adminAccounts.includes(account)
@@ -76,16 +76,17 @@ async function redeem(
       revokedAt: null,
     }
   }
-  const { user, session } = await records.redeemAttempt({
+  const { user, session } = await store.redeemAttempt({
     nonce: fields.nonce,
-    message: presented.message,
-    signature: presented.signature,
+    message: signedAttempt.message,
+    signature: signedAttempt.signature,
     blockNumber: proof.blockNumber ?? null,
     account,
     address,
     at,
     newUserId: maySignUp ? createId() : undefined,
-    replacesTokenHash: presented.kind === 'cookie' && caller.cookieToken ? sha256Hex(caller.cookieToken) : undefined,
+    replacesTokenHash:
+      signedAttempt.kind === 'cookie' && caller.cookieToken ? sha256Hex(caller.cookieToken) : undefined,
     createSession,
   })
   engine.onSignIn?.(method)

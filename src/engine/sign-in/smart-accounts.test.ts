@@ -33,7 +33,7 @@ const ethCalls = () => relay.calls.splice(0).filter((method) => method === 'eth_
 describe.each(stores())('smart accounts on $name', (kind) => {
   const start = (options = {}) => startApp({ rpc: { [chainId]: relay.url }, ...options }, kind)
 
-  it('sign in at every door: deployed, undeployed and by passkey', async () => {
+  it('sign in at every route: deployed, undeployed and by passkey', async () => {
     const app = await start()
     for (const signer of [
       (await twoOfThree()).signer,

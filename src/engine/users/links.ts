@@ -9,7 +9,7 @@ import { toUser } from '../core/public-shapes.ts'
 import { withEnsName } from '../roles/ens-names.ts'
 import { type Actor, refuseApiToken, requireRecentSignIn } from '../sessions/authenticate.ts'
 import { type IssuedChallenge, issueChallenge } from '../sign-in/attempts.ts'
-import { checkPresented } from '../sign-in/check.ts'
+import { checkSignedAttempt } from '../sign-in/check.ts'
 
 export async function createLinkChallenge(engine: Engine, actor: Actor, input: unknown): Promise<IssuedChallenge> {
   checkMayChangeAccounts(engine, actor)
@@ -25,7 +25,7 @@ export async function linkAccount(engine: Engine, actor: Actor, input: unknown):
   const { message, signature } = readInput('link', input)
   await caller.charge?.()
   // With no chains, no contract can answer.
-  const { fields, proof } = await checkPresented(
+  const { fields, proof } = await checkSignedAttempt(
     engine,
     caller,
     { message, signature, kind: 'link', binding: session.id },
@@ -38,12 +38,12 @@ export async function linkAccount(engine: Engine, actor: Actor, input: unknown):
     )
   })
   const link = { ...proof, nonce: fields.nonce, message, signature, blockNumber: null, at: engine.config.now() }
-  return toUser(withEnsName(engine, await engine.records.linkAccount(link, session)))
+  return toUser(withEnsName(engine, await engine.store.linkAccount(link, session)))
 }
 
 export async function unlinkAccount(engine: Engine, actor: Actor, name: string): Promise<User> {
   checkMayChangeAccounts(engine, actor)
-  return toUser(await engine.records.unlinkAccount(parseAccount(name).account, actor.session, engine.config.now()))
+  return toUser(await engine.store.unlinkAccount(parseAccount(name).account, actor.session, engine.config.now()))
 }
 
 function checkMayChangeAccounts(engine: Engine, actor: Actor): void {

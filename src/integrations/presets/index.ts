@@ -15,5 +15,5 @@ export function scaffoldEthPreset(auth: Auth): Handler {
 
 function createPreset(auth: Auth, name: PresetName): Handler {
   const lastSegment = ({ url }: Request): string => `/${new URL(url).pathname.replace(/\/$/, '').split('/').at(-1)}`
-  return deferHandler(auth, (gate) => createHandler(gate, PRESET_ROUTES[name](gate), lastSegment))
+  return deferHandler(auth, (http) => createHandler(http, PRESET_ROUTES[name](http), lastSegment))
 }

@@ -8,7 +8,7 @@ import type { PruneOperations } from './prune.ts'
 import type { SessionOperations } from './sessions.ts'
 import type { UserOperations } from './users.ts'
 
-export interface Records
+export interface StoreOperations
   extends AttemptOperations,
     AuditOperations,
     KeyOperations,
@@ -27,7 +27,7 @@ export interface Records
   close(): Promise<void>
 }
 
-const RECORDS = Symbol.for('walletgate.records')
+const OPERATIONS = Symbol.for('walletgate.store')
 declare const OPAQUE: unique symbol
 
 /** A database, from `sqliteStore` or `postgresStore`. What is inside is private, so that it can change. */
@@ -35,12 +35,13 @@ export interface Store {
   readonly [OPAQUE]: true
 }
 
-export function sealStore(records: Records): Store {
-  return { [RECORDS]: records } as unknown as Store
+export function wrapStore(operations: StoreOperations): Store {
+  return { [OPERATIONS]: operations } as unknown as Store
 }
 
-export function openStore(store: unknown): Records {
-  const records = (store as { [RECORDS]?: Records } | undefined)?.[RECORDS]
-  if (!records) throw new AuthError('INVALID_CONFIGURATION', 'store must come from sqliteStore() or postgresStore().')
-  return records
+export function unwrapStore(store: unknown): StoreOperations {
+  const operations = (store as { [OPERATIONS]?: StoreOperations } | undefined)?.[OPERATIONS]
+  if (!operations)
+    throw new AuthError('INVALID_CONFIGURATION', 'store must come from sqliteStore() or postgresStore().')
+  return operations
 }
