@@ -6,11 +6,18 @@ import { expect, it } from 'vitest'
 const ORDER = [
   'errors.ts',
   'identity.ts',
+  'util',
   'message',
   'chain',
   'verify',
   'access',
-  'auth',
+  'engine/core',
+  'engine/roles',
+  'engine/sessions',
+  'engine/sign-in',
+  'engine/keys',
+  'engine/users',
+  'engine/admin',
   'store',
   'http',
   'graphql',
@@ -21,10 +28,10 @@ const ORDER = [
   'cli',
   'index.ts',
 ]
-const IN_BROWSER = ['errors.ts', 'identity.ts', 'message', 'client', 'react']
+const IN_BROWSER = ['errors.ts', 'identity.ts', 'util', 'message', 'client', 'react']
 const ON_NODE = /^(store|server|cli)\/|\.node\.ts$|^integrations\/(express|next|node-http)\.ts$/
 
-const layerOf = (path) => path.split('/')[0]
+const layerOf = (path) => /^(?:engine\/)?[^/]+/.exec(path)[0]
 const files = readdirSync('src', { recursive: true })
   .filter((path) => /\.tsx?$/.test(path) && !path.includes('.test.'))
   .map((path) => {
@@ -44,6 +51,19 @@ it('has a place for every folder', () => {
 
 it('imports only from the folders above', () => {
   expect(importsWhere((from, to) => ORDER.indexOf(to) > ORDER.indexOf(from))).toEqual([])
+})
+
+it('has no import cycle, not even through types', () => {
+  const importsOf = new Map(files.map(({ path, own }) => [path, own]))
+  const cycles = []
+  const finished = new Set()
+  function visit(path, trail) {
+    if (trail.includes(path)) cycles.push([...trail.slice(trail.indexOf(path)), path].join(' > '))
+    else if (!finished.has(path)) for (const target of importsOf.get(path)) visit(target, [...trail, path])
+    finished.add(path)
+  }
+  for (const { path } of files) visit(path, [])
+  expect(cycles).toEqual([])
 })
 
 it('keeps server code out of the browser, and the store out of everything but the server', () => {

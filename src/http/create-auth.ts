@@ -16,8 +16,9 @@ import { AuthError } from '../errors.ts'
 import type { Auth, CallContext, Credentials } from './auth.ts'
 import { createHttpContext, type HttpContext } from './context.ts'
 import { readCaller } from './exchange.ts'
-import { restRoutes } from './rest.ts'
-import { createHandler, type Handler } from './router.ts'
+import { serveRoutes } from './rest/define.ts'
+import { REST_ROUTES } from './rest/table.ts'
+import { createHandler, type Handler, mount } from './router.ts'
 
 const HTTP_CONTEXT = Symbol.for('walletgate.http')
 
@@ -43,7 +44,7 @@ export function createAuth(options: AuthOptions): Auth {
     authenticate(engine, { ...callerOf(credentials), changesState: true })
 
   const auth: Auth = {
-    handler: createHandler(http, restRoutes(http)),
+    handler: createHandler(http, serveRoutes(http, mount(engine.config.basePath, REST_ROUTES))),
     getSession: (credentials) =>
       actorOf(credentials).then(toIdentity, (error: unknown) => {
         if (error instanceof AuthError && error.status < 500) return null

@@ -51,7 +51,23 @@ export function createHandler(http: HttpContext, routes: Route[], getPath?: (req
   return async (request, context) => route(createExchange(request, context?.clientAddress))
 }
 
-export function mount(basePath: string, routes: Route[]): Route[] {
+/** A route that replies with whatever `run` gives, or `{}`. */
+export function jsonRoute(
+  method: Route['method'],
+  path: string,
+  run: (exchange: Exchange, parameter: string) => Promise<unknown>,
+): Route {
+  return {
+    method,
+    path,
+    async handle(exchange, parameter) {
+      const body = await run(exchange, parameter ?? '')
+      return replyJson(exchange, body === undefined ? {} : body)
+    },
+  }
+}
+
+export function mount<Mounted extends { path: string }>(basePath: string, routes: readonly Mounted[]): Mounted[] {
   return routes.map((route) => ({ ...route, path: basePath + route.path }))
 }
 

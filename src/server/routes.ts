@@ -1,8 +1,12 @@
+import * as z from 'zod'
 import { describeGraphqlRefusal } from '../graphql/refusal.ts'
 import type { HttpContext } from '../http/context.ts'
-import { type Exchange, replyJson } from '../http/exchange.ts'
-import { jsonRoute, jwksRoute, restRoutes } from '../http/rest.ts'
-import { mount, type Route } from '../http/router.ts'
+import type { Exchange } from '../http/exchange.ts'
+import { JWKS_ROUTE } from '../http/rest/access-tokens.ts'
+import { defineRoute, type RestRoute, serveRoutes } from '../http/rest/define.ts'
+import { time } from '../http/rest/replies.ts'
+import { REST_ROUTES } from '../http/rest/table.ts'
+import { jsonRoute, mount, type Route } from '../http/router.ts'
 import { PRESET_ROUTES } from '../integrations/presets/routes.ts'
 import { serveAssets } from './assets.ts'
 import { replyWithPage } from './html.ts'
@@ -12,15 +16,14 @@ import type { Settings } from './settings.ts'
 
 export function serverRoutes(http: HttpContext, settings: Settings): Route[] {
   const assets = ['icon.svg', 'page.js', 'page.css', ...(settings.isProduction ? [] : ['graphiql.js', 'graphiql.css'])]
+  const documented = [...mount(http.engine.config.basePath, REST_ROUTES), healthRoute()]
   let api: unknown
   return [
-    ...restRoutes(http),
+    ...serveRoutes(http, [...documented, ...mount('/.well-known', [JWKS_ROUTE])]),
     ...settings.presets.flatMap((name) => mount(`/compat/${name}`, PRESET_ROUTES[name](http))),
-    ...mount('/.well-known', [jwksRoute(http)]),
     pageRoute(http),
     graphqlRoute(http, settings),
-    healthRoute(http),
-    jsonRoute('GET', '/openapi.json', async () => (api ??= describeApi(http))),
+    jsonRoute('GET', '/openapi.json', async () => (api ??= describeApi(http, documented))),
     { method: 'GET', path: '/assets/:name', handle: serveAssets(assets) },
   ]
 }
@@ -44,15 +47,18 @@ function graphqlRoute(http: HttpContext, { isProduction }: Settings): Route {
   }
 }
 
-function healthRoute({ engine }: HttpContext): Route {
+function healthRoute(): RestRoute {
   const startupTime = new Date().toISOString()
-  return {
+  return defineRoute({
     method: 'GET',
     path: '/healthz',
-    async handle(exchange) {
+    summary: 'Whether the database answers',
+    caller: 'anyone',
+    reply: z.object({ status: z.literal('healthy'), time, startupTime: time }),
+    async run({ engine }) {
       await engine.store.ping()
-      return replyJson(exchange, { status: 'healthy', time: new Date().toISOString(), startupTime })
+      return { status: 'healthy' as const, time: new Date().toISOString(), startupTime }
     },
     describeError: ({ code, message }) => ({ status: 'unhealthy', error: { code, message } }),
-  }
+  })
 }

@@ -52,9 +52,10 @@ export const inputs = {
   }),
 }
 
-export type Input<Name extends keyof typeof inputs> = z.output<(typeof inputs)[Name]>
+export type InputName = keyof typeof inputs
+export type Input<Name extends InputName> = z.output<(typeof inputs)[Name]>
 
-export function readInput<Name extends keyof typeof inputs>(name: Name, value: unknown): Input<Name> {
+export function readInput<Name extends InputName>(name: Name, value: unknown): Input<Name> {
   const result = inputs[name].safeParse(value)
   if (result.success) return result.data as Input<Name>
   const [issue] = result.error.issues as [z.core.$ZodIssue]

@@ -7,8 +7,7 @@ import { readJson } from '../../http/body.ts'
 import type { HttpContext } from '../../http/context.ts'
 import { bindByCookie, signInByCookie, signOutAndClearCookie } from '../../http/cookie-mode.ts'
 import { type Exchange, readCaller, reply } from '../../http/exchange.ts'
-import { jsonRoute } from '../../http/rest.ts'
-import type { Route } from '../../http/router.ts'
+import { jsonRoute, type Route } from '../../http/router.ts'
 import type { Session } from '../../identity.ts'
 
 export const PRESET_ROUTES = { appkit: appKitRoutes, 'scaffold-eth': scaffoldEthRoutes }

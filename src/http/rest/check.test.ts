@@ -1,7 +1,7 @@
 import { beforeAll, expect, it } from 'vitest'
-import { startApp } from '../../e2e/support/app.ts'
-import { bearer } from '../../e2e/support/visitor.ts'
-import { newWallet } from '../../e2e/support/wallet.ts'
+import { startApp } from '../../../e2e/support/app.ts'
+import { bearer } from '../../../e2e/support/visitor.ts'
+import { newWallet } from '../../../e2e/support/wallet.ts'
 
 const wallet = newWallet()
 let app

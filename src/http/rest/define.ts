@@ -1,0 +1,56 @@
+// A REST route is declared once. The router and OpenAPI are both derived from the declaration.
+import type * as z from 'zod'
+import type { Engine } from '../../engine/core/engine.ts'
+import type { InputName } from '../../engine/core/inputs.ts'
+import { type Actor, authenticate } from '../../engine/sessions/authenticate.ts'
+import { readJson } from '../body.ts'
+import type { HttpContext } from '../context.ts'
+import { type Exchange, readCaller } from '../exchange.ts'
+import { jsonRoute, type Route } from '../router.ts'
+import { readQuery } from './query.ts'
+
+/** Who may call a route, and the actor that it is then given. */
+export interface Callers {
+  anyone: undefined
+  /** The route looks at the session itself, since it does more than refuse when there is none. */
+  userIfAny: undefined
+  user: Actor
+}
+
+export interface Call<Who extends keyof Callers = keyof Callers> {
+  http: HttpContext
+  engine: Engine
+  exchange: Exchange
+  actor: Callers[Who]
+  /** The body or the query. The engine checks it, as it does for GraphQL and the methods. */
+  input: unknown
+  /** The value of the path's `:parameter`, or `''`. */
+  parameter: string
+}
+
+export interface RestRoute<Who extends keyof Callers = keyof Callers, Reply = unknown>
+  extends Pick<Route, 'method' | 'path' | 'describeError'> {
+  summary: string
+  caller: Who
+  body?: InputName
+  query?: InputName
+  reply: z.ZodType<Reply>
+  run(call: Call<Who>): Promise<NoInfer<Reply>>
+}
+
+/** Holds `run` to the declared caller and reply. */
+export function defineRoute<Who extends keyof Callers, Reply>(route: RestRoute<Who, Reply>): RestRoute {
+  return route
+}
+
+export function serveRoutes(http: HttpContext, routes: readonly RestRoute[]): Route[] {
+  const { engine } = http
+  return routes.map(({ method, path, caller, body, query, run, describeError }) => ({
+    describeError,
+    ...jsonRoute(method, path, async (exchange, parameter) => {
+      const actor = caller === 'user' ? await authenticate(engine, readCaller(http, exchange)) : undefined
+      const input = body ? await readJson(exchange.request) : query && readQuery(query, exchange.request.url)
+      return run({ http, engine, exchange, actor, input, parameter })
+    }),
+  }))
+}

@@ -1,0 +1,20 @@
+import * as z from 'zod'
+import { type InputName, inputs } from '../../engine/core/inputs.ts'
+
+/** The fields of an input from a URL's query, where numbers and booleans arrive as text. */
+export function readQuery(name: InputName, url: string): Record<string, unknown> {
+  const { searchParams } = new URL(url)
+  const input: Record<string, unknown> = {}
+  for (const [field, schema] of Object.entries<z.core.$ZodType>(inputs[name].shape)) {
+    const text = searchParams.get(field)
+    if (text !== null) input[field] = fromText(schema, text)
+  }
+  return input
+}
+
+function fromText(schema: z.core.$ZodType, text: string): unknown {
+  if (schema instanceof z.ZodOptional || schema instanceof z.ZodNullable) return fromText(schema.unwrap(), text)
+  if (schema instanceof z.ZodNumber) return Number(text)
+  if (schema instanceof z.ZodBoolean && /^(?:true|false)$/.test(text)) return text === 'true'
+  return text
+}

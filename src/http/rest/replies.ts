@@ -1,0 +1,33 @@
+// The shapes that replies are made of.
+import * as z from 'zod'
+import type { Session, User } from '../../identity.ts'
+
+export const text = z.string()
+export const time = z.iso.datetime()
+export const user = z.object({
+  id: text,
+  name: text.nullable(),
+  email: text.nullable(),
+  ensName: text.nullable(),
+  accounts: z.array(z.object({ account: text, address: text })),
+  createdAt: time,
+}) satisfies z.ZodType<User>
+export const session = z.object({
+  id: text,
+  userId: text,
+  address: text,
+  account: text,
+  chainId: z.int(),
+  method: z.enum(['key', 'contract']),
+  roles: z.array(text),
+  name: text.nullable(),
+  isUserCreated: z.boolean(),
+  allowedOrigins: text.nullable(),
+  createdAt: time,
+  expiresAt: time.nullable(),
+  revokedAt: time.nullable(),
+}) satisfies z.ZodType<Session>
+export const nothing = z.object({})
+export const inBearerMode = text.optional().describe('In bearer mode only.')
+export const nonce = z.object({ nonce: text, expiresAt: time, secret: inBearerMode })
+export const challenge = nonce.extend({ message: text, hex: text })

@@ -1,0 +1,48 @@
+import * as z from 'zod'
+import { createApiToken } from '../../engine/sessions/api-tokens.ts'
+import { listSessions, revokeOtherSessions, revokeSession, toOwnSession } from '../../engine/sessions/sessions.ts'
+import { defineRoute } from './define.ts'
+import { nothing, session, text } from './replies.ts'
+
+export const SESSION_ROUTES = [
+  defineRoute({
+    method: 'GET',
+    path: '/sessions',
+    summary: 'List your sessions',
+    caller: 'user',
+    query: 'page',
+    reply: z.object({ sessions: z.array(session) }),
+    async run({ engine, actor, input }) {
+      const records = await listSessions(engine, actor, input)
+      return { sessions: records.map((record) => toOwnSession(engine, actor, record)) }
+    },
+  }),
+  defineRoute({
+    method: 'POST',
+    path: '/sessions',
+    summary: 'Create an API token',
+    caller: 'user',
+    body: 'apiToken',
+    reply: z.object({ token: text, session }),
+    async run({ engine, actor, input }) {
+      const created = await createApiToken(engine, actor, input)
+      return { token: created.token, session: toOwnSession(engine, actor, created.session) }
+    },
+  }),
+  defineRoute({
+    method: 'DELETE',
+    path: '/sessions',
+    summary: 'End every other sign-in',
+    caller: 'user',
+    reply: nothing,
+    run: ({ engine, actor }) => revokeOtherSessions(engine, actor).then(() => ({})),
+  }),
+  defineRoute({
+    method: 'DELETE',
+    path: '/sessions/:id',
+    summary: 'End one of your sessions',
+    caller: 'user',
+    reply: nothing,
+    run: ({ engine, actor, parameter }) => revokeSession(engine, actor, parameter).then(() => ({})),
+  }),
+]
