@@ -13,8 +13,9 @@ export async function compare(servers) {
   return { signIns: await measure(signIn), checks: await measure(checkSession) }
 }
 
-export async function http() {
-  const contenders = [WALLETGATE, BETTER_AUTH, EXPRESS].map((kind) => [kind, createDatabase(kind, kind.name)])
+/** Speed, start time and memory on SQLite, with the first kind's ratio to each other one. */
+export async function compareServers(kinds) {
+  const contenders = kinds.map((kind) => [kind, createDatabase(kind, kind.name)])
   const startTimes = await interleave(contenders, ROUNDS, async (contender) => {
     const { startMs, stop } = await startServer(...contender)
     await stop()
@@ -35,24 +36,26 @@ export async function http() {
 
   const row = (name, [ours, ...peers]) => [name, ours, ...peers, ...peers.map((peer) => ratio(ours, peer))]
   const [signInRates, checkRates] = [signIns, checks].map((results) => results.map(({ rate }) => rate))
-  table(
-    'Servers',
-    ['', 'Walletgate', 'better-auth', 'Express', 'Against better-auth', 'Against Express'],
-    [
-      row('Sign-ins a second', signInRates),
-      row('Session checks a second', checkRates),
-      row(
-        'Sign-in p99, ms',
-        signIns.map(({ p99 }) => p99),
-      ),
-      row(
-        'Session check p99, ms',
-        checks.map(({ p99 }) => p99),
-      ),
-      row('Start, ms', startTimes.map(median)),
-      row('Memory after the load, MB', memory),
-    ],
-  )
+  const rows = [
+    row('Sign-ins a second', signInRates),
+    row('Session checks a second', checkRates),
+    row(
+      'Sign-in p99, ms',
+      signIns.map(({ p99 }) => p99),
+    ),
+    row(
+      'Session check p99, ms',
+      checks.map(({ p99 }) => p99),
+    ),
+    row('Start, ms', startTimes.map(median)),
+    row('Memory after the load, MB', memory),
+  ]
+  return { rows, me, signInRates, checkRates }
+}
+
+export async function http() {
+  const { rows, me, signInRates, checkRates } = await compareServers([WALLETGATE, BETTER_AUTH, EXPRESS])
+  table('Servers', ['', 'Walletgate', 'better-auth', 'Express', 'Against better-auth', 'Against Express'], rows)
   table('GraphQL', ['Query', 'A second', 'p99, ms'], [['me', me.rate, me.p99]])
   return { signInRates, checkRates }
 }

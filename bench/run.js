@@ -1,4 +1,4 @@
-// npm run bench -- [library] [http] [postgres] [scale] [soak] [--chart]
+// npm run bench -- [library] [http] [release] [postgres] [scale] [soak] [--chart]
 import { execFileSync } from 'node:child_process'
 import { writeFileSync } from 'node:fs'
 import { cpus } from 'node:os'
@@ -6,10 +6,11 @@ import { parseArgs } from 'node:util'
 import { chart } from './chart.js'
 import { http } from './http.js'
 import { library } from './library.js'
+import { release } from './release.js'
 import { soak } from './soak.js'
 import { postgres, scale } from './stores.js'
 
-const PARTS = { library, http, postgres, scale, soak }
+const PARTS = { library, http, release, postgres, scale, soak }
 const { values, positionals } = parseArgs({ options: { chart: { type: 'boolean' } }, allowPositionals: true })
 const names = positionals.length > 0 ? positionals : Object.keys(PARTS)
 if (!names.every((name) => name in PARTS)) throw new Error(`The parts are ${Object.keys(PARTS).join(', ')}.`)

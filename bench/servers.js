@@ -20,6 +20,7 @@ const kind = (name, script, nonce, verify, session) => ({
   paths: { nonce, verify, session },
 })
 export const WALLETGATE = kind('Walletgate', 'dist/bin/walletgate.js', '/auth/nonce', '/auth/verify', '/auth/session')
+export const RELEASE = { ...WALLETGATE, name: 'Release', script: join(folder, 'release/dist/bin/walletgate.js') }
 export const BETTER_AUTH = kind(
   'better-auth',
   'bench/peers/better-auth.js',

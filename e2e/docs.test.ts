@@ -1,9 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs'
-import { dirname, join } from 'node:path'
 import { buildSchema, parse, validate } from 'graphql'
 import { expect, it } from 'vitest'
 import { TYPE_DEFS } from '../src/graphql/type-defs.ts'
-import { PAGES, snippetsOf, typeCheck } from './support/docs.ts'
+import { linksOf, PAGES, snippetsOf, typeCheck } from './support/docs.ts'
 
 const snippets = PAGES.flatMap(snippetsOf)
 const read = (path) => readFileSync(path, 'utf8')
@@ -47,12 +46,9 @@ it('links only to files and headings that exist', () => {
         .replaceAll(' ', '-'),
     )
   const broken = PAGES.flatMap((page) =>
-    [...read(page).matchAll(/\]\((?!http)([^)#]*)(?:#([^)]+))?\)/g)]
-      .filter(([, file, anchor]) => {
-        const target = file ? join(dirname(page), file) : page
-        return !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor))
-      })
-      .map(([link]) => `${page} ${link}`),
+    linksOf(page)
+      .filter(({ target, anchor }) => !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor)))
+      .map(({ target, anchor }) => `${page} ${target}#${anchor}`),
   )
   expect(broken).toEqual([])
 })

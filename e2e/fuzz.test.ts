@@ -1,7 +1,6 @@
 import fc from 'fast-check'
 import { beforeAll, describe, expect, it } from 'vitest'
-import { httpContextOf } from '../src/http/create-auth.ts'
-import { restRoutes } from '../src/http/rest.ts'
+import { REST_ROUTES } from '../src/http/rest/table.ts'
 import { startApp } from './support/app.ts'
 import { mutated } from './support/arbitraries.ts'
 import { stores } from './support/stores.ts'
@@ -96,10 +95,10 @@ describe.each(stores())('random requests on $name', (kind) => {
       mutated(body.map((value) => JSON.stringify(value))),
       fc.json(),
     )
-    for (const route of restRoutes(httpContextOf(app.auth))) {
+    for (const route of REST_ROUTES) {
       await fc.assert(
         fc.asyncProperty(word, content, headers, (text, content, extra) => {
-          const path = `${route.path.replace(/:\w+/, () => text)}?after=${text}`
+          const path = `/auth${route.path.replace(/:\w+/, () => text)}?after=${text}`
           return expectNoFault(route.method.replace('ALL', 'POST'), path, content, extra)
         }),
         { numRuns: fc.readConfigureGlobal().numRuns / 6, timeout: 5000 },

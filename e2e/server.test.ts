@@ -3,9 +3,8 @@ import { request } from 'node:http'
 import { join } from 'node:path'
 import SwaggerParser from '@apidevtools/swagger-parser'
 import { beforeAll, describe, expect, it } from 'vitest'
-import { httpContextOf } from '../src/http/create-auth.ts'
-import { restRoutes } from '../src/http/rest.ts'
-import { SECRET, startApp } from './support/app.ts'
+import { REST_ROUTES } from '../src/http/rest/table.ts'
+import { SECRET } from './support/app.ts'
 import { findProgram, need, tempFolder } from './support/needs.ts'
 import { BIN, launch, startServer, walletgate } from './support/server.ts'
 import { newWallet } from './support/wallet.ts'
@@ -34,8 +33,8 @@ describe('with no settings', () => {
     const described = Object.entries(api.paths).flatMap(([path, methods]) =>
       Object.keys(methods).map((method) => `${method} ${path}`),
     )
-    const served = restRoutes(httpContextOf((await startApp()).auth)).map(
-      ({ method, path }) => `${method.toLowerCase().replace('all', 'get')} ${path.replace(/:(\w+)/, '{$1}')}`,
+    const served = REST_ROUTES.map(
+      ({ method, path }) => `${method.toLowerCase().replace('all', 'get')} /auth${path.replace(/:(\w+)/, '{$1}')}`,
     )
     expect(described.sort()).toEqual([...served, 'get /healthz'].sort())
   })

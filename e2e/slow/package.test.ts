@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { beforeAll, expect, it } from 'vitest'
 import manifest from '../../package.json'
+import { linksOf, PAGES } from '../support/docs.ts'
 import { tempFolder } from '../support/needs.ts'
 import { INSTALL_MS, shell, startServer } from '../support/server.ts'
 import { newWallet } from '../support/wallet.ts'
@@ -22,6 +23,12 @@ it('is clean by publint and attw', async () => {
   expect(await shell(`${tool('publint')} --strict "${tarball}"`, '.')).toContain('All good')
   // attw knows no Node that can `require` an ES module. The test below does that with TypeScript and Node themselves.
   await shell(`${tool('attw')} --profile esm-only "${tarball}"`, '.')
+})
+
+it('holds the docs, and every file that they link to', async () => {
+  const packed = (await shell(`tar -tzf "${tarball}"`, '.')).replaceAll('package/', '').split('\n')
+  const linked = PAGES.flatMap(linksOf).map(({ target }) => target)
+  expect([...PAGES, ...linked].filter((path) => !packed.includes(path))).toEqual([])
 })
 
 it.each([

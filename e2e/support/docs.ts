@@ -1,5 +1,5 @@
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
-import { join, resolve } from 'node:path'
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { dirname, join, resolve } from 'node:path'
 import { expect } from 'vitest'
 import { later } from './needs.ts'
 import { run } from './server.ts'
@@ -20,6 +20,14 @@ export function snippetsOf(page: string) {
   }))
 }
 
+/** The relative links of a page, as paths from the folder that `page` is relative to. */
+export function linksOf(page: string) {
+  return [...readFileSync(page, 'utf8').matchAll(/\]\((?!http)([^)#]*)(?:#([^)]+))?\)/g)].map(([, file, anchor]) => ({
+    target: file ? join(dirname(page), file) : page,
+    anchor,
+  }))
+}
+
 export function codeOf(page: string, language: string) {
   return snippetsOf(page)
     .filter((snippet) => snippet.language === language)
@@ -35,9 +43,7 @@ declare const auth: import('walletgate').Auth
 
 /** Checks the TypeScript among `snippets` as if it were written in `project`, with that project's packages. */
 export async function typeCheck(snippets, project: string) {
-  const folder = join(project, '.snippets')
-  rmSync(folder, { recursive: true, force: true })
-  mkdirSync(folder)
+  const folder = mkdtempSync(join(project, '.snippets-'))
   later(() => rmSync(folder, { recursive: true }))
   for (const [index, { page, language, code }] of snippets.entries()) {
     if (language.startsWith('ts'))

@@ -1,5 +1,5 @@
 export { createNonce as generateNonce } from '../../message/nonce.ts'
 export { SiweError, SiweErrorType } from './errors.ts'
 export { ParsedMessage } from './parsed-message.ts'
-export { SiweMessage } from './siwe-message.ts'
-export type { SiweResponse, VerifyOpts, VerifyParams } from './verify.ts'
+export { SiweMessage, type SiweResponse, type VerifyOpts } from './siwe-message.ts'
+export type { VerifyParams } from './verify.ts'

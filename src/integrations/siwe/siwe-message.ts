@@ -3,7 +3,10 @@ import { formatMessage } from '../../message/format.ts'
 import { createNonce } from '../../message/nonce.ts'
 import { ParsedMessage, requireChecksum } from './parsed-message.ts'
 import type { Provider } from './provider.ts'
-import { judge, type SiweResponse, type VerifyOpts, type VerifyParams } from './verify.ts'
+import { type ResponseFor, type VerifyOptsFor, type VerifyParams, verify } from './verify.ts'
+
+export type VerifyOpts = VerifyOptsFor<SiweMessage>
+export type SiweResponse = ResponseFor<SiweMessage>
 
 type Given = Partial<Omit<MessageFields, 'chainId'>> & { chainId?: number | string }
 
@@ -39,7 +42,7 @@ export class SiweMessage extends ParsedMessage {
 
   /** On failure it rejects with the response itself, unless `suppressExceptions` is set. */
   async verify(params: VerifyParams, opts: VerifyOpts = {}): Promise<SiweResponse> {
-    const response = await judge(this, params, opts)
+    const response = await verify<SiweMessage>(this, params, opts)
     if (response.success || opts.suppressExceptions) return response
     throw response
   }
@@ -48,7 +51,7 @@ export class SiweMessage extends ParsedMessage {
   async validate(signature: string, provider?: Provider): Promise<SiweMessage> {
     if (!hasWarned) console.warn('SiweMessage.validate() is deprecated, and checks no domain or nonce. Use verify().')
     hasWarned = true
-    const { success, error } = await judge(this, { signature }, { provider })
+    const { success, error } = await verify<SiweMessage>(this, { signature }, { provider })
     if (!success) throw error
     return this
   }

@@ -6,8 +6,8 @@ import { hashPersonalMessage, recoverAddress } from '../../verify/key.ts'
 import { findProof } from '../../verify/prove.ts'
 import { decodeSignature } from '../../verify/signature.ts'
 import { SiweError, SiweErrorType } from './errors.ts'
+import type { ParsedMessage } from './parsed-message.ts'
 import { type Provider, toRpcProvider } from './provider.ts'
-import type { SiweMessage } from './siwe-message.ts'
 
 export interface VerifyParams {
   signature: string
@@ -18,26 +18,33 @@ export interface VerifyParams {
   time?: string
 }
 
-export interface VerifyOpts {
+/** What the checks need of a `SiweMessage`. */
+type Message = ParsedMessage & { prepareMessage(): string }
+
+export interface VerifyOptsFor<Data> {
   provider?: Provider
   suppressExceptions?: boolean
   /** Has the last word on a signature that the address's key did not make. */
   verificationFallback?: (
     params: VerifyParams,
-    opts: VerifyOpts,
-    message: SiweMessage,
-    EIP1271Promise: Promise<SiweResponse>,
-  ) => Promise<SiweResponse>
+    opts: VerifyOptsFor<Data>,
+    message: Data,
+    EIP1271Promise: Promise<ResponseFor<Data>>,
+  ) => Promise<ResponseFor<Data>>
 }
 
-export interface SiweResponse {
+export interface ResponseFor<Data> {
   success: boolean
   error?: SiweError
-  data: SiweMessage
+  data: Data
 }
 
-export async function judge(data: SiweMessage, params: VerifyParams, opts: VerifyOpts): Promise<SiweResponse> {
-  const fail = (error: unknown): SiweResponse => ({ success: false, data, error: toSiweError(error) })
+export async function verify<Data extends Message>(
+  data: Data,
+  params: VerifyParams,
+  opts: VerifyOptsFor<Data>,
+): Promise<ResponseFor<Data>> {
+  const fail = (error: unknown): ResponseFor<Data> => ({ success: false, data, error: toSiweError(error) })
   try {
     refuseUnknownKeys(params, ['signature', 'scheme', 'domain', 'nonce', 'time'], 'VerifyParams')
     refuseUnknownKeys(opts, ['provider', 'suppressExceptions', 'verificationFallback'], 'VerifyOpts')
@@ -54,7 +61,7 @@ export async function judge(data: SiweMessage, params: VerifyParams, opts: Verif
     )
     const byFallback = await opts
       .verificationFallback?.(params, opts, data, byContract)
-      ?.catch((response: SiweResponse) => response)
+      ?.catch((response: ResponseFor<Data>) => response)
     return byFallback ?? (await byContract)
   } catch (error) {
     return fail(error)
@@ -67,7 +74,7 @@ function refuseUnknownKeys(given: object, known: string[], name: string): void {
     throw new AuthError('BAD_REQUEST', `${unknown.join(', ')} is/are not valid key(s) for ${name}.`)
 }
 
-function checkExpected(data: SiweMessage, params: VerifyParams): void {
+function checkExpected(data: Message, params: VerifyParams): void {
   const { scheme, domain, nonce } = params
   if (scheme && scheme !== data.scheme) throw new SiweError(SiweErrorType.SCHEME_MISMATCH, scheme, data.scheme)
   if ('domain' in params && domain !== data.domain)
@@ -75,7 +82,7 @@ function checkExpected(data: SiweMessage, params: VerifyParams): void {
   if ('nonce' in params && nonce !== data.nonce) throw new SiweError(SiweErrorType.NONCE_MISMATCH, nonce, data.nonce)
 }
 
-function checkTimes({ expirationTime, notBefore }: SiweMessage, time: string | undefined): void {
+function checkTimes({ expirationTime, notBefore }: Message, time: string | undefined): void {
   const now = new Date(time || Date.now()).getTime()
   if (Number.isNaN(now)) throw new SiweError(SiweErrorType.INVALID_TIME_FORMAT, 'an ISO 8601 time', time)
   const compared = (sign: string, limit: string): string =>
@@ -98,7 +105,7 @@ async function findSigner(text: string, signature: string): Promise<string | und
 }
 
 async function askContract(
-  { address, chainId }: SiweMessage,
+  { address, chainId }: Message,
   text: string,
   signature: string,
   provider?: Provider,

@@ -1,9 +1,8 @@
 import ts from 'typescript'
-import { expect, it } from 'vitest'
-import manifest from '../package.json'
+import manifest from '../../package.json'
 
-// Each name here is a promise. Add with care, and never remove one.
-it('exports these values and types', async () => {
+/** A line for each entry point of the built package, with the names that it exports. */
+export function listExports() {
   const entries = Object.entries(manifest.exports).filter(([, target]) => target.types)
   const program = ts.createProgram(
     entries.map(([, { types }]) => types),
@@ -16,5 +15,5 @@ it('exports these values and types', async () => {
       .map(({ name }) => name)
     return `walletgate${path.slice(1)}: ${names.sort().join(', ')}\n`
   })
-  await expect(lines.sort().join('')).toMatchFileSnapshot('exports.txt')
-})
+  return lines.sort().join('')
+}

@@ -1,0 +1,23 @@
+import tools from './tools/package.json' with { type: 'json' }
+
+export default {
+  entry: [
+    'src/index.ts',
+    'src/**/index.ts',
+    'src/store/{sqlite,postgres}.ts',
+    'src/integrations/{express,next,next-auth,appkit,rainbowkit,connectkit}.ts',
+    'src/verify/curve.ts',
+    'src/util/digest.ts',
+    'src/cli/main.ts',
+    'web/graphiql.tsx',
+    'web/*/main.tsx',
+    'e2e/support/setup.ts',
+    '**/*.test.ts',
+  ],
+  project: ['src/**/*.{ts,tsx}', 'web/**/*.{ts,tsx}', 'scripts/*.js', 'e2e/**/*.ts', '!e2e/peers/**'],
+  ignoreExportsUsedInFile: { interface: true, type: true },
+  // The tests find these in the root's node_modules, where npm hoists them.
+  ignoreWorkspaces: ['tools'],
+  ignoreDependencies: Object.keys(tools.devDependencies),
+  ignoreBinaries: ['biome', 'knip', 'vitest'],
+}
