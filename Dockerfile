@@ -13,6 +13,6 @@ RUN mkdir /data && chown node:node /data
 USER node
 WORKDIR /data
 EXPOSE 3000
-HEALTHCHECK CMD ["node", "-e", "fetch(`http://127.0.0.1:${process.env.PORT || 3000}/healthz`).then((reply) => process.exit(reply.ok ? 0 : 1))"]
+HEALTHCHECK CMD ["node", "-e", "fetch(`http://127.0.0.1:${process.env.PORT || 3000}${process.env.AUTH_PATH_PREFIX?.replace(/[/]$/, '') ?? ''}/healthz`).then((reply) => process.exit(reply.ok ? 0 : 1))"]
 ENTRYPOINT ["node", "/app/node_modules/walletgate/dist/bin/walletgate.js"]
 CMD ["serve"]

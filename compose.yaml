@@ -1,4 +1,4 @@
-# Untested: this file has never been run. Set the three required variables in .env, and put an https proxy in front.
+# Untested: this file has never been run. It needs API_ORIGIN, JWT_SECRET and POSTGRES_PASSWORD in .env. See docs/deployment.md.
 services:
   walletgate:
     build: .
@@ -6,13 +6,15 @@ services:
     stop_grace_period: 15s
     ports:
       - 127.0.0.1:3000:3000
+    # Every setting reaches the server, and a relative path such as ACCESS_RULES means a file in this folder.
+    env_file: .env
+    working_dir: /config
+    volumes:
+      - ./:/config:ro
     environment:
-      API_ORIGIN: ${API_ORIGIN:?the public origin}
-      JWT_SECRET: ${JWT_SECRET:?make one with openssl rand -hex 32}
+      HOST: 0.0.0.0
+      PORT: "3000"
       DATABASE_URL: postgres://walletgate:${POSTGRES_PASSWORD:?make one with openssl rand -hex 32}@postgres/walletgate
-      ALLOWED_ORIGINS: ${ALLOWED_ORIGINS:-}
-      AUTH_SIGNUP_ENABLED: ${AUTH_SIGNUP_ENABLED:-}
-      TRUST_PROXY: ${TRUST_PROXY:-}
     depends_on:
       postgres:
         condition: service_healthy

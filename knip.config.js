@@ -4,8 +4,7 @@ export default {
   entry: [
     'src/index.ts',
     'src/**/index.ts',
-    'src/store/{sqlite,postgres}.ts',
-    'src/integrations/{express,next,next-auth,appkit,rainbowkit,connectkit}.ts',
+    'src/integrations/{express,hono,next,next-auth,appkit,rainbowkit,connectkit}.ts',
     'src/verify/curve.ts',
     'src/util/digest.ts',
     'src/cli/main.ts',

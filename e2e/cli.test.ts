@@ -1,6 +1,7 @@
-import { writeFileSync } from 'node:fs'
+import { readdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { beforeAll, describe, expect, it } from 'vitest'
+import { tempFolder } from './support/needs.ts'
 import { startServer, walletgate } from './support/server.ts'
 import { messageFor, newWallet } from './support/wallet.ts'
 
@@ -44,6 +45,20 @@ it('migrates once', async () => {
   const server = await startServer()
   expect((await server.command('migrate')).stdout).toContain('Applied 0 migrations')
   expect((await walletgate(['migrate'])).stdout).toMatch(/Applied [1-9]/)
+})
+
+it.each([
+  'users list',
+  'sessions list',
+  'sessions revoke --all',
+  'audit export',
+  'audit verify',
+  'keys rotate',
+  'backup b.db',
+])('makes no database for %s', async (command) => {
+  const cwd = tempFolder()
+  const { status, stderr } = await walletgate(command.split(' '), { cwd })
+  expect([status, stderr, readdirSync(cwd)]).toEqual([1, expect.stringContaining('There is no database'), []])
 })
 
 describe('beside a running server', () => {

@@ -70,7 +70,7 @@ describe.runIf(CHROMIUM)('the client, built by Vite, on another origin', () => {
       'undefined',
       mode === 'bearer' ? 'string' : 'undefined',
     ])
-    expect((await context.cookies()).length).toBe(mode === 'bearer' ? 0 : 2)
+    expect((await context.cookies()).length).toBe(mode === 'bearer' ? 0 : 3)
     await reach(other, 'signedIn')
 
     await page.reload()
@@ -124,7 +124,7 @@ describe.runIf(CHROMIUM)('the client, built by Vite, on another origin', () => {
   it('does not wait for a renewal that is on its way', async () => {
     const before = (context) => context.clock.install()
     const { page, context } = await visit({ before })
-    await expect.poll(async () => (await context.cookies()).length).toBe(1)
+    await expect.poll(async () => (await context.cookies()).length).toBe(2)
     await pause(500)
     await context.route('**/auth/nonce', () => {})
     await Promise.all([page.waitForRequest('**/auth/nonce'), context.clock.fastForward(241_000)])
@@ -133,7 +133,7 @@ describe.runIf(CHROMIUM)('the client, built by Vite, on another origin', () => {
 
   it('recovers from a stale nonce, and retries a refusal with the same one', async () => {
     const { page, wallet, context } = await visit()
-    await expect.poll(async () => (await context.cookies()).length).toBe(1)
+    await expect.poll(async () => (await context.cookies()).length).toBe(2)
     wallet.overrides.personal_sign = () => newWallet().sign('')
     expect(await signIn(page)).toBe('INVALID_SIGNATURE')
     expect((await page.evaluate('timeline')).filter((entry) => entry === '/auth/nonce')).toHaveLength(1)
@@ -233,6 +233,50 @@ describe.runIf(CHROMIUM)('the client, built by Vite, on another origin', () => {
     await reach(frame, 'signedOut')
     expect((await signIn(frame)).method).toBe('key')
     expect(wallet.signed[0].startsWith(`${new URL(crossSite.origin).host} wants`)).toBe(true)
+  })
+
+  it("signs in with a Safe App's provider, in a browser as old as iOS 15's", async () => {
+    const before = (context) =>
+      context.addInitScript(
+        'delete AbortSignal.timeout; delete Array.prototype.at; delete Object.hasOwn; delete URL.canParse',
+      )
+    const { page, wallet } = await visit({ before })
+    wallet.isConnected = true
+    wallet.overrides.eth_requestAccounts = () => Promise.reject(new Error('"eth_requestAccounts" not implemented'))
+    expect((await signIn(page)).account).toBe(wallet.signer.account)
+  })
+
+  it('finds a window.ethereum that appears with no event', async () => {
+    const before = (context) => context.addInitScript('window.late = window.ethereum; delete window.ethereum')
+    const { page } = await visit({ before, walletOptions: { announces: false, isGlobal: true } })
+    expect(await page.evaluate('client.getState().wallets')).toEqual([])
+    expect(await page.evaluate('(window.ethereum = late), client.signIn().then(Boolean)')).toBe(true)
+  })
+
+  it('takes a signature of null as a refusal, and sends nothing', async () => {
+    const { page, wallet } = await visit()
+    wallet.overrides.personal_sign = () => null
+    expect(await signIn(page)).toBe('REQUEST_REFUSED')
+    expect(await page.evaluate('timeline')).not.toContain('/auth/verify')
+  })
+
+  it('stays signed in when the wallet loses its node', async () => {
+    const { page, wallet } = await visit()
+    await signIn(page)
+    for (const code of [1011, 1006, 4900]) await wallet.emit(page, 'disconnect', { code })
+    await pause(2000)
+    expect(await page.evaluate('events')).toEqual(['in'])
+  })
+
+  it('says so when the session cookie does not stick', async () => {
+    const { page, context } = await visit()
+    await context.route('**/auth/session', (route) =>
+      route.fulfill({
+        body: 'null',
+        headers: { 'access-control-allow-origin': sameSite.origin, 'access-control-allow-credentials': 'true' },
+      }),
+    )
+    expect(await signIn(page)).toBe('COOKIE_BLOCKED')
   })
 
   it('waits for a multisig', async () => {

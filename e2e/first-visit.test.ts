@@ -1,4 +1,4 @@
-// Two requests that both leave without the attempt cookie get different ones, and the browser keeps only the last.
+// Two requests that both leave without the attempt cookie get different ones, and both must count.
 import { describe, expect, it } from 'vitest'
 import { CHROMIUM, newProfile } from './support/browser.ts'
 import { bundle, startFrontEnd } from './support/front-end.ts'

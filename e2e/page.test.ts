@@ -69,6 +69,19 @@ describe.runIf(CHROMIUM)('in Chromium', () => {
     expect([problems, outside]).toEqual([[], []])
   })
 
+  it('works under a path prefix, and outlasts a wallet that locks itself', async () => {
+    const { page, wallet, problems } = await visit('/members', {
+      at: await startServer({ AUTH_PATH_PREFIX: '/members' }),
+    })
+    await click(page, /^Sign in with/)
+    await signedIn(page)
+    await wallet.emit(page, 'accountsChanged', [])
+    await page.waitForTimeout(2000)
+    await page.reload()
+    await signedIn(page)
+    expect(problems).toEqual([])
+  })
+
   it('gives each failure its own sentence and a way on', async () => {
     const { page, wallet } = await visit()
     const failing = (code) => () => Promise.reject({ code, message: 'Boom' })

@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process'
 import { once } from 'node:events'
 import { readFileSync, writeFileSync } from 'node:fs'
 import { createServer } from 'node:http'
+import { request } from 'node:https'
 import { connect } from 'node:net'
 import { join } from 'node:path'
 import { expect, it, vi } from 'vitest'
@@ -45,6 +46,10 @@ async function startPlainApp() {
   const server = createServer(({ url, method, headers }, response) => {
     if (url !== '/favicon.ico') seen.push({ url, method, headers })
     response.setHeader('content-type', 'text/html').end('<h1>The wiki</h1>')
+  })
+  server.on('upgrade', ({ url, headers }, socket) => {
+    seen.push({ url, method: headers.upgrade })
+    socket.destroy()
   })
   await once(server.listen(0, '127.0.0.1'), 'listening')
   later(() => server.close().closeAllConnections())
@@ -135,6 +140,46 @@ for (const [name, startProxy] of Object.entries(PROXIES)) {
       },
     })
     expect(await post({ 'X-Auth-Admin': 'forged' })).toBe(name === 'nginx' ? 403 : 200)
+
+    await page.evaluate("new WebSocket('/socket')")
+    await expect.poll(() => app.seen.at(-1)).toEqual({ url: '/socket', method: 'websocket' })
+    const query = `?${'a'.repeat(7800)}`
+    const { name: cookieName, value } = (await page.context().cookies()).find((each) => each.name.endsWith('.session'))
+    const send = (method, path, headers) =>
+      new Promise((resolve, reject) => {
+        const host = `wiki.app.localhost:${port}`
+        const options = {
+          host: '127.0.0.1',
+          port,
+          servername: 'wiki.app.localhost',
+          rejectUnauthorized: false,
+          method,
+          path,
+        }
+        request({ ...options, headers: { host, ...headers } }, (reply) => resolve(reply.resume()))
+          .on('error', reject)
+          .end()
+      })
+    const cookie = `${cookieName}=stale; own=1; ${cookieName}=${value}; last=2`
+    expect((await send('GET', `/${query}`, { cookie })).statusCode).toBe(200)
+    expect(app.seen.at(-1)).toMatchObject({ url: `/${query}`, headers: { cookie: 'own=1; last=2' } })
+    expect((await send('GET', '/', { cookie: Array(5).fill(`${cookieName}=${value}`).join('; ') })).statusCode).toBe(
+      200,
+    )
+    expect((await send('GET', `/${query}`)).headers.location).toMatch(new RegExp(`return_to=.*${port}%2F$`))
+
+    const preflight = {
+      origin: `https://auth.app.localhost:${port}`,
+      'access-control-request-method': 'PUT',
+      'x-auth-user': 'forged',
+    }
+    const statuses = [
+      await send('OPTIONS', '/api', preflight),
+      await send('OPTIONS', '/api', { ...preflight, origin: 'https://other.example' }),
+      await send('OPTIONS', '/api', { origin: preflight.origin }),
+      await send('GET', '/api', { ...preflight, 'x-forwarded-method': 'OPTIONS', 'x-original-method': 'OPTIONS' }),
+    ].map(({ statusCode }) => statusCode)
+    expect([statuses, app.seen.at(-1).method]).toEqual([[200, 403, 302, 302], 'OPTIONS'])
     expect(JSON.stringify(app.seen)).not.toMatch(/forged|walletgate\./)
 
     await page.goto(`https://auth.app.localhost:${port}`)

@@ -6,7 +6,7 @@ import { beforeAll, describe, expect, it } from 'vitest'
 import { REST_ROUTES } from '../src/http/rest/table.ts'
 import { SECRET } from './support/app.ts'
 import { findProgram, need, tempFolder } from './support/needs.ts'
-import { BIN, launch, startServer, walletgate } from './support/server.ts'
+import { BIN, launch, run, startServer, walletgate } from './support/server.ts'
 import { newWallet } from './support/wallet.ts'
 
 const PRODUCTION = { API_ORIGIN: 'https://app.example', JWT_SECRET: SECRET, DATABASE_URL: 'a.db', HOST: '127.0.0.1' }
@@ -48,6 +48,56 @@ describe('with no settings', () => {
 it.each(['API_ORIGIN', 'JWT_SECRET', 'DATABASE_URL'])('will not start in production without %s', async (name) => {
   const { status, stderr } = await walletgate(['serve'], { env: { ...PRODUCTION, NODE_ENV: 'production', [name]: '' } })
   expect([status, stderr]).toEqual([1, expect.stringContaining(`${name} is required in production`)])
+})
+
+it('names every missing setting at once, and at a good start says who can get in', async () => {
+  const { stderr } = await walletgate(['serve'], { env: { NODE_ENV: 'production', PORT: 'x' } })
+  expect(stderr.match(/(?<=^walletgate: )\w+/gm).sort()).toEqual(['API_ORIGIN', 'DATABASE_URL', 'JWT_SECRET', 'PORT'])
+
+  const cwd = tempFolder()
+  writeFileSync(join(cwd, 'roles.json'), '{"require": "member", "roles": {"member": {"accounts": []}}}')
+  const server = await startServer({ ...PRODUCTION, ACCESS_RULES: 'roles.json' }, { cwd })
+  await server.waitFor(
+    /The database is SQLite at .*a\.db\. Only a registered user or an admin can sign in if it has the role/,
+  )
+  await server.waitFor(/"warn".*sign-up is closed.*AUTH_SIGNUP_ENABLED=true/)
+})
+
+it('serves everything under a path prefix, and nothing outside it', async () => {
+  const server = await startServer({ AUTH_PATH_PREFIX: '/members/', PRESETS: 'appkit' })
+  const client = server.visitor()
+  const assets = (await client.get('/members')).text.match(/(?<="\/members)\/assets\/[^"]+/g)
+  for (const path of [
+    '/',
+    '/healthz',
+    '/auth/session',
+    '/.well-known/jwks.json',
+    '/compat/appkit/session',
+    ...assets,
+  ]) {
+    expect([path, (await client.get(`/members${path}`)).status, (await client.get(path)).status]).toEqual([
+      path,
+      200,
+      404,
+    ])
+  }
+  expect((await client.get('/members/openapi.json')).body.paths).toHaveProperty(['/members/auth/nonce'])
+  expect((await client.get('/members/auth/check')).headers.get('x-auth-sign-in')).toBe(`${server.origin}/members/`)
+})
+
+const compose = need(findProgram('docker-compose'), 'docker-compose', 'apt-get install docker-compose')
+
+it.runIf(compose)('gets every setting and the roles file from compose.yaml', async () => {
+  const cwd = tempFolder()
+  writeFileSync(join(cwd, 'compose.yaml'), readFileSync('compose.yaml'))
+  writeFileSync(
+    join(cwd, '.env'),
+    'POSTGRES_PASSWORD=a\nACCESS_RULES=roles.json\nRPC_URL_1=https://rpc.example\nPORT=1\n',
+  )
+  const { stdout } = await run(compose, ['-f', 'compose.yaml', 'config'], { cwd })
+  for (const line of ['ACCESS_RULES: roles.json', 'RPC_URL_1: https://rpc.example', 'working_dir: /config', cwd])
+    expect(stdout).toContain(line)
+  expect(stdout).toMatch(/PORT: ['"]3000/)
 })
 
 it('in production, serves no GraphiQL and pays the Host header no heed', async () => {

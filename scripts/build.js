@@ -31,7 +31,7 @@ const bundles = await Promise.all([
     entryPoints: { page: 'web/page/main.tsx', graphiql: 'web/graphiql.tsx' },
     outdir: 'dist/web',
     minify: true,
-    target: 'es2022',
+    target: ['es2022', 'safari15', 'chrome94', 'firefox93'],
   }),
 ])
 chmodSync('dist/bin/walletgate.js', 0o755)

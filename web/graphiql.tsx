@@ -15,7 +15,7 @@ mutation {
 
 const fetcher: GraphiQLProps['fetcher'] = async (body, options) => {
   const headers = { 'content-type': 'application/json', ...options?.headers }
-  return (await fetch('/graphql', { method: 'POST', headers, body: JSON.stringify(body) })).json()
+  return (await fetch(location.pathname, { method: 'POST', headers, body: JSON.stringify(body) })).json()
 }
 
 createRoot(document.getElementById('root') as HTMLElement).render(<GraphiQL fetcher={fetcher} defaultQuery={EXAMPLE} />)

@@ -37,7 +37,12 @@ export function checkExpress(express) {
 
     expect((await browser.get('/me')).code).toBe('NOT_AUTHENTICATED')
     const { body } = await browser.signIn(newWallet())
-    expect([...browser.jar.keys()]).toEqual(['own', '__Host-walletgate.attempt', '__Host-walletgate.session'])
+    expect([...browser.jar.keys()]).toEqual([
+      'own',
+      '__Host-walletgate.attempt',
+      expect.stringContaining('attempt.'),
+      '__Host-walletgate.session',
+    ])
     expect((await browser.post('/me')).body).toEqual(body)
     expect((await browser.get('/staff')).code).toBe('ACCESS_DENIED')
     expect((await browser.post('/me', {}, { origin: 'https://other.example' })).code).toBe('ORIGIN_FORBIDDEN')

@@ -44,6 +44,11 @@ export async function checkNextAuth(origin: string, databaseUrl: string) {
   expect(await live()).toEqual([])
   expect((await signIn(signed))?.user).toBeUndefined()
 
+  // As the guide says, a session that NextAuth replaces stays listed, and nobody holds its token.
+  for (const _ of [1, 2]) await signIn(await sign())
+  await submit('signout')
+  expect(await live()).toHaveLength(1)
+
   const { message, signature } = await sign()
   expect((await signIn({ message: JSON.stringify(new SiweMessage(message)), signature })).address).toBe(wallet.address)
   await command('sessions', 'revoke', wallet.address)

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process'
-import { chownSync, existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs'
+import { chownSync, existsSync, readdirSync, readFileSync, realpathSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import pg from 'pg'
 import { findProgram, freePort, later, need, tempFolder } from './needs.ts'
@@ -27,24 +27,51 @@ export async function queryPostgres(url: string, sql: string) {
   }
 }
 
-/** A cluster of its own, which a test can crash and start again. */
-export async function startPostgres() {
-  const [bin, data, port] = [findPostgres(), tempFolder(), await freePort()]
-  // PostgreSQL will not run as root.
+/** PostgreSQL and PgBouncer will not run as root, so they get a user of their own, who owns `folder`. */
+function unprivileged(folder: string) {
   const id = (flag) => Number(execFileSync('id', [flag, 'postgres']))
-  const user = process.getuid() === 0 ? { uid: id('-u'), gid: id('-g'), cwd: data } : {}
-  if (user.uid) chownSync(data, user.uid, user.gid)
+  const user = process.getuid() === 0 ? { uid: id('-u'), gid: id('-g') } : {}
+  if (user.uid) chownSync(folder, user.uid, user.gid)
+  return { ...user, cwd: folder }
+}
+
+export const findPooler = () =>
+  findPostgres() && need(findProgram('pgbouncer'), 'PgBouncer', 'apt-get install pgbouncer')
+
+/** PgBouncer in transaction mode, with fewer connections than its clients hold. Gives `url` by way of it. */
+export async function startPooler(url: string) {
+  const [folder, port, target] = [tempFolder(), await freePort(), new URL(url)]
+  writeFileSync(join(folder, 'users'), `"test" "${PASSWORD}"`)
+  writeFileSync(
+    join(folder, 'ini'),
+    `[databases]\n* = host=127.0.0.1 port=${target.port}\n[pgbouncer]\nlisten_addr=127.0.0.1\nlisten_port=${port}\n` +
+      'unix_socket_dir=\nauth_type=plain\nauth_file=users\npool_mode=transaction\ndefault_pool_size=3\n',
+  )
+  const { stop, waitFor } = launch(findPooler(), ['ini'], unprivileged(folder))
+  later(() => stop('SIGKILL'))
+  await waitFor(/process up/)
+  return url.replace(`:${target.port}`, `:${port}`)
+}
+
+/** A cluster of its own, which a test can crash and start again. With `hasTls`, its certificate is self-signed. */
+export async function startPostgres({ hasTls = false } = {}) {
+  const [bin, data, port] = [findPostgres(), tempFolder(), await freePort()]
+  const user = unprivileged(data)
   execFileSync(
     join(bin, 'initdb'),
     ['-D', data, '-U', 'test', '-A', 'trust', '-E', 'UTF8', '--no-locale', '--no-sync'],
     user,
   )
+  if (hasTls) {
+    const request = 'req -x509 -newkey rsa:2048 -nodes -keyout server.key -out server.crt -subj /CN=localhost'
+    execFileSync('openssl', request.split(' '), { ...user, stdio: 'ignore' })
+  }
 
   let running
   async function start() {
     running = launch(
       join(bin, 'postgres'),
-      ['-D', data, '-p', String(port), '-h', '127.0.0.1', '-k', '', '-N', '300'],
+      ['-D', data, '-p', String(port), '-h', '127.0.0.1', '-k', '', '-N', '300', ...(hasTls ? ['-l'] : [])],
       user,
     )
     const { stop } = running
@@ -56,6 +83,7 @@ export async function startPostgres() {
   let databases = 0
   return {
     start,
+    certificate: join(data, 'server.crt'),
     crash: () => running.stop('SIGQUIT'),
     /** Signals the postmaster that was started here, and its children. */
     signalAll(signal: string) {

@@ -50,7 +50,7 @@ export function walletgate(args: string[], options: Record<string, unknown> = {}
 
 export async function startServer(env: Record<string, string> = {}, { cwd = tempFolder(), bin = BIN } = {}) {
   const running = launch(process.execPath, [bin, 'serve'], { cwd, env: { PORT: '0', ...env } })
-  const [, origin, port] = await running.waitFor(/"url":"([^"]+)","port":(\d+)/)
+  const [, origin, port] = await running.waitFor(/"url":"(https?:\/\/[^"/]+)[^"]*","port":(\d+)/)
   const url = `http://127.0.0.1:${port}`
   const site = { origin, fetch: (request: Request) => fetch(new Request(request.url.replace(origin, url), request)) }
   return {

@@ -5,7 +5,7 @@ import { codeOf } from '../../e2e/support/docs.ts'
 import { tempFolder } from '../../e2e/support/needs.ts'
 import { startServer, walletgate } from '../../e2e/support/server.ts'
 import { newWallet } from '../../e2e/support/wallet.ts'
-import { readRulesFile } from '../server/rules-file.ts'
+import { readRulesFile } from '../server/settings/rules-file.ts'
 import { isAtLeast } from './balances.ts'
 
 const [EXAMPLE] = codeOf('docs/access.md', 'json')

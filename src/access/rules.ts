@@ -6,8 +6,8 @@ import { checkAddress, checksumAddress } from '../message/address.ts'
 
 export type AccessRule =
   | { accounts: readonly string[] }
-  /** `token` is a CAIP-19 id. `min` is in whole tokens, and 1 if left out. */
-  | { token: string; min?: string | number }
+  /** `token` is a CAIP-19 id. `min` is in whole tokens, and 1 if left out. `decimals` is for an ERC-20 with none. */
+  | { token: string; min?: string | number; decimals?: number }
   | { any: readonly AccessRule[] }
   | { all: readonly AccessRule[] }
 
@@ -23,6 +23,8 @@ export interface Token {
   standard: 'native' | 'erc20' | 'erc721' | 'erc1155'
   address: string
   tokenId: bigint
+  /** As the rule gives them. */
+  decimals: number | undefined
 }
 
 export interface Holding {
@@ -47,6 +49,7 @@ export type Path = (string | number)[]
 
 const TOKEN = /^eip155:([1-9]\d{0,14})\/(?:slip44:60|(erc20|erc721):(\w+)|(erc1155):(\w+)\/(\d{1,78}))$/
 const TOKEN_FORMS = 'eip155:<chain>/ and then erc20:0x…, erc721:0x…, erc1155:0x…/<id> or slip44:60'
+const AMOUNT_KEYS = ['min', 'decimals']
 const MAX_DEPTH = 10
 
 export function readRules(given: unknown, chains: Chains): Rules {
@@ -54,14 +57,16 @@ export function readRules(given: unknown, chains: Chains): Rules {
 
   function readCondition(value: unknown, path: Path): Condition {
     if (path.length > 2 * MAX_DEPTH) throw mistake(path, 'is nested too deeply')
-    const rule = readObject(value, path, ['accounts', 'token', 'min', 'any', 'all'])
-    const [kind, other] = Object.keys(rule).filter((key) => key !== 'min' || !('token' in rule))
-    if (other || !kind || kind === 'min') throw mistake(path, 'must have exactly one of accounts, token, any and all')
+    const rule = readObject(value, path, ['accounts', 'token', 'min', 'decimals', 'any', 'all'])
+    const [kind, other] = Object.keys(rule).filter((key) => !AMOUNT_KEYS.includes(key) || !('token' in rule))
+    if (other || !kind || AMOUNT_KEYS.includes(kind))
+      throw mistake(path, 'must have exactly one of accounts, token, any and all')
     const here = [...path, kind]
     if (kind === 'token') {
       const token = readToken(rule.token, here, chains)
+      if ('decimals' in rule) token.decimals = readDecimals(rule.decimals, [...path, 'decimals'], token)
       const min = readMin('min' in rule ? rule.min : 1, [...path, 'min'], token)
-      const holding = { key: `${min} ${token.id}`, token, min }
+      const holding = { key: `${min} ${token.id}${'decimals' in rule ? ` ${token.decimals}` : ''}`, token, min }
       holdings.set(holding.key, holding)
       return { kind: 'holding', ...holding }
     }
@@ -122,7 +127,20 @@ function readToken(value: unknown, path: Path, chains: Chains): Token {
   const chainId = Number(parts[1])
   if (!chains.has(chainId)) throw mistake(path, `is on chain ${chainId}, which has no endpoint: set RPC_URL_${chainId}`)
   const standard = (parts[2] ?? parts[4] ?? 'native') as Token['standard']
-  return { id: parts[0].toLowerCase(), chainId, standard, address: written ? checksumAddress(written) : '', tokenId }
+  return {
+    id: parts[0].toLowerCase(),
+    chainId,
+    standard,
+    address: written ? checksumAddress(written) : '',
+    tokenId,
+    decimals: undefined,
+  }
+}
+
+function readDecimals(value: unknown, path: Path, { standard }: Token): number {
+  if (standard !== 'erc20') throw mistake(path, 'is only for an erc20 token')
+  if (Number.isInteger(value) && Number(value) >= 0 && Number(value) <= 255) return Number(value)
+  throw mistake(path, `must be a whole number from 0 to 255, not ${show(value)}`)
 }
 
 function readMin(value: unknown, path: Path, { standard }: Token): string {

@@ -1,25 +1,25 @@
 import { AuthError } from '../errors.ts'
 import type { Hex } from '../message/hex.ts'
 import { type RpcProvider, sendToProvider, sendToUrl } from './endpoint.ts'
-import { createFallback, type Endpoint } from './fallback.ts'
+import { createFallback } from './fallback.ts'
+import { createNode, type Node, type Progress } from './node.ts'
 
 /** Endpoints by chain id: a URL or an EIP-1193 provider, or several in order of preference. */
 export type Rpc = Record<number | string, string | RpcProvider | readonly (string | RpcProvider)[] | undefined>
 
 /** Each method throws `CHAIN_UNAVAILABLE` when no endpoint answers. */
 export interface Chain {
-  blockNumber(): Promise<number>
-  balance(address: string): Promise<bigint>
+  /** The latest block. No endpoint counts that is behind `floor`, or behind a block that has been seen. */
+  head(floor?: number): Promise<number>
+  balance(address: string, block: number): Promise<bigint>
   /** What the call returns, in lower case, or `undefined` if the contract reverts or otherwise fails. */
-  call(call: { to?: string; data: Hex }, blockNumber?: number): Promise<Hex | undefined>
+  call(call: { to?: string; data: Hex }, block: number): Promise<Hex | undefined>
 }
 
 export type Chains = ReadonlyMap<number, Chain>
 
 // Enough to deploy an account and check a passkey in Solidity, and below the cap that public nodes set.
 const CALL_GAS = `0x${(10_000_000).toString(16)}`
-const QUANTITY = /^0x[\da-f]{1,64}$/i
-const DATA = /^0x[\da-f]*$/i
 
 export function createChains(rpc: Rpc = {}): Chains {
   const chains = new Map<number, Chain>()
@@ -28,8 +28,9 @@ export function createChains(rpc: Rpc = {}): Chains {
     if (!/^[1-9]\d*$/.test(key) || !Number.isSafeInteger(chainId)) {
       throw new AuthError('INVALID_CONFIGURATION', 'The keys of rpc must be chain ids: whole numbers above 0.')
     }
-    const endpoints = [given || []].flat().map((target) => toEndpoint(chainId, target))
-    if (endpoints.length > 0) chains.set(chainId, createChain(chainId, endpoints))
+    const progress = { highestBlock: 0 }
+    const nodes = [given || []].flat().map((target) => toNode(chainId, target, progress))
+    if (nodes.length > 0) chains.set(chainId, createChain(chainId, nodes))
   }
   return chains
 }
@@ -38,25 +39,25 @@ export function isRpcUrl(text: string): boolean {
   return /^https?:\/\/\S+$/i.test(text) && URL.canParse(text) && !/^[^@]*%(?![0-7][\da-f])[^@/]*@/i.test(text)
 }
 
-function toEndpoint(chainId: number, target: string | RpcProvider): Endpoint {
-  if (typeof target === 'string' && isRpcUrl(target)) return { send: sendToUrl(target), canSwitchChain: false }
-  if (typeof target === 'object' && typeof target?.request === 'function') {
-    return { send: sendToProvider(target), canSwitchChain: true }
+export function toNode(chainId: number, target: string | RpcProvider, progress: Progress): Node {
+  const isUrl = typeof target === 'string' && isRpcUrl(target)
+  if (!isUrl && typeof (target as RpcProvider | undefined)?.request !== 'function') {
+    throw new AuthError(
+      'INVALID_CONFIGURATION',
+      `rpc for chain ${chainId} must be an http(s) URL or an EIP-1193 provider.`,
+    )
   }
-  throw new AuthError(
-    'INVALID_CONFIGURATION',
-    `rpc for chain ${chainId} must be an http(s) URL or an EIP-1193 provider.`,
-  )
+  const send = isUrl ? sendToUrl(target) : sendToProvider(target as RpcProvider)
+  return createNode({ chainId, send, canSwitchChain: !isUrl, progress })
 }
 
-function createChain(chainId: number, endpoints: Endpoint[]): Chain {
-  const request = createFallback(chainId, endpoints)
+function createChain(chainId: number, nodes: Node[]): Chain {
+  const onAny = createFallback(`Chain ${chainId}`, nodes)
+  const read = (method: string, subject: unknown, block: number): Promise<Hex | undefined> =>
+    onAny((node, signal) => node.read(method, subject, block, signal))
   return {
-    blockNumber: async () => Number(await request('eth_blockNumber', [], QUANTITY)),
-    balance: async (address) => BigInt((await request('eth_getBalance', [address, 'latest'], QUANTITY)) as Hex),
-    call(call, blockNumber) {
-      const block = blockNumber === undefined ? 'latest' : `0x${blockNumber.toString(16)}`
-      return request('eth_call', [{ ...call, gas: CALL_GAS }, block], DATA)
-    },
+    head: (floor = 0) => onAny((node, signal) => node.head(floor, signal)),
+    balance: async (address, block) => BigInt((await read('eth_getBalance', address, block)) as Hex),
+    call: (call, block) => read('eth_call', { ...call, gas: CALL_GAS }, block),
   }
 }

@@ -12,11 +12,19 @@ export type Send = (method: string, params: unknown[], signal: AbortSignal) => P
 /** The endpoint's own failure. Its text is ours alone, since an endpoint's errors can hold its URL and key. */
 export class EndpointError extends Error {}
 
+/** The node lacks a block that another has. Behind a load balancer, that passes within a second or two. */
+export class LaggingError extends EndpointError {}
+
 const MAX_REPLY_BYTES = 256 * 1024
 
 // Nodes agree on no code for a failed execution. These are the words of geth, Erigon, Nethermind, Besu, reth and anvil.
 const EXECUTION_FAILED =
   /revert|out ?of ?gas|invalid ?(?:fe ?)?(?:opcode|jump|instruction|code)|bad (?:instruction|jump)|stack ?(?:underflow|overflow|limit)|\b(?:e?vm) (?:execution )?(?:error|exception)|return data out of bounds|write protection|gas uint64 overflow|max call depth/i
+
+const BLOCK_MISSING =
+  /(?:header|block)[^:]{0,80} not (?:be )?found|unknown block|block ?out ?of ?range|cannot query unfinalized|(?:beyond|after|exceeds) (?:the )?(?:current|last|latest|head)/i
+const STATE_MISSING =
+  /missing (?:trie|node)|no state available|state.{0,80} (?:not |un)available|pruned|time(?:d )?out|syncing/i
 
 export function sendToUrl(text: string): Send {
   const url = new URL(text)
@@ -30,11 +38,13 @@ export function sendToUrl(text: string): Send {
   return async (method, params, signal) => {
     const body = JSON.stringify({ jsonrpc: '2.0', id: 1, method, params })
     const response = await fetch(url, { method: 'POST', headers, body, signal, redirect: 'manual' })
+    const { text, isWhole } = await readReply(response)
     if (!response.ok) {
-      await response.body?.cancel()
+      // Some gateways give a node's error a status of their own.
+      const error = parseReply(text)?.error
+      if (classify(error) !== 'endpoint failed') return toFailure(error)
       throw new EndpointError(`answered HTTP ${response.status}`)
     }
-    const { text, isWhole } = await readReply(response)
     if (isWhole) return toOutcome(text)
     // A contract can return or revert with megabytes, and that is no fault of the endpoint.
     const isContractData = /"result"\s*:\s*"0x[\da-f]*$/i.test(text) || EXECUTION_FAILED.test(text.slice(0, 200))
@@ -49,7 +59,11 @@ export function sendToProvider(provider: RpcProvider): Send {
       signal.addEventListener('abort', () => reject(signal.reason))
       Promise.resolve(provider.request({ method, params } as never)).then(
         (result) => resolve({ result }),
-        (error: unknown) => (isExecutionFailure(error) ? resolve('contract failed') : reject(error)),
+        (error: unknown) => {
+          const kind = classify(error)
+          if (kind === 'contract failed') resolve(kind)
+          else reject(kind === 'lagging' ? new LaggingError('lacks the latest block') : error)
+        },
       )
     })
 }
@@ -68,23 +82,37 @@ async function readReply(response: Response): Promise<{ text: string; isWhole: b
   return { text, isWhole: true }
 }
 
-function toOutcome(text: string): RpcOutcome {
-  let reply: { result?: unknown; error?: { code?: unknown } } | null
+function parseReply(text: string): { result?: unknown; error?: unknown } | null | undefined {
   try {
-    reply = JSON.parse(text)
+    return JSON.parse(text)
   } catch {
-    throw new EndpointError('did not answer in JSON')
+    return undefined
   }
-  if (!reply?.error) return { result: reply?.result }
-  if (isExecutionFailure(reply.error)) return 'contract failed'
-  throw new EndpointError(`answered JSON-RPC error ${Number(reply.error.code)}`)
+}
+
+function toOutcome(text: string): RpcOutcome {
+  const reply = parseReply(text)
+  if (reply === undefined) throw new EndpointError('did not answer in JSON')
+  return reply?.error ? toFailure(reply.error) : { result: reply?.result }
+}
+
+function toFailure(error: unknown): 'contract failed' {
+  const kind = classify(error)
+  if (kind === 'contract failed') return kind
+  const words = `answered JSON-RPC error ${Number((error as { code?: unknown }).code)}`
+  throw kind === 'lagging' ? new LaggingError(words) : new EndpointError(words)
 }
 
 /** Libraries wrap the node's error in their own, and ethers calls any failed call a revert, so the innermost decides. */
-function isExecutionFailure(error: unknown, depth = 0): boolean {
-  if (typeof error !== 'object' || error === null) return false
-  const { code, message, cause, error: wrapped, info } = error as Record<string, unknown>
+function classify(error: unknown, depth = 0): 'contract failed' | 'lagging' | 'endpoint failed' {
+  if (typeof error !== 'object' || error === null) return 'endpoint failed'
+  const { code, message, data, cause, error: wrapped, info } = error as Record<string, unknown>
   const inner = (info as { error?: unknown } | undefined)?.error ?? wrapped ?? cause
-  if (typeof inner === 'object' && inner !== null && depth < 8) return isExecutionFailure(inner, depth + 1)
-  return code === 3 || EXECUTION_FAILED.test(String(message).slice(0, 200))
+  if (typeof inner === 'object' && inner !== null && depth < 8) return classify(inner, depth + 1)
+  // Nethermind puts the cause in `data`.
+  const words = `${String(message).slice(0, 200)} ${typeof data === 'string' ? data.slice(0, 200) : ''}`
+  // A contract chooses its reason, so no word in that may make a revert pass for an outage.
+  if (code === 3 || /revert/i.test(words)) return 'contract failed'
+  if (BLOCK_MISSING.test(words)) return 'lagging'
+  return EXECUTION_FAILED.test(words) && !STATE_MISSING.test(words) ? 'contract failed' : 'endpoint failed'
 }

@@ -20,14 +20,17 @@ export function addAuditCommands(program: Command): void {
     .argument('[file]', "an export, or - for standard input; by default the database's own trail")
     .option('--json', 'print JSON')
     .action((file: string | undefined, { json }: { json?: true }) =>
-      withAdmin(async (admin) => {
-        const report = await admin.verifyAudit(file === undefined ? undefined : readEntries(file))
-        const { verified, unverifiable, mismatches } = report
-        if (mismatches.length > 0) process.exitCode = 1
-        if (json) return print(JSON.stringify(report))
-        for (const { row, reason } of mismatches) await print(`Row ${row}: ${reason}`)
-        await print(`${verified} verified, ${mismatches.length} mismatched, ${unverifiable} unverifiable.`)
-      }),
+      withAdmin(
+        async (admin) => {
+          const report = await admin.verifyAudit(file === undefined ? undefined : readEntries(file))
+          const { verified, unverifiable, mismatches } = report
+          if (mismatches.length > 0) process.exitCode = 1
+          if (json) return print(JSON.stringify(report))
+          for (const { row, reason } of mismatches) await print(`Row ${row}: ${reason}`)
+          await print(`${verified} verified, ${mismatches.length} mismatched, ${unverifiable} unverifiable.`)
+        },
+        { needsDatabase: file === undefined },
+      ),
     )
 }
 

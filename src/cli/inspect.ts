@@ -1,9 +1,10 @@
-import { createChains } from '../chain/chains.ts'
+import { type Chains, createChains } from '../chain/chains.ts'
 import { AuthError, printable } from '../errors.ts'
 import type { MessageFields } from '../message/fields.ts'
 import { parseMessage } from '../message/parse.ts'
-import { loadEnv } from '../server/env.ts'
-import { readRpc } from '../server/settings.ts'
+import { readRpc } from '../server/settings/connections.ts'
+import { loadEnv } from '../server/settings/env.ts'
+import { Findings } from '../server/settings/findings.ts'
 import { dropByteOrderMark } from '../server/text-file.ts'
 import { checkSigner, checkTimes } from '../verify/checks.ts'
 import { proveAccount } from '../verify/prove.ts'
@@ -34,7 +35,7 @@ export async function inspect(path: string, signature: string | undefined): Prom
     await noteTimes(fields)
     if (signature !== undefined) {
       const signed = { text, signature: signature.trim(), address: fields.address, chainId: fields.chainId }
-      const { method, account, blockNumber } = await proveAccount(signed, createChains(readRpc(loadEnv())))
+      const { method, account, blockNumber } = await proveAccount(signed, loadChains())
       const how = method === 'key' ? 'made by the key of' : `approved at block ${blockNumber} by the contract`
       await print(`The signature is valid: ${how} ${account}.`)
     }
@@ -46,6 +47,13 @@ export async function inspect(path: string, signature: string | undefined): Prom
   }
   if (text === original) await print('This is a valid ERC-4361 message.')
   return text === original
+}
+
+function loadChains(): Chains {
+  const findings = new Findings()
+  const rpc = readRpc(loadEnv(findings), findings)
+  findings.throwFaults()
+  return createChains(rpc)
 }
 
 async function printFields(fields: MessageFields): Promise<void> {

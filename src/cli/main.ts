@@ -1,10 +1,10 @@
 #!/usr/bin/env node
 import { Command } from 'commander'
 import manifest from '../../package.json' with { type: 'json' }
-import { loadEnv } from '../server/env.ts'
 import { describeError } from '../server/log.ts'
 import { serve } from '../server/serve.ts'
 import { addAuditCommands } from './audit.ts'
+import { doctor } from './doctor/doctor.ts'
 import { inspect } from './inspect.ts'
 import { addMaintenanceCommands } from './maintenance.ts'
 import { addSessionCommands } from './sessions.ts'
@@ -19,7 +19,7 @@ program
   .command('serve')
   .description('migrate the database, then serve')
   // Redis and the metrics port would keep the process alive.
-  .action(() => serve(loadEnv()).then(() => process.exit()))
+  .action(() => serve().then(() => process.exit()))
 
 program
   .command('inspect')
@@ -28,6 +28,15 @@ program
   .option('--signature <hex>', 'check this signature too; a smart account needs RPC_URL_<chain>')
   .action(async (file: string, { signature }: { signature?: string }) => {
     if (!(await inspect(file, signature))) process.exitCode = 1
+  })
+
+program
+  .command('doctor')
+  .description(
+    'check the settings, the database, each endpoint and each rule, and say who can get in; exits 1 on a fault',
+  )
+  .action(async () => {
+    if (!(await doctor())) process.exitCode = 1
   })
 
 addUserCommands(program)
@@ -39,5 +48,6 @@ addMaintenanceCommands(program)
 process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? undefined : 1))
 
 program.parseAsync().catch((error: unknown) => {
-  process.stderr.write(`walletgate: ${describeError(error)}\n`, () => process.exit(1))
+  const faults: unknown[] = error instanceof AggregateError ? error.errors : [error]
+  process.stderr.write(faults.map((fault) => `walletgate: ${describeError(fault)}\n`).join(''), () => process.exit(1))
 })

@@ -1,6 +1,5 @@
-import { existsSync } from 'node:fs'
 import type { Command } from 'commander'
-import { AuthError, printable } from '../errors.ts'
+import { printable } from '../errors.ts'
 import { count, print } from './output.ts'
 import { withAdmin } from './with-admin.ts'
 
@@ -9,8 +8,9 @@ export function addMaintenanceCommands(program: Command): void {
     .command('migrate')
     .description("bring the database's tables up to date")
     .action(() =>
-      withAdmin(async (admin) =>
-        print(`Applied ${count(await admin.migrate(), 'migration')}. The database is up to date.`),
+      withAdmin(
+        async (admin) => print(`Applied ${count(await admin.migrate(), 'migration')}. The database is up to date.`),
+        { needsDatabase: false },
       ),
     )
 
@@ -19,11 +19,7 @@ export function addMaintenanceCommands(program: Command): void {
     .description('copy a SQLite database to a new file, safely while the server runs')
     .argument('<file>')
     .action((file: string) =>
-      withAdmin(async (admin, { database }) => {
-        // Run in the wrong folder, this would otherwise make an empty database and back that up.
-        if ('sqlitePath' in database && !existsSync(database.sqlitePath)) {
-          throw new AuthError('NOT_FOUND', `There is no database at ${database.sqlitePath}. Check DATABASE_URL.`)
-        }
+      withAdmin(async (admin) => {
         await admin.backup(file)
         await print(`Backed up to ${printable(file)}.`)
       }),
@@ -38,9 +34,7 @@ export function addMaintenanceCommands(program: Command): void {
     .action(({ revoke = false }: { revoke?: boolean }) =>
       withAdmin(
         async (admin) => print(`Access tokens are now signed with key ${await admin.rotateKeys({ revoke })}.`),
-        {
-          needsSecret: true,
-        },
+        { needsSecret: true },
       ),
     )
 }

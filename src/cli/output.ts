@@ -10,6 +10,10 @@ export async function print(line: string): Promise<void> {
   if (!process.stdout.write(`${line}\n`)) await once(process.stdout, 'drain')
 }
 
+export function warn(line: string): void {
+  process.stderr.write(`walletgate: warning: ${line}\n`)
+}
+
 export async function printList<Row>(
   rows: AsyncIterable<Row>,
   columns: Columns<Row>,

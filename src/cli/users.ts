@@ -33,10 +33,13 @@ export function addUserCommands(program: Command): void {
       .argument('<account>', '0x… for a key account, eip155:<chain>:0x… for a contract account')
       .option('--json', 'print the user as JSON')
       .action((account: string, { json }: { json?: true }) =>
-        withAdmin(async (admin) => {
-          const user = await admin[method](account)
-          await print(json ? JSON.stringify(user) : `${done} user ${user.id} (${COLUMNS.ACCOUNTS?.(user)}).`)
-        }),
+        withAdmin(
+          async (admin) => {
+            const user = await admin[method](account)
+            await print(json ? JSON.stringify(user) : `${done} user ${user.id} (${COLUMNS.ACCOUNTS?.(user)}).`)
+          },
+          { needsDatabase: name !== 'add' },
+        ),
       )
   }
 }

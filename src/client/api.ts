@@ -49,6 +49,9 @@ export function createApi(options: Pick<ClientOptions, 'baseUrl' | 'mode' | 'sto
     },
     async request(method, path, body) {
       const token = isBearer && api.load().token
+      // The browsers inside iOS 15's apps have no `AbortSignal.timeout`.
+      const timeout = new AbortController()
+      const timer = setTimeout(() => timeout.abort(), TIMEOUT_MS)
       const response = await fetch(baseUrl + path, {
         method,
         credentials: isBearer ? 'omit' : 'include',
@@ -57,9 +60,10 @@ export function createApi(options: Pick<ClientOptions, 'baseUrl' | 'mode' | 'sto
           ...(token && { authorization: `Bearer ${token}` }),
         },
         body: JSON.stringify(body),
-        signal: AbortSignal.timeout(TIMEOUT_MS),
+        signal: timeout.signal,
       }).catch(() => undefined)
       const reply = await response?.json().catch(() => undefined)
+      clearTimeout(timer)
       api.serverTime = Date.parse(response?.headers.get('date') ?? '') || Date.now()
       if (response?.ok && reply !== undefined) return reply
       const { code, message } = (reply?.error ?? {}) as { code?: ClientErrorCode; message?: string }
@@ -67,19 +71,12 @@ export function createApi(options: Pick<ClientOptions, 'baseUrl' | 'mode' | 'sto
         ? clientError(code, message, response?.status)
         : clientError('NETWORK_ERROR', 'The sign-in server cannot be reached, or does not allow this site. Try again.')
     },
-    async issue<Reply>(signer?: object): Promise<Reply> {
-      const { mode, expiresIn } = options
-      const send = (): Promise<Reply> =>
-        api.request('POST', signer ? '/challenge' : '/nonce', { ...signer, mode, expiresIn })
-      // Two requests that both left without the attempt cookie would get different ones, and one would be lost.
-      try {
-        return await (globalThis.navigator?.locks?.request(storageKey, send) ?? send())
-      } catch (error) {
-        // Locks are blocked where storage is.
-        if ((error as Error).name === 'SecurityError') return send()
-        throw error
-      }
-    },
+    issue: (signer) =>
+      api.request('POST', signer ? '/challenge' : '/nonce', {
+        ...signer,
+        mode: options.mode,
+        expiresIn: options.expiresIn,
+      }),
   }
   return api
 }

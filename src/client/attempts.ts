@@ -23,10 +23,12 @@ export interface Attempts {
   discard(): void
 }
 
+type SiteOptions = Pick<ClientOptions, 'statement' | 'baseUrl'>
+
 export const RETRY_MS = 10_000
 export const MAX_FRESH_MS = 240_000
 
-export function createAttempts(api: Api, options: Pick<ClientOptions, 'statement'>): Attempts {
+export function createAttempts(api: Api, options: SiteOptions): Attempts {
   let ready: { key: string; staleAt: number; issued: Promise<Issued> } | undefined
   // The last to arrive. While its successor is on the way, it is still good.
   let spare: { key: string; usableUntil: number; issued: Issued } | undefined
@@ -85,11 +87,12 @@ export function createAttempts(api: Api, options: Pick<ClientOptions, 'statement
   }
 }
 
-/** The fields of a message that come from the page. */
-export function describeSite({ statement }: Pick<ClientOptions, 'statement'>): {
+/** The fields of a message that come from the page. An app's page, as at capacitor://localhost, names the server instead. */
+export function describeSite({ statement, baseUrl }: SiteOptions): {
   domain: string
   uri: string
   statement: string | undefined
 } {
-  return { domain: location.host, uri: location.origin, statement: statement || undefined }
+  const { host, origin } = location.protocol.startsWith('http') ? location : new URL(baseUrl ?? '', location.href)
+  return { domain: host, uri: origin, statement: statement || undefined }
 }

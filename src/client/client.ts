@@ -6,14 +6,13 @@ import { type Attempt, createAttempts, MAX_FRESH_MS, RETRY_MS } from './attempts
 import { noWallet } from './errors.ts'
 import { linkWallet } from './link.ts'
 import type { Client, ClientError, ClientOptions, ClientState, Provider, Wallet } from './types.ts'
+import { confirmCookie, type SignedIn, submit } from './verify.ts'
 import { discoverWallets, readSigner, sign } from './wallets.ts'
 import { createWatcher, owns } from './watch.ts'
 
-type SignedIn = Identity & { token?: string }
 /** Moves a sign-in on. It throws once that has been cancelled or overtaken. */
 type Step = (changes: Partial<ClientState>) => void
 
-const POLL_MS = 2000
 const LINKING_MS = 600_000
 
 export const INITIAL_STATE: ClientState = {
@@ -36,6 +35,7 @@ export function createIdleClient(options: ClientOptions): Client & { start(): vo
   let running: AbortController | undefined
   let timer: ReturnType<typeof setTimeout> | undefined
   let signingOut: Promise<void> | undefined
+  let lookAgain: (() => void) | undefined
   let hasLoaded = false
   // Each counts its kind of action, so that a slow answer to an old one is dropped.
   let signIns = 0
@@ -123,18 +123,8 @@ export function createIdleClient(options: ClientOptions): Client & { start(): vo
   }
 
   async function verify({ message, secret }: Attempt, signature: string, step: Step): Promise<SignedIn> {
-    for (let isAwaitingApproval = false; ; isAwaitingApproval = true) {
-      step({ status: 'verifying', isAwaitingApproval })
-      try {
-        return await api.request('POST', '/verify', { message, signature, secret })
-      } catch (error) {
-        // A Safe answers `0x` at once, and approves on chain later. The attempt's expiry ends the wait.
-        const mayPass = /INVALID_SIGNATURE|_UNAVAILABLE|RATE_LIMITED|NETWORK/.test((error as ClientError).code)
-        if (signature !== '0x' || !mayPass) throw error
-      }
-      step({ isAwaitingApproval: true })
-      await new Promise((resolve) => setTimeout(resolve, POLL_MS))
-    }
+    const onTry = (isAwaitingApproval: boolean): void => step({ status: 'verifying', isAwaitingApproval })
+    return confirmCookie(api, await submit(api, '/verify', { message, signature, secret }, onTry))
   }
 
   async function signInWithProvider(provider: Provider | undefined, step: Step): Promise<SignedIn> {
@@ -179,6 +169,7 @@ export function createIdleClient(options: ClientOptions): Client & { start(): vo
       return () => void listeners.delete(listener)
     },
     signIn(chosen) {
+      lookAgain?.()
       // As a click handler, it is handed an event.
       const wallet = chosen?.provider ? chosen : givenProvider ? undefined : state.wallets[0]
       return run((step) => signInWithProvider(wallet?.provider ?? givenProvider, step), wallet)
@@ -223,7 +214,7 @@ export function createIdleClient(options: ClientOptions): Client & { start(): vo
       running?.abort()
       running = new AbortController()
       const { signal } = running
-      discoverWallets((wallets) => set({ wallets }), signal)
+      lookAgain = discoverWallets((wallets) => set({ wallets }), signal)
       addEventListener('storage', ({ key }) => (key === api.storageKey || key === null) && refresh(), { signal })
       document.addEventListener('visibilitychange', () => document.hidden || refresh(), { signal })
       void refresh()

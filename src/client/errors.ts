@@ -12,12 +12,14 @@ export function walletLocked(): ClientError {
   return clientError('WALLET_LOCKED', 'Your wallet is locked or shares no account. Unlock it, then try again.')
 }
 
+export function declined(): ClientError {
+  return clientError('REQUEST_REFUSED', 'You declined the request in your wallet. Try again when you are ready.')
+}
+
 export function fromWallet(error: unknown): ClientError {
   const { code, message } = Object(error) as { code?: unknown; message?: string }
   // 5000 is WalletConnect's code for a refusal.
-  if (code === 4001 || code === 5000) {
-    return clientError('REQUEST_REFUSED', 'You declined the request in your wallet. Try again when you are ready.')
-  }
+  if (code === 4001 || code === 5000) return declined()
   if (code === -32_002) {
     return clientError('REQUEST_PENDING', 'Your wallet already has a request open. Answer it there, then try again.')
   }

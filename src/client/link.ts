@@ -1,12 +1,12 @@
 import type { Api } from './api.ts'
 import { clientError } from './errors.ts'
 import type { Provider } from './types.ts'
-import { ask, readSigner, sign } from './wallets.ts'
+import { ask, readSigner, requestAccounts, sign } from './wallets.ts'
 
 /** Has the wallet sign for an account that is not yet the user's, and links that. */
 export async function linkWallet(api: Api, provider: Provider, isOwn: (address: string) => boolean): Promise<void> {
   const findOther = async (): Promise<string | undefined> =>
-    (await ask<string[]>(provider, 'eth_requestAccounts')).find((address) => !isOwn(address))
+    (await requestAccounts(provider))?.find((address) => !isOwn(address))
   let address = await findOther()
   if (!address) {
     // This opens the account picker, in the wallets that have one.

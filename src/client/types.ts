@@ -25,6 +25,7 @@ export type ClientErrorCode =
   | 'REQUEST_PENDING'
   | 'WALLET_ERROR'
   | 'NETWORK_ERROR'
+  | 'COOKIE_BLOCKED'
 
 /** `message` is a sentence that can be shown to the user. */
 export interface ClientError extends Error {

@@ -1,6 +1,6 @@
 import { textToHex } from '../message/hex.ts'
-import { fromWallet, walletLocked } from './errors.ts'
-import type { Provider, Wallet } from './types.ts'
+import { declined, fromWallet, walletLocked } from './errors.ts'
+import type { ClientError, Provider, Wallet } from './types.ts'
 
 export interface Signer {
   address: string
@@ -12,11 +12,17 @@ interface Announcement {
   provider?: Provider
 }
 
-/** Reports the wallets that announce themselves (EIP-6963), or failing those `window.ethereum`. */
-export function discoverWallets(report: (wallets: Wallet[]) => void, signal: AbortSignal): void {
+const LOOK_AGAIN_MS = [500, 1200, 2000, 3000, 5000]
+
+const getInjected = (): Provider | undefined => (window as { ethereum?: Provider }).ethereum
+
+/** Reports the wallets that announce themselves (EIP-6963), or failing those `window.ethereum`. Gives a way to look again. */
+export function discoverWallets(report: (wallets: Wallet[]) => void, signal: AbortSignal): () => void {
   const found = new Map<string, Wallet>()
+  let injected: Provider | undefined
   const update = (): void => {
-    const provider = (window as { ethereum?: Provider }).ethereum
+    const provider = getInjected()
+    injected = provider
     report(
       found.size || !provider
         ? [...found.values()]
@@ -36,6 +42,10 @@ export function discoverWallets(report: (wallets: Wallet[]) => void, signal: Abo
   addEventListener('ethereum#initialized', update, { signal })
   dispatchEvent(new Event('eip6963:requestProvider'))
   update()
+  // Some in-app browsers add `window.ethereum` late, and with no event.
+  const lookAgain = (): void => void (signal.aborted || found.size || injected === getInjected() || update())
+  for (const delayMs of LOOK_AGAIN_MS) setTimeout(lookAgain, delayMs)
+  return lookAgain
 }
 
 export async function ask<Result>(provider: Provider, method: string, params?: unknown[]): Promise<Result> {
@@ -46,8 +56,22 @@ export async function ask<Result>(provider: Provider, method: string, params?: u
   }
 }
 
+/** A Safe App's provider is connected from the start, and knows no `eth_requestAccounts`. */
+export async function requestAccounts(provider: Provider): Promise<string[] | null> {
+  try {
+    return await ask(provider, 'eth_requestAccounts')
+  } catch (error) {
+    if ((error as ClientError).code !== 'WALLET_ERROR') throw error
+    const accounts = await ask<string[] | null>(provider, 'eth_accounts').catch(() => null)
+    if (!accounts?.length) throw error
+    return accounts
+  }
+}
+
 export async function readSigner(provider: Provider, method: 'eth_accounts' | 'eth_requestAccounts'): Promise<Signer> {
-  const address = (await ask<string[] | null>(provider, method))?.[0]
+  const address = (
+    await (method === 'eth_accounts' ? ask<string[] | null>(provider, method) : requestAccounts(provider))
+  )?.[0]
   if (!address) throw walletLocked()
   const chainId = toChainId(await ask(provider, 'eth_chainId'))
   // They go into the message unchecked.
@@ -56,8 +80,11 @@ export async function readSigner(provider: Provider, method: 'eth_accounts' | 'e
   return { address, chainId }
 }
 
-export function sign(provider: Provider, message: string, address: string): Promise<string> {
-  return ask(provider, 'personal_sign', [textToHex(message), address])
+export async function sign(provider: Provider, message: string, address: string): Promise<string> {
+  const signature = await ask<string | null>(provider, 'personal_sign', [textToHex(message), address])
+  // Some wallets resolve with nothing when the user closes the prompt.
+  if (!signature) throw declined()
+  return signature
 }
 
 /** Wallets say `0xa`, `"10"`, `10` or `eip155:10`. */

@@ -11,6 +11,11 @@ export interface Watcher {
 // Wallets drop out and come back while they reconnect or switch chains.
 const DISCONNECT_GRACE_MS = 1500
 
+/** A wallet that lost its node has not lost its user. These are WebSocket's codes for a fault, and EIP-1193's for no chain. */
+function isTransportFault(code: number): boolean {
+  return (code > 1000 && code <= 1015) || code === 4900 || code === 4901
+}
+
 export function owns(identity: Identity | null, address: string): boolean {
   return Boolean(identity?.user.accounts.some((own) => own.address.toLowerCase() === address.toLowerCase()))
 }
@@ -27,8 +32,7 @@ export function createWatcher(
   let timer: ReturnType<typeof setTimeout> | undefined
 
   function onDisconnect(error?: { code?: number }): void {
-    // 1013 is a wallet that lost its node and will try again.
-    if (error?.code === 1013) return
+    if (isTransportFault(Number(error?.code))) return
     clearTimeout(timer)
     if (wasConnected && options.signOutOnDisconnect !== false) timer = setTimeout(signOut, DISCONNECT_GRACE_MS)
   }

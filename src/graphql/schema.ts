@@ -9,7 +9,7 @@ import {
 import type { Caller } from '../engine/core/caller.ts'
 import { AuthError } from '../errors.ts'
 import type { HttpContext } from '../http/context.ts'
-import { readCookie } from '../http/cookies.ts'
+import { readCookies } from '../http/cookies.ts'
 import { type RequestContext, readBearerToken, readCaller } from '../http/exchange.ts'
 import { toRefusal } from '../http/router.ts'
 import { createResolvers } from './resolvers.ts'
@@ -57,9 +57,10 @@ function readGraphqlCaller(http: HttpContext, context: GraphqlContext): Caller {
   const caller = readCaller(http, context)
   const { headers } = context.request
   const cookies = headers.get('cookie')
-  const cookie = readCookie(cookies, 'Authorization') ?? readCookie(cookies, 'gql:default')
+  const [cookie] = [...readCookies(cookies, 'Authorization'), ...readCookies(cookies, 'gql:default')]
+  const cookieToken = readToken(cookie?.replaceAll('"', '').replace(/%20|\+/, ' ') ?? null)
   caller.bearerToken ??= readToken(headers.get('authorization'))
-  caller.cookieToken ??= readToken(cookie?.replaceAll('"', '').replace(/%20|\+/, ' ') ?? null)
+  if (cookieToken && caller.cookieTokens?.length === 0) caller.cookieTokens = [cookieToken]
   return caller
 }
 

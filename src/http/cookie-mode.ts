@@ -15,10 +15,10 @@ export async function bindByCookie<Issued>(
   exchange: Exchange,
   issue: (binding: Binding) => Promise<Issued>,
 ): Promise<Issued> {
-  const existing = cookies.attempt.read(exchange.request.headers.get('cookie'))
-  const value = existing && /^[\da-f]{32}$/.test(existing) ? existing : createNonce()
+  const header = exchange.request.headers.get('cookie')
+  const value = cookies.attempt.read(header).at(-1) ?? createNonce()
   const issued = await issue({ kind: 'cookie', value })
-  exchange.headers['set-cookie'] = cookies.attempt.set(value)
+  exchange.cookies.push(...cookies.attempt.set(header, value))
   return issued
 }
 
@@ -27,14 +27,14 @@ export async function signInByCookie(
   exchange: Exchange,
   { message, signature }: { message: string; signature: string },
 ): Promise<Identity> {
-  const binding = http.cookies.attempt.read(exchange.request.headers.get('cookie'))
+  const bindings = http.cookies.attempt.read(exchange.request.headers.get('cookie'))
   const signedIn = await signIn(http.engine, readCaller(http, exchange), {
     message,
     signature,
     kind: 'cookie',
-    binding,
+    bindings,
   })
-  exchange.headers['set-cookie'] = http.cookies.session.set(signedIn.token)
+  exchange.cookies.push(http.cookies.session.set(signedIn.token))
   return toIdentity(signedIn)
 }
 
@@ -42,7 +42,7 @@ export async function signOutAndClearCookie(http: HttpContext, exchange: Exchang
   const caller = readCaller(http, exchange)
   await signOut(http.engine, caller)
   // A bearer token's sign-out leaves alone a cookie that holds another session.
-  if (caller.bearerToken === undefined || caller.bearerToken === caller.cookieToken) {
-    exchange.headers['set-cookie'] = http.cookies.session.clear()
+  if (caller.bearerToken === undefined || caller.cookieTokens?.includes(caller.bearerToken)) {
+    exchange.cookies.push(http.cookies.session.clear())
   }
 }

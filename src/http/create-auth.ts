@@ -31,6 +31,12 @@ const HTTP_CONTEXT = Symbol.for('walletgate.http')
 export function createAuth(options: AuthOptions): Auth {
   const engine = createEngine(options)
   const http = createHttpContext(engine)
+  if (options.signupEnabled === undefined && !engine.config.signupEnabled) {
+    const cure = 'Pass signupEnabled: true to open it, or false if that is what you mean.'
+    console.warn(
+      `walletgate: Sign-up is closed in production, so only registered users can sign in, whatever their roles. ${cure}`,
+    )
+  }
 
   const callerOf = (credentials: Credentials): Caller => {
     if (typeof credentials === 'string') return { bearerToken: credentials }
@@ -66,7 +72,7 @@ export function createAuth(options: AuthOptions): Auth {
     },
     async verify(input, context) {
       const { message, signature, secret } = readInput('verify', input)
-      const signedAttempt = { message, signature, kind: 'bearer', binding: secret ?? undefined } as const
+      const signedAttempt = { message, signature, kind: 'bearer', bindings: secret ? [secret] : [] } as const
       const signedIn = await signIn(engine, callerIn(context), signedAttempt, context?.authorize)
       return { ...toIdentity(signedIn), token: signedIn.token }
     },

@@ -12,29 +12,40 @@ export interface Exchange extends RequestContext {
   readonly request: Request
   /** The reply's headers, kept as a plain object because `Headers` is slow. */
   readonly headers: Record<string, string>
+  /** The reply's `Set-Cookie` values. */
+  readonly cookies: string[]
   /** The pattern that matched, and the code of any refusal: what logs and metrics may know of a request. */
   route?: string
   code?: string
 }
 
 export function createExchange(request: Request, clientAddress: string | undefined): Exchange {
-  return { request, clientAddress, headers: { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' } }
+  return {
+    request,
+    clientAddress,
+    cookies: [],
+    headers: { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' },
+  }
 }
 
 export function readCaller(
-  { cookies, limiter }: HttpContext,
+  { engine, cookies, limiter }: HttpContext,
   { request, clientAddress }: RequestContext & { request: Pick<Request, 'headers' | 'method'> },
 ): Caller {
   const { headers, method } = request
-  const origin = headers.get('origin') ?? undefined
-  const site = origin === undefined ? headers.get('sec-fetch-site') : null
+  const sent = headers.get('origin') ?? undefined
+  const site = sent === undefined || sent === 'null' ? headers.get('sec-fetch-site') : null
+  // Under `Referrer-Policy: no-referrer` a page's own forms say `null`. So do sandboxed frames, but not as same-origin.
+  const origin = site === 'same-origin' ? undefined : sent
   return {
     origin,
     isFromAnotherOrigin: site !== null && site !== 'same-origin' && site !== 'none',
     // A WebSocket opens with a GET, and CORS does not cover what follows.
     changesState: isUnsafeMethod(method) || (origin !== undefined && headers.has('sec-websocket-key')),
     bearerToken: readBearerToken(headers.get('authorization')),
-    cookieToken: cookies.session.read(headers.get('cookie')),
+    cookieTokens: engine.config.appOrigins.includes(origin as string)
+      ? undefined
+      : cookies.session.read(headers.get('cookie')),
     charge: limiter && clientAddress ? () => limiter.charge(toClientKey(clientAddress)) : undefined,
   }
 }
@@ -49,7 +60,11 @@ export function readBearerToken(authorization: string | null): string | undefine
 
 export function reply(exchange: Exchange, contentType: string, body: BodyInit | null, status = 200): Response {
   exchange.headers['content-type'] = contentType
-  return new Response(body, { status, headers: exchange.headers })
+  const { headers, cookies } = exchange
+  if (cookies.length === 1) headers['set-cookie'] = cookies[0] as string
+  if (cookies.length <= 1) return new Response(body, { status, headers })
+  const lines = cookies.map((cookie): [string, string] => ['set-cookie', cookie])
+  return new Response(body, { status, headers: [...Object.entries(headers), ...lines] })
 }
 
 export function replyJson(exchange: Exchange, body: unknown, status = 200): Response {

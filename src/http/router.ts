@@ -4,11 +4,15 @@ import type { HttpContext } from './context.ts'
 import { addCorsHeaders, replyToPreflight } from './cors.ts'
 import { createExchange, type Exchange, type RequestContext, replyJson } from './exchange.ts'
 
+const METHODS = ['GET', 'POST', 'PATCH', 'DELETE'] as const
+
 export interface Route {
-  method: 'GET' | 'POST' | 'PATCH' | 'DELETE' | 'ALL'
+  method: (typeof METHODS)[number] | 'ALL'
   /** May hold one `:parameter`, whose value `handle` is given. */
   path: string
   handle(exchange: Exchange, parameter: string | undefined): Promise<Response> | Response
+  /** Refuses a trailing slash, where that could be a parameter that was left empty. */
+  isExact?: boolean
   /** The body of a refusal, where it is not the usual `{error: {code, message}}`. */
   describeError?(error: AuthError): unknown
 }
@@ -23,7 +27,9 @@ export function createRouter(
   const app = new Hono<{ Bindings: Exchange }>({ getPath })
   for (const route of routes) {
     const parameter = /:(\w+)/.exec(route.path)?.[1]
-    app.on(route.method, route.path, async ({ env: exchange, req }) => {
+    // Next.js adds a slash to every path under `trailingSlash`.
+    const paths = route.isExact || /[/*]$/.test(route.path) ? [route.path] : [route.path, `${route.path}/`]
+    app.on(route.method, paths, async ({ env: exchange, req }) => {
       exchange.route = route.path
       try {
         return await route.handle(exchange, parameter && req.param(parameter))
@@ -34,6 +40,15 @@ export function createRouter(
   }
   app.notFound(({ env: exchange, req }) => {
     if (req.method === 'OPTIONS') return replyToPreflight(exchange)
+    const allowed = METHODS.filter((method) => app.router.match(method, req.path)[0].length > 0)
+    if (allowed.length > 0) {
+      exchange.headers.allow = [...allowed, ...(allowed.includes('GET') ? ['HEAD'] : []), 'OPTIONS'].join(', ')
+      return replyWithError(
+        http,
+        exchange,
+        new AuthError('METHOD_NOT_ALLOWED', `${quote(req.path)} takes ${allowed.join(' or ')}.`),
+      )
+    }
     return replyWithError(
       http,
       exchange,
@@ -92,4 +107,9 @@ function replyWithError(
   exchange.code = code
   if (retryAfterSeconds) exchange.headers['retry-after'] = String(retryAfterSeconds)
   return replyJson(exchange, describe?.(refusal) ?? { error: { code, message } }, status)
+}
+
+/** A refusal as the routes send it, for an adapter that guards an app's own. */
+export function toErrorResponse({ code, message, status }: AuthError): Response {
+  return Response.json({ error: { code, message } }, { status, headers: { 'cache-control': 'no-store' } })
 }

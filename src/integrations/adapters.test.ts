@@ -1,13 +1,16 @@
+import { createAdaptorServer } from '@hono/node-server'
 import express from 'express'
+import { Hono } from 'hono'
 import { afterEach, describe, expect, it, vi } from 'vitest'
 import { startApp } from '../../e2e/support/app.ts'
-import { checkExpress } from '../../e2e/support/express.ts'
+import { checkExpress, listen } from '../../e2e/support/express.ts'
 import { startServer } from '../../e2e/support/server.ts'
 import { SQLITE } from '../../e2e/support/stores.ts'
 import { visitor } from '../../e2e/support/visitor.ts'
 import { messageFor, newWallet } from '../../e2e/support/wallet.ts'
 import { httpContextOf } from '../http/create-auth.ts'
-import { sqliteStore } from '../store/sqlite.ts'
+import { sqliteStore } from '../store/sqlite/index.ts'
+import { honoAuth } from './hono.ts'
 import { defineAuth, readSession, routeHandlers } from './next.ts'
 import { nextAuthParts } from './next-auth.ts'
 import { scaffoldEthPreset } from './presets/index.ts'
@@ -15,6 +18,27 @@ import { scaffoldEthPreset } from './presets/index.ts'
 afterEach(() => vi.unstubAllEnvs())
 
 describe('Express 5', () => checkExpress(express))
+
+it('signs in and guards a route in Hono, behind a middleware that reads the body', async () => {
+  const { routes, requireSession } = honoAuth((await startApp({ rateLimit: '3/1m' })).auth)
+  const app = new Hono()
+    .use((context, next) => context.req.text().then(next), routes)
+    .get('/staff', requireSession({ role: 'staff' }), (context) => context.text(''))
+    .get('/me', requireSession(), (context) => context.json(context.var.identity))
+  const browser = visitor(await listen(createAdaptorServer({ fetch: app.fetch, overrideGlobalObjects: false })))
+  expect(await browser.get('/me')).toMatchObject({ status: 401, code: 'NOT_AUTHENTICATED' })
+  const { body } = await browser.signIn(newWallet())
+  expect([(await browser.get('/me')).body, (await browser.get('/staff')).status]).toEqual([body, 403])
+  expect([(await browser.post('/auth/nonce')).status, (await browser.post('/auth/nonce')).status]).toEqual([200, 429])
+})
+
+it("gives background work to the waitUntil of Next.js's host", async () => {
+  const waitUntil = vi.fn()
+  vi.stubGlobal(Symbol.for('@next/request-context'), { get: () => ({ waitUntil }) })
+  await routeHandlers((await startApp()).auth).POST(new Request('https://app.example/auth/nonce', { method: 'POST' }))
+  vi.unstubAllGlobals()
+  expect(waitUntil).toHaveBeenCalledWith(expect.any(Promise))
+})
 
 describe('the presets, served by the setting', () => {
   const wallet = newWallet()

@@ -1,4 +1,5 @@
 import { describeSite } from '../client/attempts.ts'
+import type { ClientError } from '../client/types.ts'
 import { toChainId } from '../client/wallets.ts'
 import { createWalletKit, type WalletKit, type WalletKitOptions } from './wallet-kit.ts'
 
@@ -32,9 +33,11 @@ export interface AppKitSiwx extends Pick<WalletKit, 'getToken'> {
   addSession(session: Signed): Promise<void>
   setSessions(sessions: Signed[]): Promise<void>
   revokeSession(): Promise<void>
+  getRequired(): boolean
   getSessions(chainId: string, address: string): Promise<(Signed & { data: SiwxData<NetworkId> })[]>
 }
 
+const RETRY_PAUSES_MS = [0, 300, 1200]
 const NO_ADDRESS = `0x${'0'.repeat(40)}`
 
 /**
@@ -44,7 +47,7 @@ const NO_ADDRESS = `0x${'0'.repeat(40)}`
  * const siweConfig = createSIWEConfig(appKitSiweOptions({ chains: [1, 8453] }))
  */
 export function appKitSiweOptions(options: WalletKitOptions & { chains: number[] }): AppKitSiweOptions {
-  const kit = createWalletKit(options)
+  const kit = createPatientKit(options)
   return {
     ...kit,
     getMessageParams: async () => ({ ...describeSite(options), chains: options.chains }),
@@ -61,11 +64,17 @@ export function appKitSiweOptions(options: WalletKitOptions & { chains: number[]
  * createAppKit({ adapters, networks, projectId, siwx: appKitSiwx() })
  */
 export function appKitSiwx(options: WalletKitOptions = {}): AppKitSiwx {
-  const kit = createWalletKit(options)
+  const kit = createPatientKit(options)
   const revokeSession = async (): Promise<void> => void (await kit.signOut())
 
   async function addSession(session: Signed): Promise<void> {
     if (!(await kit.verifyMessage(session))) throw new Error('The server refused the sign-in.')
+  }
+
+  async function isSignedIn(chainId: string, address: string): Promise<boolean> {
+    const session = await kit.getSession()
+    if (session?.address.toLowerCase() !== address.toLowerCase()) return false
+    return session.method === 'key' || chainId === `eip155:${session.chainId}`
   }
 
   return {
@@ -88,20 +97,45 @@ export function appKitSiwx(options: WalletKitOptions = {}): AppKitSiwx {
     // One-Click Auth signs a message for each chain, all with one nonce.
     setSessions: ([first]) => (first ? addSession(first) : revokeSession()),
     async getSessions(chainId, address) {
-      const session = await kit.getSession()
-      if (session?.address.toLowerCase() !== address.toLowerCase()) return []
-      if (session.method === 'contract' && chainId !== `eip155:${session.chainId}`) return []
+      if (!(await isSignedIn(chainId, address))) return []
       // AppKit only counts these. The signed text stays on the server.
       const data = {
         ...describeSite(options),
-        accountAddress: session.address,
+        accountAddress: address,
         chainId: chainId as NetworkId,
         version: '1',
         nonce: '',
       }
       return [{ data, message: '', signature: '' }]
     },
+    // Otherwise cancelling the prompt for a new account would leave the old account's session on.
+    getRequired: () => true,
     getToken: kit.getToken,
+  }
+}
+
+/** AppKit disconnects and signs out if a look-up throws. So a failed one is tried again, and then the last answer stands. */
+function createPatientKit(options: WalletKitOptions): WalletKit {
+  const kit = createWalletKit(options)
+  let last: Awaited<ReturnType<WalletKit['getSession']>> = null
+  return {
+    ...kit,
+    async getSession() {
+      for (const pauseMs of RETRY_PAUSES_MS) {
+        if (pauseMs > 0) await new Promise((resolve) => setTimeout(resolve, pauseMs))
+        try {
+          last = await kit.getSession()
+          break
+        } catch (error) {
+          if (pauseMs === RETRY_PAUSES_MS.at(-1)) (options.onError ?? console.error)(error as ClientError)
+        }
+      }
+      return last
+    },
+    signOut() {
+      last = null
+      return kit.signOut()
+    },
   }
 }
 

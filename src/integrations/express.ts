@@ -3,7 +3,7 @@ import { AuthError } from '../errors.ts'
 import type { Auth } from '../http/auth.ts'
 import { httpContextOf } from '../http/create-auth.ts'
 import { readBearerToken } from '../http/exchange.ts'
-import { type Handler, toRefusal } from '../http/router.ts'
+import { type Handler, toErrorResponse, toRefusal } from '../http/router.ts'
 import { type AccessTokenOptions, createAccessTokenVerifier } from '../verify/access-token.ts'
 import { type NodeRequest, send, toHead, toRequest } from './node-http.ts'
 
@@ -78,11 +78,7 @@ function guard(local: string, check: (request: Pick<Request, 'headers' | 'method
       },
       (error: unknown) => {
         if (!(error instanceof AuthError)) return next(error)
-        const { code, message, status } = error
-        send(
-          Response.json({ error: { code, message } }, { status, headers: { 'cache-control': 'no-store' } }),
-          response,
-        ).catch(next)
+        send(toErrorResponse(error), response).catch(next)
       },
     )
   }

@@ -117,8 +117,8 @@ async function authorize(
   const clientAddress = forwardedAddress(headers.get('x-forwarded-for'), trustProxy)
   const caller = readCaller(http, { request: { headers, method: 'POST' }, clientAddress })
   const bound = secret
-    ? ({ kind: 'bearer', binding: secret } as const)
-    : ({ kind: 'cookie', binding: http.cookies.attempt.read(headers.get('cookie')) } as const)
+    ? ({ kind: 'bearer', bindings: [secret] } as const)
+    : ({ kind: 'cookie', bindings: http.cookies.attempt.read(headers.get('cookie')) } as const)
   const { user, session, token } = await signIn(http.engine, caller, { message: toText(message), signature, ...bound })
   return { id: user.id, name: session.address, walletgateToken: token }
 }

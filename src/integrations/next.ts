@@ -5,8 +5,8 @@ import { type Store, unwrapStore } from '../engine/core/store/store.ts'
 import { AuthError } from '../errors.ts'
 import type { Auth } from '../http/auth.ts'
 import { forwardedAddress } from '../http/client-address.ts'
-import { createAuth } from '../http/create-auth.ts'
-import type { Handler } from '../http/router.ts'
+import { createAuth, httpContextOf } from '../http/create-auth.ts'
+import { type Handler, toErrorResponse } from '../http/router.ts'
 import type { Identity } from '../identity.ts'
 import { type NodeRequest, send, toHead, toRequest } from './node-http.ts'
 
@@ -26,7 +26,7 @@ const OPENED = Symbol.for('walletgate.next')
 export function defineAuth(options: () => AuthOptions): Auth {
   let auth: Auth | undefined
   const read = (name: string | symbol): unknown => {
-    auth ??= createAuth(reuseStore(options()))
+    auth ??= withWaitUntil(createAuth(reuseStore(options())))
     return Reflect.get(auth, name)
   }
   return new Proxy({} as Auth, {
@@ -38,6 +38,16 @@ export function defineAuth(options: () => AuthOptions): Auth {
       return async (...args: unknown[]) => (read(name) as (...args: unknown[]) => unknown)(...args)
     },
   })
+}
+
+/** Serverless hosts freeze a function after its reply. They hand Next.js their `waitUntil` here, for each request. */
+function withWaitUntil(auth: Auth): Auth {
+  httpContextOf(auth).engine.config.waitUntil ??= (work) => {
+    const hosts = globalThis as Record<symbol, { get(): Pick<AuthOptions, 'waitUntil'> | undefined } | undefined>
+    const host = hosts[Symbol.for('@next/request-context')] ?? hosts[Symbol.for('@vercel/request-context')]
+    host?.get()?.waitUntil?.(work)
+  }
+  return auth
 }
 
 /** Each hot reload, and each route's bundle, runs `options` anew. They all get the first store for that database. */
@@ -61,9 +71,9 @@ export function routeHandlers(
   target: Auth | Handler,
   { trustProxy = 1 }: NextOptions = {},
 ): Record<'GET' | 'POST' | 'PATCH' | 'DELETE' | 'OPTIONS', (request: Request) => Promise<Response>> {
-  const handler = typeof target === 'function' ? target : target.handler
   async function serve(request: Request): Promise<Response> {
     try {
+      const handler = typeof target === 'function' ? target : withWaitUntil(target).handler
       return await handler(request, {
         clientAddress: forwardedAddress(request.headers.get('x-forwarded-for'), trustProxy),
       })
@@ -71,7 +81,7 @@ export function routeHandlers(
       // Next.js would hide the cause behind a bare 500.
       if (!(error instanceof AuthError)) throw error
       console.error('walletgate:', error.message)
-      return Response.json({ error: { code: error.code, message: error.message } }, { status: error.status })
+      return toErrorResponse(error)
     }
   }
   return { GET: serve, POST: serve, PATCH: serve, DELETE: serve, OPTIONS: serve }

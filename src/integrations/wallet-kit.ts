@@ -1,12 +1,15 @@
 // What RainbowKit, ConnectKit and AppKit all need, in a browser, from the REST routes.
 import { createApi } from '../client/api.ts'
 import { describeSite } from '../client/attempts.ts'
+import { clientError, declined } from '../client/errors.ts'
 import type { ClientError, ClientOptions } from '../client/types.ts'
+import { type SignedIn, submit } from '../client/verify.ts'
 import type { Identity, Session } from '../identity.ts'
 import type { Address } from '../message/address.ts'
 import { formatMessage } from '../message/format.ts'
 
-export interface WalletKitOptions extends Pick<ClientOptions, 'baseUrl' | 'mode' | 'storage' | 'statement'> {
+export interface WalletKitOptions
+  extends Pick<ClientOptions, 'baseUrl' | 'mode' | 'storage' | 'statement' | 'expiresIn'> {
   /** The kits show only that signing in failed. This hears why. Default `console.error`. */
   onError?(error: ClientError): void
 }
@@ -27,6 +30,8 @@ export function createWalletKit(options: WalletKitOptions): WalletKit {
   const api = createApi(options)
   // A kit may fetch a new nonce while a message with the last one is still being signed.
   let pending: { nonce: string; secret?: string }[] = []
+  // A later sign-in or sign-out ends the wait for a multisig's approval.
+  let turn = 0
 
   async function succeeds(work: () => Promise<void>): Promise<boolean> {
     try {
@@ -56,7 +61,11 @@ export function createWalletKit(options: WalletKitOptions): WalletKit {
     verifyMessage: ({ message, signature }) =>
       succeeds(async () => {
         const secret = pending.find(({ nonce }) => message.includes(nonce))?.secret
-        const { token } = await api.request<{ token?: string }>('POST', '/verify', { message, signature, secret })
+        if (!signature) throw declined()
+        const own = ++turn
+        const { token } = await submit<SignedIn>(api, '/verify', { message, signature, secret }, (isWaiting) => {
+          if (isWaiting && own !== turn) throw clientError('REQUEST_REFUSED', 'The wait for the approval was given up.')
+        })
         api.save({ token })
       }),
     async getSession() {
@@ -65,6 +74,7 @@ export function createWalletKit(options: WalletKitOptions): WalletKit {
     },
     signOut: () =>
       succeeds(async () => {
+        turn++
         await api.request('DELETE', '/session').catch(ignoreDeadToken)
         api.save({})
       }),

@@ -1,3 +1,4 @@
+import type { HttpContext } from '../http/context.ts'
 import { type Exchange, reply } from '../http/exchange.ts'
 
 interface Page {
@@ -15,12 +16,14 @@ const POLICY =
   "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 
 export function replyWithPage(
+  { engine }: HttpContext,
   exchange: Exchange,
   { title, name, config = {}, policy = "style-src 'self'" }: Page,
 ): Response {
   exchange.headers['content-security-policy'] = `${POLICY}; ${policy}`
   exchange.headers['x-frame-options'] = 'DENY'
   exchange.headers['referrer-policy'] = 'same-origin'
+  const assets = `${engine.config.pathPrefix}/assets`
   const html = `<!doctype html>
 <html lang="en">
 <head>
@@ -28,9 +31,9 @@ export function replyWithPage(
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta name="color-scheme" content="light dark">
 <title>${title}</title>
-<link rel="icon" href="/assets/icon.svg">
-<link rel="stylesheet" href="/assets/${name}.css">
-<script type="module" src="/assets/${name}.js"></script>
+<link rel="icon" href="${assets}/icon.svg">
+<link rel="stylesheet" href="${assets}/${name}.css">
+<script type="module" src="${assets}/${name}.js"></script>
 </head>
 <body>
 <div id="root" data-config="${encodeURIComponent(JSON.stringify(config))}"></div>

@@ -8,7 +8,7 @@ import { createRouter } from '../http/router.ts'
 import type { Log } from './log.ts'
 import type { Metrics } from './metrics.ts'
 import { serverRoutes } from './routes.ts'
-import type { Settings } from './settings.ts'
+import type { Settings } from './settings/settings.ts'
 
 interface ListenerOptions {
   settings: Settings

@@ -12,7 +12,10 @@ export function describeApi({ engine, cookies }: HttpContext, routes: readonly R
     // OpenAPI has no word for "any method".
     const method = route.method === 'ALL' ? 'get' : route.method.toLowerCase()
     const path = route.path.replace(/:(\w+)/, '{$1}')
-    paths[path] = { ...paths[path], [method]: describeOperation(`${method} ${path}`, route) }
+    paths[path] = {
+      ...paths[path],
+      [method]: describeOperation(`${method} ${path.slice(engine.config.pathPrefix.length)}`, route),
+    }
   }
   return {
     openapi: '3.1.0',

@@ -12,20 +12,22 @@ import { serveAssets } from './assets.ts'
 import { replyWithPage } from './html.ts'
 import { describeApi } from './openapi.ts'
 import { pageRoute } from './page.ts'
-import type { Settings } from './settings.ts'
+import type { Settings } from './settings/settings.ts'
 
 export function serverRoutes(http: HttpContext, settings: Settings): Route[] {
   const assets = ['icon.svg', 'page.js', 'page.css', ...(settings.isProduction ? [] : ['graphiql.js', 'graphiql.css'])]
-  const documented = [...mount(http.engine.config.basePath, REST_ROUTES), healthRoute()]
+  const { basePath, pathPrefix } = http.engine.config
+  const documented = [...mount(basePath, REST_ROUTES), ...mount(pathPrefix, [healthRoute()])]
   let api: unknown
-  return [
-    ...serveRoutes(http, [...documented, ...mount('/.well-known', [JWKS_ROUTE])]),
+  const others: Route[] = [
+    ...serveRoutes(http, mount('/.well-known', [JWKS_ROUTE])),
     ...settings.presets.flatMap((name) => mount(`/compat/${name}`, PRESET_ROUTES[name](http))),
     pageRoute(http),
     graphqlRoute(http, settings),
     jsonRoute('GET', '/openapi.json', async () => (api ??= describeApi(http, documented))),
     { method: 'GET', path: '/assets/:name', handle: serveAssets(assets) },
   ]
+  return [...serveRoutes(http, documented), ...mount(pathPrefix, others)]
 }
 
 function graphqlRoute(http: HttpContext, { isProduction }: Settings): Route {
@@ -39,7 +41,7 @@ function graphqlRoute(http: HttpContext, { isProduction }: Settings): Route {
       const { method, headers } = exchange.request
       if (!isProduction && method === 'GET' && headers.get('accept')?.includes('text/html')) {
         const policy = "style-src 'self' 'unsafe-inline'; font-src data:"
-        return replyWithPage(exchange, { title: 'Walletgate GraphiQL', name: 'graphiql', policy })
+        return replyWithPage(http, exchange, { title: 'Walletgate GraphiQL', name: 'graphiql', policy })
       }
       loading ??= import('../graphql/route.ts').then(({ serveGraphql }) => serveGraphql(http))
       return (await loading)(exchange)

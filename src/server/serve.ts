@@ -1,37 +1,32 @@
-import { misconfigured } from '../engine/core/config.ts'
 import { closeEngine, createEngine } from '../engine/core/engine.ts'
 import { unwrapStore } from '../engine/core/store/store.ts'
 import { sweepPeriodMs, sweepWhenDue } from '../engine/core/sweep.ts'
 import { createHttpContext } from '../http/context.ts'
-import type { Env } from './env.ts'
+import { describeAdmission, findAdmissionWarnings } from './admission.ts'
 import { createListener } from './listener.ts'
 import { createLog, logError } from './log.ts'
 import type { Metrics } from './metrics.ts'
-import { readSettings, type Settings } from './settings.ts'
+import { loadSettings, type Settings } from './settings/settings.ts'
 import { drain, listen } from './socket.ts'
-import { createStore, loadSecret } from './storage.ts'
+import { createStore, describeDatabase, describeExposure, loadSecret } from './storage.ts'
 
 /** Migrates, then listens. It resolves once a signal has stopped it and the last request has been answered. */
-export async function serve(env: Env): Promise<void> {
-  const settings = readSettings(env)
-  if (settings.isProduction && !env.API_ORIGIN) {
-    throw misconfigured(
-      'API_ORIGIN',
-      "is required in production: the server's public origin, such as https://auth.app.example",
-    )
-  }
+export async function serve(): Promise<void> {
+  const settings = await loadSettings('server')
   const secret = loadSecret(settings)
   const log = await createLog(settings.isDebug)
   const store = await createStore(settings.database)
   if (settings.isDebug) unwrapStore(store).trace((sql) => log.debug({ sql }, 'query'))
   await unwrapStore(store).migrate()
+  const exposure = 'postgresUrl' in settings.database && describeExposure(await unwrapStore(store).inspect())
+  if (exposure) settings.warnings.push(exposure)
   const share = settings.redisUrl && (await (await import('./redis-limit.ts')).connectRedis(settings.redisUrl, log))
   const metrics = await serveMetrics(settings)
 
   // Nothing is awaited from here to the listener, so no request can come before it.
   const { server, port } = await listen('PORT', settings.port, settings.host)
   const engine = createEngine({ ...settings.options(port), store, secret, onError: (error) => logError(log, error) })
-  const { apiOrigin: url, signupEnabled, rateLimit } = engine.config
+  const { baseUrl: url, signupEnabled, rateLimit } = engine.config
   engine.onSignIn = metrics?.countSignIn
   const http = createHttpContext(engine)
   const limiter = share && http.limiter && rateLimit ? share(http.limiter, rateLimit, url) : http.limiter
@@ -44,7 +39,10 @@ export async function serve(env: Env): Promise<void> {
 
   // The handlers stay, since Ctrl-C under npm delivers the signal twice.
   const stopped = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve))
+  const database = describeDatabase(settings.database)
   log.info({ url, port, production: settings.isProduction, signupEnabled }, `Walletgate is listening on ${url}`)
+  log.info(`The database is ${database}. ${describeAdmission(engine)}`)
+  for (const warning of [...settings.warnings, ...findAdmissionWarnings(engine)]) log.warn(warning)
   log.flush()
 
   log.info({ signal: await stopped }, 'Stopping once the open requests are answered')

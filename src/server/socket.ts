@@ -4,6 +4,8 @@ import type { AddressInfo } from 'node:net'
 import { misconfigured } from '../engine/core/config.ts'
 
 const STOP_GRACE_MS = 10_000
+// A proxy's check carries a guarded app's cookies, and its long URLs up to three times over.
+const MAX_HEADER_BYTES = 64 * 1024
 
 /** A server that slow or idle clients cannot tie up. It has no request listener yet. */
 export async function listen(
@@ -11,7 +13,12 @@ export async function listen(
   port: number,
   host: string | undefined,
 ): Promise<{ server: Server; port: number }> {
-  const server = createServer({ headersTimeout: 10_000, requestTimeout: 15_000, connectionsCheckingInterval: 1000 })
+  const server = createServer({
+    maxHeaderSize: MAX_HEADER_BYTES,
+    headersTimeout: 10_000,
+    requestTimeout: 15_000,
+    connectionsCheckingInterval: 1000,
+  })
   // Longer than a load balancer's usual 60 s, so that it never reuses a connection that is being closed.
   server.keepAliveTimeout = 65_000
   server.timeout = 65_000

@@ -1,24 +1,23 @@
 import { existsSync, linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
-import { dirname } from 'node:path'
+import { dirname, resolve } from 'node:path'
 import { misconfigured } from '../engine/core/config.ts'
-import type { Store } from '../engine/core/store/store.ts'
+import type { Inspection, Store } from '../engine/core/store/store.ts'
+import { printable } from '../errors.ts'
 import { createNonce } from '../message/nonce.ts'
-import { sqliteStore } from '../store/sqlite.ts'
-import type { DatabaseLocation, Settings } from './settings.ts'
+import { sqliteStore } from '../store/sqlite/index.ts'
+import type { DatabaseLocation } from './settings/connections.ts'
+import { refuseWithoutSecret, type Settings } from './settings/settings.ts'
 
 export async function createStore(database: DatabaseLocation): Promise<Store> {
   if ('sqlitePath' in database) return sqliteStore(database.sqlitePath)
-  return (await import('../store/postgres.ts')).postgresStore(database.postgresUrl)
+  return (await import('../store/postgres/index.ts')).postgresStore(database.postgresUrl)
 }
 
 /** `JWT_SECRET`, or in development on SQLite one that is made once and kept beside the database. */
-export function loadSecret({ secret, isProduction, database }: Settings): string {
-  if (secret) return secret
-  if (isProduction || !('sqlitePath' in database)) {
-    const when = isProduction ? 'in production' : 'with PostgreSQL'
-    throw misconfigured('JWT_SECRET', `is required ${when}: 32 or more characters, as from \`openssl rand -hex 32\``)
-  }
-  const path = `${database.sqlitePath}.secret`
+export function loadSecret(settings: Settings): string {
+  if (settings.secret) return settings.secret
+  refuseWithoutSecret(settings)
+  const path = `${(settings.database as { sqlitePath: string }).sqlitePath}.secret`
   if (!existsSync(path)) writeSecret(path)
   const stored = readFileSync(path, 'utf8').trim()
   if (stored.length < 32)
@@ -38,4 +37,14 @@ function writeSecret(path: string): void {
   } finally {
     rmSync(draft)
   }
+}
+
+export function describeDatabase(database: DatabaseLocation): string {
+  return 'sqlitePath' in database ? `SQLite at ${printable(resolve(database.sqlitePath))}` : 'PostgreSQL'
+}
+
+export function describeExposure({ exposedTo }: Inspection): string | undefined {
+  if (exposedTo.length === 0) return undefined
+  const cure = 'Run `walletgate migrate` as the owner of the tables, and revoke any grant on them to PUBLIC.'
+  return `The database's web API can reach Walletgate's tables as ${exposedTo.join(', ')}, and so sign in as anyone. ${cure}`
 }

@@ -14,7 +14,7 @@ export function attemptOperations({ sql, all, write }: Database, queries: Querie
     sql.selectFrom('walletgate_attempts').select(COLUMNS).where('nonce', '=', nonce),
   )
   const insertProof = prepare((proof: ProofRecord) =>
-    sql.insertInto('walletgate_proofs').values(pick(proof, ['id', 'message', 'signature', 'checkedAt'])),
+    sql.insertInto('walletgate_proofs').values(pick(proof, ['id', 'message', 'signature', 'checkedAt', 'blockNumber'])),
   )
 
   return {
@@ -51,10 +51,12 @@ export function attemptOperations({ sql, all, write }: Database, queries: Querie
 
         const session = signIn.createSession(user.id)
         if (session.proofId)
-          await transaction.run(insertProof({ id: session.proofId, message, signature, checkedAt: at }))
+          await transaction.run(
+            insertProof({ id: session.proofId, message, signature, checkedAt: at, blockNumber: blockNumber ?? 0 }),
+          )
         await queries.insertSession(transaction, session)
-        if (signIn.replacesTokenHash) {
-          await queries.revoke(transaction, { tokenHash: signIn.replacesTokenHash, signInsOnly: true }, at)
+        for (const tokenHash of signIn.replacesTokenHashes) {
+          await queries.revoke(transaction, { tokenHash, signInsOnly: true }, at)
         }
         const subject = { userId: user.id, account, sessionId: session.id }
         await queries.audit(transaction, { at, event: 'sign_in', ...subject, message, signature, blockNumber })

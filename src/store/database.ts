@@ -1,5 +1,5 @@
 // The seam between the one SQL store and its two drivers. Kysely writes the SQL, and the drivers run it.
-import { type Compilable, type Dialect, DummyDriver, Kysely } from 'kysely'
+import { type Compilable, type Dialect, DummyDriver, type Expression, Kysely, type SqlBool } from 'kysely'
 import type { Tables } from './tables.ts'
 
 export interface Statement<Row> {
@@ -20,9 +20,14 @@ export interface Transaction extends Reader {
   lock(name: string): Promise<void> | void
 }
 
+export interface WriteOptions {
+  /** Lifts the time-outs, for work that grows with the data. */
+  isLong?: boolean
+}
+
 export interface Connection extends Reader {
   /** Resolves once `work` is committed to disk. `work` may be run again, and must wait on nothing but `transaction`. */
-  write<Result>(work: (transaction: Transaction) => Promise<Result>): Promise<Result>
+  write<Result>(work: (transaction: Transaction) => Promise<Result>, options?: WriteOptions): Promise<Result>
   backup(path: string): Promise<void>
   close(): Promise<void>
 }
@@ -31,7 +36,26 @@ export interface Driver {
   name: 'sqlite' | 'postgres'
   location: string
   dialect: Omit<Dialect, 'createDriver'>
+  /** `false` if connecting would create the database. */
+  exists(): boolean
+  among: Database['among']
   connect(): Promise<Connection>
+  /** The cause and the cure of a failure that will not pass by itself. It is shown to callers. */
+  explain(error: DriverError): string | undefined
+  isMissingTable(error: DriverError): boolean
+  privileges?: Privileges
+}
+
+export interface DriverError {
+  code?: string
+  message?: string
+}
+
+/** Who else may use our tables, in a database that has roles. */
+export interface Privileges {
+  findExposure(reader: Reader): Promise<string[]>
+  /** Puts the rights on our tables in order, as far as the server's role may. */
+  restrict(transaction: Transaction, options: { hasNewTables: boolean }): Promise<void>
 }
 
 export type Sql = Kysely<Tables>
@@ -39,6 +63,8 @@ export type Sql = Kysely<Tables>
 /** What the store's parts work with. */
 export interface Database extends Pick<Connection, 'all' | 'write'> {
   sql: Sql
+  /** The condition that a column is one of `values`, as one statement whatever their number. */
+  among(column: string, values: readonly (string | number)[]): Expression<SqlBool>
 }
 
 export function createSql({ dialect }: Driver): Sql {

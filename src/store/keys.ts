@@ -2,14 +2,20 @@ import type { KeyOperations } from '../engine/core/store/keys.ts'
 import { compile, type Database, prepare } from './database.ts'
 import type { Queries } from './queries.ts'
 
+// Each new secret adds a key, and an engine that is given no secret has a new one at every start.
+const MAX_KEYS = 20
+
 export function keyOperations({ sql, all, write }: Database, queries: Queries): KeyOperations {
   const selectKeys = prepare(() => sql.selectFrom('walletgate_keys').selectAll().orderBy('id', 'desc'))
   return {
     listKeys: async () => all(selectKeys({})),
 
-    async addKey(key) {
-      await write(async (transaction) => transaction.run(compile(sql.insertInto('walletgate_keys').values(key))))
-    },
+    addKey: (key) =>
+      write(async (transaction) => {
+        await transaction.run(compile(sql.insertInto('walletgate_keys').values(key)))
+        const newest = sql.selectFrom('walletgate_keys').select('id').orderBy('id', 'desc').limit(MAX_KEYS)
+        await transaction.run(compile(sql.deleteFrom('walletgate_keys').where('id', 'not in', newest)))
+      }),
 
     rotateKeys: (key, deleteUpTo) =>
       write(async (transaction) => {

@@ -1,35 +1,55 @@
 import { AuthError } from '../errors.ts'
-import { type Connection, compile, type Driver, type Reader, type Sql } from './database.ts'
+import { type Connection, compile, type Driver, type DriverError, type Reader, type Sql } from './database.ts'
 import { initial } from './migrations/001-initial.ts'
+import { proofBlocks } from './migrations/002-proof-blocks.ts'
 
-const MIGRATIONS = [initial]
+const MIGRATIONS = [initial, proofBlocks]
 
-/** Applies what is missing, in one transaction, and resolves to how many that was. */
-export async function migrate(connection: Connection, sql: Sql, driver: Driver['name']): Promise<number> {
-  const readVersion = async (reader: Reader): Promise<number> => {
+export const LATEST_FORMAT = MIGRATIONS.length
+
+/** How many migrations the database has had. */
+export async function readFormat(reader: Reader, sql: Sql, driver: Driver): Promise<number> {
+  try {
     const rows = await reader.all(compile(sql.selectFrom('walletgate_migrations').select('version')))
     return Math.max(0, ...rows.map((row) => row.version))
+  } catch (error) {
+    if (driver.isMissingTable(error as DriverError)) return 0
+    throw error
   }
-  // The usual start takes no write lock, so it works on a full disk and needs no right to create tables.
-  if ((await readVersion(connection).catch(() => 0)) === MIGRATIONS.length) return 0
+}
 
-  return connection.write(async (transaction) => {
-    await transaction.lock('migrations')
-    const ledger = sql.schema.createTable('walletgate_migrations').ifNotExists()
-    await transaction.run(
-      compile(ledger.addColumn('version', 'integer', (column) => column.primaryKey()).addColumn('appliedAt', 'bigint')),
-    )
-    const current = await readVersion(transaction)
-    if (current > MIGRATIONS.length) {
-      const versions = `Its format is version ${current}, and this release knows up to ${MIGRATIONS.length}`
-      throw new AuthError('STORE_UNAVAILABLE', `The database is newer than this code. ${versions}. Upgrade Walletgate.`)
-    }
-    for (const [index, migration] of MIGRATIONS.entries()) {
-      if (index < current) continue
-      for (const step of migration(sql, driver)) await transaction.run(compile(step))
-      const applied = { version: index + 1, appliedAt: Date.now() }
-      await transaction.run(compile(sql.insertInto('walletgate_migrations').values(applied)))
-    }
-    return MIGRATIONS.length - current
-  })
+/** Applies what is missing, in one transaction, and resolves to how many that was. */
+export async function migrate(connection: Connection, sql: Sql, driver: Driver): Promise<number> {
+  const { privileges } = driver
+  const found = await readFormat(connection, sql, driver)
+  // The usual start takes no write lock, so it works on a full disk and needs no right to create tables.
+  if (found === LATEST_FORMAT && !(await privileges?.findExposure(connection))?.length) return 0
+
+  return connection.write(
+    async (transaction) => {
+      await transaction.lock('migrations')
+      const ledger = sql.schema
+        .createTable('walletgate_migrations')
+        .ifNotExists()
+        .addColumn('version', 'integer', (column) => column.primaryKey())
+        .addColumn('appliedAt', 'bigint')
+      if (found === 0) await transaction.run(compile(ledger))
+      const current = await readFormat(transaction, sql, driver)
+      if (current > LATEST_FORMAT) throw tooNew(current)
+      for (const [index, migration] of MIGRATIONS.entries()) {
+        if (index < current) continue
+        for (const step of migration(sql, driver.name)) await transaction.run(compile(step))
+        const applied = { version: index + 1, appliedAt: Date.now() }
+        await transaction.run(compile(sql.insertInto('walletgate_migrations').values(applied)))
+      }
+      await privileges?.restrict(transaction, { hasNewTables: current < LATEST_FORMAT })
+      return LATEST_FORMAT - current
+    },
+    { isLong: true },
+  )
+}
+
+function tooNew(format: number): AuthError {
+  const versions = `Its format is version ${format}, and this release knows up to ${LATEST_FORMAT}`
+  return new AuthError('STORE_UNAVAILABLE', `The database is newer than this code. ${versions}. Upgrade Walletgate.`)
 }

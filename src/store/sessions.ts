@@ -1,6 +1,11 @@
 import type { SessionOperations } from '../engine/core/store/sessions.ts'
+import { AuthError } from '../errors.ts'
+import { DAY_MS } from '../util/duration.ts'
 import { compile, type Database, prepare } from './database.ts'
 import { isLiveAt, type Queries } from './queries.ts'
+
+// Ended ones count for a day, or creating and revoking in a loop would fill the table and the audit trail.
+const MAX_API_TOKENS = 1000
 
 export function sessionOperations({ sql, all, write }: Database, queries: Queries): SessionOperations {
   const sessions = sql.selectFrom('walletgate_sessions').selectAll()
@@ -50,6 +55,18 @@ export function sessionOperations({ sql, all, write }: Database, queries: Querie
       write(async (transaction) => {
         const { id, userId, account, createdAt } = token
         await queries.lockUserOf(transaction, { id: creatorId, userId })
+        const since = createdAt - DAY_MS
+        const recent = sql
+          .selectFrom('walletgate_sessions')
+          .select((row) => row.fn.countAll<number>().as('count'))
+          .where('userId', '=', userId)
+          .where('isUserCreated', '=', 1)
+          .where((row) => row('revokedAt', 'is', null).or('revokedAt', '>', since))
+          .where((row) => row('expiresAt', 'is', null).or('expiresAt', '>', since))
+        if (Number((await transaction.all(compile(recent)))[0]?.count) >= MAX_API_TOKENS) {
+          const limit = `${MAX_API_TOKENS} API tokens that are live or ended within the last day`
+          throw new AuthError('LIMIT_REACHED', `A user can have at most ${limit}. Revoke some, and try again tomorrow.`)
+        }
         await queries.insertSession(transaction, token)
         await queries.audit(transaction, { at: createdAt, event: 'api_token_created', userId, account, sessionId: id })
       }),
@@ -70,8 +87,12 @@ export function sessionOperations({ sql, all, write }: Database, queries: Querie
     findProof: async (id) =>
       (await all(compile(sql.selectFrom('walletgate_proofs').selectAll().where('id', '=', id))))[0],
 
-    async confirmProof(id, checkedAt) {
-      const update = sql.updateTable('walletgate_proofs').set({ checkedAt }).where('id', '=', id)
+    async confirmProof(id, checkedAt, blockNumber) {
+      const update = sql
+        .updateTable('walletgate_proofs')
+        .set({ checkedAt, blockNumber })
+        .where('id', '=', id)
+        .where('blockNumber', '<=', blockNumber)
       await write(async (transaction) => transaction.run(compile(update)))
     },
   }

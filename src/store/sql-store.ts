@@ -1,4 +1,4 @@
-import { type Store, wrapStore } from '../engine/core/store/store.ts'
+import { type Inspection, type Store, wrapStore } from '../engine/core/store/store.ts'
 import { AuthError } from '../errors.ts'
 import { attemptOperations } from './attempts.ts'
 import { auditOperations } from './audit.ts'
@@ -8,12 +8,13 @@ import {
   createSql,
   type Database,
   type Driver,
+  type DriverError,
   type Statement,
   type Transaction,
 } from './database.ts'
 import { keyOperations } from './keys.ts'
 import { linkOperations } from './links.ts'
-import { migrate } from './migrate.ts'
+import { LATEST_FORMAT, migrate, readFormat } from './migrate.ts'
 import { pruneOperations } from './prune.ts'
 import { createQueries } from './queries.ts'
 import { sessionOperations } from './sessions.ts'
@@ -30,7 +31,7 @@ export function sqlStore(driver: Driver): Store {
   async function open(): Promise<Connection> {
     const connection = await driver.connect()
     try {
-      applied = await migrate(connection, sql, driver.name)
+      applied = await migrate(connection, sql, driver)
     } catch (error) {
       await connection.close()
       throw error
@@ -47,8 +48,29 @@ export function sqlStore(driver: Driver): Store {
       })
       return await work(opened ?? (await opening))
     } catch (cause) {
-      if (cause instanceof AuthError) throw cause
-      throw new AuthError('STORE_UNAVAILABLE', 'The database cannot be used right now. Try again shortly.', { cause })
+      return unavailable(cause)
+    }
+  }
+
+  function unavailable(cause: unknown): never {
+    if (cause instanceof AuthError) throw cause
+    const reason =
+      driver.explain(Object(cause) as DriverError) ?? 'The database cannot be used right now. Try again shortly.'
+    throw new AuthError('STORE_UNAVAILABLE', reason, { cause })
+  }
+
+  async function inspect(): Promise<Inspection> {
+    if (!driver.exists()) return { format: 0, latestFormat: LATEST_FORMAT, exposedTo: [] }
+    const connection = await driver.connect()
+    try {
+      const format = await readFormat(connection, sql, driver)
+      return {
+        format,
+        latestFormat: LATEST_FORMAT,
+        exposedTo: (await driver.privileges?.findExposure(connection)) ?? [],
+      }
+    } finally {
+      await connection.close()
     }
   }
 
@@ -64,14 +86,17 @@ export function sqlStore(driver: Driver): Store {
   })
   const database: Database = {
     sql,
+    among: driver.among,
     all: (statement) => use((connection) => connection.all(report(statement))),
-    write: (work) => use(({ write }) => write(onStatement ? (transaction) => work(traced(transaction)) : work)),
+    write: (work, options) =>
+      use(({ write }) => write(onStatement ? (transaction) => work(traced(transaction)) : work, options)),
   }
   const queries = createQueries(sql)
 
   return wrapStore({
     location: driver.location,
     migrate: () => use(() => applied),
+    inspect: () => inspect().catch(unavailable),
     backup: (path) => use((connection) => connection.backup(path)),
     trace(listener) {
       onStatement = listener

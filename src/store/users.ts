@@ -1,27 +1,32 @@
 import { accountTaken } from '../engine/core/refusals.ts'
-import type { UserOperations } from '../engine/core/store/users.ts'
+import type { UserOperations, UserRecord } from '../engine/core/store/users.ts'
 import { compile, type Database } from './database.ts'
 import { foldUsers, type Queries } from './queries.ts'
 
 export function userOperations(database: Database, queries: Queries): UserOperations {
-  const { sql, all, write } = database
+  const { sql, all, write, among } = database
+  const users = sql.selectFrom('walletgate_users').selectAll()
+
+  async function withAccounts(page: typeof users): Promise<UserRecord[]> {
+    const joined = sql
+      .selectFrom(page.as('u'))
+      .innerJoin('walletgate_accounts as a', 'a.userId', 'u.id')
+      .selectAll('u')
+      .select(['a.account', 'a.address'])
+      .orderBy('u.id')
+      .orderBy('a.position')
+    return foldUsers(await all(compile(joined)))
+  }
+
   return {
     async findUser(by) {
       const id = 'id' in by ? by.id : await queries.findOwnerId(database, by.account)
       return id === undefined ? undefined : queries.readUser(database, id)
     },
 
-    async listUsers({ first, after = '' }) {
-      const page = sql.selectFrom('walletgate_users').selectAll().where('id', '>', after).orderBy('id').limit(first)
-      const withAccounts = sql
-        .selectFrom(page.as('u'))
-        .innerJoin('walletgate_accounts as a', 'a.userId', 'u.id')
-        .selectAll('u')
-        .select(['a.account', 'a.address'])
-        .orderBy('u.id')
-        .orderBy('a.position')
-      return foldUsers(await all(compile(withAccounts)))
-    },
+    findUsers: (ids) => withAccounts(users.where(among('id', ids))),
+
+    listUsers: ({ first, after = '' }) => withAccounts(users.where('id', '>', after).orderBy('id').limit(first)),
 
     addUser: (id, record, at) =>
       write(async (transaction) => {

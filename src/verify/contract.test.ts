@@ -134,7 +134,7 @@ describe("a stranger's contract", () => {
   it('that asks for an off-chain look-up gets none', async () => {
     const address = await chain.withCode('0x63556f183060e01b5f5260205ffd')
     expect(await outcome({ address, sign: () => '0x01' })).toBe('INVALID_SIGNATURE')
-    expect(relay.calls).toEqual(['eth_chainId', 'eth_blockNumber', 'eth_call'])
+    expect(relay.calls).toEqual(['eth_chainId', 'eth_blockNumber', 'eth_syncing', 'eth_call'])
   })
 
   it('is not asked about a malformed wrapper', async () => {
@@ -170,7 +170,7 @@ describe('an endpoint', () => {
     const error = await verify(safe.signedBy(pair)).catch((error) => error)
     expect(error).toMatchObject({ code: 'CHAIN_UNAVAILABLE', message: expect.stringContaining(reason) })
     expect(error.message + error.cause).not.toMatch(/secret-api-key|127\.0\.0\.1/)
-    expect(relay.calls.length).toBeLessThanOrEqual(5)
+    expect(relay.calls.length).toBeLessThanOrEqual(reason.endsWith('-32000') ? 25 : 7)
   })
 
   it('gives way to the next, and is not asked again at once', async () => {
@@ -180,7 +180,7 @@ describe('an endpoint', () => {
   })
 
   it('is tried again after a passing fault', async () => {
-    relay.fault = (response) => relay.calls.length === 3 && httpError(502)(response)
+    relay.fault = (response) => relay.calls.length === 4 && httpError(502)(response)
     expect(await outcome(safe.signedBy(pair))).toBe('contract')
   })
 

@@ -25,9 +25,13 @@ export interface Proof {
 export interface ProveOptions {
   /** Asks the contract as of this block, not the latest. */
   blockNumber?: number
+  /** A block that the chain is known to have reached. */
+  knownBlock?: number
   /** Runs before any RPC call is made, and may throw to prevent it. */
   beforeRpc?: () => Promise<void>
 }
+
+const ERC_8010_SUFFIX = '8010'.repeat(16)
 
 /** Proves who signed `text`. Throws `INVALID_SIGNATURE`, or another code if it cannot tell. */
 export async function proveAccount(signed: SignedMessage, chains: Chains, options: ProveOptions = {}): Promise<Proof> {
@@ -39,6 +43,13 @@ export async function proveAccount(signed: SignedMessage, chains: Chains, option
     return { address, account: keyAccount(address), method: 'key' }
   }
 
+  if (signed.signature.endsWith(ERC_8010_SUFFIX)) {
+    const cure = "Sign with the account's own key, or complete its delegation first."
+    throw new AuthError(
+      'INVALID_SIGNATURE',
+      `ERC-8010 signatures, made before an EIP-7702 delegation, are not supported. ${cure}`,
+    )
+  }
   const { chainId } = signed
   const chain = chains.get(chainId)
   if (!chain) {
@@ -54,7 +65,7 @@ export async function proveAccount(signed: SignedMessage, chains: Chains, option
         )
   }
   await options.beforeRpc?.()
-  const blockNumber = options.blockNumber ?? (await chain.blockNumber())
+  const blockNumber = options.blockNumber ?? (await chain.head(options.knownBlock))
   if (await approvedByContract(chain, { address, hash, signature, blockNumber })) {
     return { address, account: contractAccount(address, chainId), method: 'contract', blockNumber }
   }

@@ -27,7 +27,7 @@ export function App({ config }: { config: PageConfig }): ReactElement {
     <>
       <header>
         <span className="brand">
-          <img src="/assets/icon.svg" alt="" width={28} height={28} />
+          <img src={`${config.pathPrefix}/assets/icon.svg`} alt="" width={28} height={28} />
           <span>{location.host}</span>
         </span>
         {identity && (

@@ -10,7 +10,13 @@ const config: PageConfig = JSON.parse(decodeURIComponent(root.dataset.config ?? 
 
 createRoot(root).render(
   <StrictMode>
-    <WalletgateProvider statement={config.statement} expiresIn={config.expiresIn}>
+    {/* A wallet that locks itself looks like one that has left, and apps behind a proxy rely on this session. */}
+    <WalletgateProvider
+      signOutOnDisconnect={false}
+      baseUrl={`${config.pathPrefix}/auth`}
+      statement={config.statement}
+      expiresIn={config.expiresIn}
+    >
       <App config={config} />
     </WalletgateProvider>
   </StrictMode>,

@@ -8,6 +8,8 @@ import { toOptionalTime, toSession, toUser } from '../core/public-shapes.ts'
 import type { SessionFilter, SessionRecord } from '../core/store/sessions.ts'
 import type { UserRecord } from '../core/store/users.ts'
 import { rotateKeys } from '../keys/signing-keys.ts'
+import { lastKnownRoles } from '../roles/roles.ts'
+import { isLive } from '../sessions/authenticate.ts'
 import { type AuditEntry, type AuditReport, exportAudit, verifyAudit } from './audit.ts'
 
 export interface ManagedUser extends User {
@@ -28,7 +30,7 @@ export interface Admin {
   enableUser(user: string): Promise<ManagedUser>
   /** Deletes the user with their accounts and sessions. The audit trail stays. */
   deleteUser(user: string): Promise<ManagedUser>
-  /** Newest first, without roles. */
+  /** Newest first, with the roles last known. No chain is asked. */
   listSessions(filter?: { user?: string; live?: boolean }): AsyncIterable<Session>
   /** Resolves to how many sessions it ended. */
   revokeSessions(which: { id: string } | { user: string } | { all: true }): Promise<number>
@@ -86,9 +88,9 @@ export function createAdmin(engine: Engine): Admin {
     async *listSessions({ user, live } = {}) {
       const userId = user === undefined ? undefined : (await findUser(user)).id
       const liveAt = live ? config.now() : undefined
-      for await (const session of paged<SessionRecord>((page) => store.listSessions({ ...page, userId, liveAt }))) {
-        yield toSession(session, [])
-      }
+      yield* paged<Session>(async (page) =>
+        withKnownRoles(engine, await store.listSessions({ ...page, userId, liveAt })),
+      )
     },
     async revokeSessions(which) {
       const filter = await toFilter(which)
@@ -105,6 +107,15 @@ export function createAdmin(engine: Engine): Admin {
     exportAudit: () => exportAudit(store),
     verifyAudit: (entries) => verifyAudit(entries ?? exportAudit(store), engine.chains),
   }
+}
+
+async function withKnownRoles(engine: Engine, sessions: SessionRecord[]): Promise<Session[]> {
+  const found = await engine.store.findUsers(sessions.map(({ userId }) => userId))
+  const users = new Map(found.map((user) => [user.id, user]))
+  return sessions.map((session) => {
+    const user = isLive(session, engine.config.now()) && users.get(session.userId)
+    return toSession(session, user ? lastKnownRoles(engine, { user, session }) : [])
+  })
 }
 
 function toManagedUser(user: UserRecord): ManagedUser {

@@ -9,14 +9,26 @@ export interface Caller {
   isFromAnotherOrigin?: boolean
   changesState?: boolean
   bearerToken?: string | undefined
-  cookieToken?: string | undefined
+  /** A browser can hold session cookies of one name for a wider and a narrower domain. */
+  cookieTokens?: readonly string[]
   /** Counts against the caller's rate limit, and throws `RATE_LIMITED` beyond it. */
   charge?(): Promise<void> | void
 }
 
 /** A request with no `Origin` is curl or another server, unless the browser says otherwise. */
-export function checkOrigin({ config }: Engine, { origin, isFromAnotherOrigin }: Caller): void {
+export function checkOrigin(
+  { config }: Engine,
+  { origin, isFromAnotherOrigin }: Caller,
+  mode: 'cookie' | 'bearer' = 'cookie',
+): void {
   if (origin === undefined ? !isFromAnotherOrigin : config.origins.includes(origin)) return
+  if (config.appOrigins.includes(origin as string)) {
+    if (mode === 'bearer') return
+    throw new AuthError('ORIGIN_FORBIDDEN', `${origin} is an app's origin, which gets no cookies. Use bearer mode.`)
+  }
   const sender = origin === undefined ? 'another origin' : quote(origin)
-  throw new AuthError('ORIGIN_FORBIDDEN', `This request came from ${sender}, which is not one of the allowed origins.`)
+  throw new AuthError(
+    'ORIGIN_FORBIDDEN',
+    `This request came from ${sender}, which is not one of the allowed origins. They are set by ALLOWED_ORIGINS, or by the origins option of createAuth.`,
+  )
 }

@@ -1,7 +1,7 @@
 import { afterEach, expect, it, vi } from 'vitest'
 import { SECRET } from '../../../e2e/support/app.ts'
 import { createAuth } from '../../index.ts'
-import { sqliteStore } from '../../store/sqlite.ts'
+import { sqliteStore } from '../../store/sqlite/index.ts'
 import { readConfig } from './config.ts'
 
 afterEach(() => vi.unstubAllEnvs())

@@ -4,7 +4,7 @@ import { AuthError, quote } from '../../errors.ts'
 import { parseAccount } from '../../message/account.ts'
 import { checkStatement } from '../../message/fields.ts'
 import { createNonce } from '../../message/nonce.ts'
-import { isLoopback, parseOrigin } from '../../message/origin.ts'
+import { isLoopback, parseAppOrigin, parseOrigin } from '../../message/origin.ts'
 import { DAY_MS, parseDuration } from '../../util/duration.ts'
 import type { AuthOptions, Authorize } from './options.ts'
 
@@ -33,7 +33,18 @@ const duration = (minMs: number, maxMs: number, range: string): z.ZodType<number
     return isInRange ? milliseconds : refuse(`seconds or a duration such as 10m, ${range}`, input)
   })
 
-const origin = reading((input) => parseOrigin(String(input)) ?? refuse('an origin such as https://app.example', input))
+const origin = reading(
+  (input) =>
+    parseOrigin(String(input)) ??
+    parseAppOrigin(String(input)) ??
+    refuse('an origin such as https://app.example or capacitor://localhost', input),
+)
+
+const path = (example: string): z.ZodType<string, string> =>
+  z
+    .string('must be text')
+    .regex(/^(?:\/(?!\.\.?(?:\/|$))[\w.~-]+)*\/?$/, `must be a path such as ${example}`)
+    .transform((text) => text.replace(/\/$/, ''))
 
 const account = reading((input) => {
   try {
@@ -67,13 +78,12 @@ const callback = <Callback>(): z.ZodType<Callback> =>
 // Strict, so that a misspelt option is an error and not a silent default.
 const schema = z.strictObject({
   store: z.unknown().optional(),
-  origins: list(origin).min(1, 'must name at least one origin'),
+  origins: list(origin)
+    .min(1, 'must name at least one origin')
+    .refine(([first]) => !first || parseOrigin(first), 'must start with an http(s) origin'),
   secret: z.string('must be text').min(32, 'must be at least 32 characters long').optional(),
-  basePath: z
-    .string('must be text')
-    .regex(/^(?:\/[\w.~-]+)*\/?$/, 'must be a path such as /api/auth')
-    .transform((path) => path.replace(/\/$/, ''))
-    .default('/auth'),
+  pathPrefix: path('/members').default(''),
+  basePath: path('/api/auth').default('/auth'),
   rpc: z.custom<Rpc>((value) => typeof value === 'object' && value, 'must map chain ids to endpoints').default({}),
   authorize: callback<Authorize>().optional(),
   signupEnabled: flag.optional(),
@@ -97,12 +107,21 @@ const schema = z.strictObject({
     .transform((domain) => domain.toLowerCase().replace(/^\./, ''))
     .optional(),
   onError: callback<(error: unknown) => void>().optional(),
+  waitUntil: callback<(work: Promise<unknown>) => void>().optional(),
   now: callback<() => number>().optional(),
 })
 
 /** The options, checked and filled in. Periods are in milliseconds. */
 export interface Config extends z.output<typeof schema> {
   apiOrigin: string
+  /** `apiOrigin` with the path prefix. */
+  baseUrl: string
+  /** Web pages' origins alone. */
+  origins: string[]
+  /** Origins such as `capacitor://localhost`, which every app of that kind shares, so they get no cookies. */
+  appOrigins: string[]
+  /** With the path prefix. */
+  basePath: string
   secret: string
   signupEnabled: boolean
   onError(error: unknown): void
@@ -110,32 +129,63 @@ export interface Config extends z.output<typeof schema> {
 }
 
 export function readConfig(options: Omit<AuthOptions, 'store'>): Config {
-  const result = schema.safeParse({ ...options, secret: options?.secret || undefined })
-  if (!result.success) {
-    const [issue] = result.error.issues as [z.core.$ZodIssue]
-    if (issue.code === 'unrecognized_keys') throw misconfigured(String(issue.keys[0]), 'is not an option')
-    throw misconfigured(String(issue.path[0]), issue.message)
-  }
-  const { data } = result
+  const { data, faults } = parseOptions(options)
+  if (!data || faults.length > 0) throw faults[0]
   const apiOrigin = data.origins[0] as string
-  const { hostname } = new URL(apiOrigin)
-  const isProduction = globalThis.process?.env?.NODE_ENV === 'production' || !isLoopback(hostname)
-  if (isProduction && !data.secret) {
-    throw misconfigured('secret', 'is required in production: 32 or more characters, as from `openssl rand -hex 32`')
-  }
-  if (data.cookieDomain !== undefined && !`.${hostname}`.endsWith(`.${data.cookieDomain}`)) {
-    throw misconfigured('cookieDomain', `must be ${hostname} or a parent of it, or browsers will drop the cookie`)
-  }
-  if (data.ensEnabled && !data.rpc[1]) throw misconfigured('ensEnabled', 'needs an RPC endpoint for chain 1')
   return {
     ...data,
     apiOrigin,
+    baseUrl: apiOrigin + data.pathPrefix,
+    basePath: data.pathPrefix + data.basePath,
+    origins: data.origins.filter(parseOrigin),
+    appOrigins: data.origins.filter(parseAppOrigin),
     // Sessions are looked up by hash, so a secret that changes at each start signs nobody out.
     secret: data.secret ?? createNonce() + createNonce(),
-    signupEnabled: data.signupEnabled ?? !isProduction,
+    signupEnabled: data.signupEnabled ?? !isProduction(apiOrigin),
     onError: data.onError ?? ((error) => console.error('walletgate:', error)),
     now: data.now ?? (() => Date.now()),
   }
+}
+
+export function findOptionFaults(options: Omit<AuthOptions, 'store'>): AuthError[] {
+  return parseOptions(options).faults
+}
+
+function parseOptions(options: Omit<AuthOptions, 'store'>): { data?: z.output<typeof schema>; faults: AuthError[] } {
+  const { data, error } = schema.safeParse({ ...options, secret: options?.secret || undefined })
+  if (!error) return { data, faults: [...findConflicts(data)] }
+  const toFault = (issue: z.core.$ZodIssue): AuthError =>
+    issue.code === 'unrecognized_keys'
+      ? misconfigured(String(issue.keys[0]), 'is not an option')
+      : misconfigured(String(issue.path[0]), issue.message)
+  return { faults: error.issues.map(toFault) }
+}
+
+function* findConflicts({
+  origins,
+  secret,
+  cookieDomain,
+  ensEnabled,
+  rpc,
+}: z.output<typeof schema>): Iterable<AuthError> {
+  const apiOrigin = origins[0] as string
+  const { hostname } = new URL(apiOrigin)
+  if (isProduction(apiOrigin) && !secret) {
+    yield misconfigured('secret', 'is required in production: 32 or more characters, as from `openssl rand -hex 32`')
+  }
+  if (cookieDomain !== undefined && !`.${hostname}`.endsWith(`.${cookieDomain}`)) {
+    yield misconfigured('cookieDomain', `must be ${hostname} or a parent of it, or browsers will drop the cookie`)
+  } else if (cookieDomain !== undefined && !/\.\d*[a-z][\w-]*$/.test(cookieDomain)) {
+    yield misconfigured(
+      'cookieDomain',
+      'must be a domain such as app.example. Leave it out for a bare name or an address',
+    )
+  }
+  if (ensEnabled && !rpc[1]) yield misconfigured('ensEnabled', 'needs an RPC endpoint for chain 1')
+}
+
+function isProduction(apiOrigin: string): boolean {
+  return globalThis.process?.env?.NODE_ENV === 'production' || !isLoopback(new URL(apiOrigin).hostname)
 }
 
 export function misconfigured(field: string, rule: string): AuthError {

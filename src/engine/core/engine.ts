@@ -40,6 +40,12 @@ export function createEngine(options: AuthOptions): Engine {
 export function runInBackground({ config, backgroundTasks }: Engine, work: Promise<unknown>): void {
   const task = work.catch(config.onError).finally(() => backgroundTasks.delete(task))
   backgroundTasks.add(task)
+  try {
+    config.waitUntil?.(task)
+  } catch (error) {
+    // Hosts throw outside a request, and the work goes on all the same.
+    config.onError(error)
+  }
 }
 
 export async function closeEngine({ backgroundTasks, store }: Engine): Promise<void> {

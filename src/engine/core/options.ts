@@ -12,12 +12,14 @@ export type Authorize = (signIn: { account: string; user: User | null }) => bool
 /** "Production" below means `NODE_ENV=production`, or a first origin that is not loopback. */
 export interface AuthOptions {
   store: Store
-  /** The origins whose pages may sign in. The first is where the routes are served. */
+  /** The origins whose pages may sign in. The first is where the routes are served; later ones may be apps'. */
   origins: readonly string[]
   /** 32 or more random characters. Required in production. */
   secret?: string | undefined
   /** Where the routes are mounted. Default `/auth`. */
   basePath?: string
+  /** Goes before `basePath` and the sign-in page's address, such as `/members`. */
+  pathPrefix?: string
   /** Endpoints by chain id, for smart accounts, token gates and ENS. */
   rpc?: Rpc
   authorize?: Authorize
@@ -48,6 +50,8 @@ export interface AuthOptions {
   cookieDomain?: string
   /** Hears of faults that no reply explains, such as the cause of a database error. Default `console.error`. */
   onError?: (error: unknown) => void
+  /** Is given the work that goes on after a reply, on hosts that would otherwise freeze the process. */
+  waitUntil?: (work: Promise<unknown>) => void
   /** The clock, in milliseconds since 1970. Default `Date.now`. */
   now?: () => number
 }

@@ -1,44 +1,57 @@
 // What the chains last said of a user's tokens. Each session keeps its own copy, so a check needs no second look-up.
 import { addressesOn, type Balance, isAtLeast, readBalance } from '../../access/balances.ts'
+import type { ChainState } from '../../access/contract-call.ts'
 import type { Holding, Token } from '../../access/rules.ts'
 import type { Chain } from '../../chain/chains.ts'
 import type { Engine } from '../core/engine.ts'
-import { isOutage } from '../core/single-flight.ts'
+import { isOutage, type SingleFlight } from '../core/single-flight.ts'
 import type { SignedIn } from '../core/store/sessions.ts'
 import type { AccountRecord } from '../core/store/users.ts'
 
-/** By the key of each holding in the rules: whether it was met, and when. */
-export type HoldingResults = Record<string, [isMet: boolean, checkedAt: number] | undefined>
+/** By the key of each holding in the rules: whether it was met, when, and as of which block. */
+export type HoldingResults = Record<string, [isMet: boolean, checkedAt: number, block?: number] | undefined>
 
 /** Asks about every holding. One whose chain cannot be reached has no result. */
 export function readHoldings(engine: Engine, accounts: AccountRecord[]): Promise<HoldingResults> {
-  return ask(engine, accounts, engine.rules?.holdings ?? [], (_, work) => work())
+  return ask(engine, accounts, engine.rules?.holdings ?? [], {}, (_, work) => work())
 }
 
 /** The session's results, with those that are due asked again. In an outage the old ones stay. */
-export async function currentHoldings(engine: Engine, { user, session }: SignedIn): Promise<HoldingResults> {
+export async function currentHoldings(engine: Engine, signedIn: SignedIn): Promise<HoldingResults> {
   const { config, store, rules } = engine
-  const stored = decodeHoldings(session.holdings, user.accounts)
+  const { user, session } = signedIn
+  const stored = storedHoldings(signedIn)
   const now = config.now()
-  const due = (rules?.holdings ?? []).filter(({ key }) => now >= (stored[key]?.[1] ?? -Infinity) + config.recheckPeriod)
+  const holdings = rules?.holdings ?? []
+  const due = holdings.filter(({ key }) => now >= (stored[key]?.[1] ?? -Infinity) + config.recheckPeriod)
   if (due.length === 0) return stored
   return engine.singleFlight(`holdings ${session.id} ${fingerprint(user.accounts)}`, async () => {
-    const fresh = await ask(engine, user.accounts, due, engine.singleFlight)
-    const results = { ...stored, ...fresh }
-    if (Object.keys(fresh).length > 0) await store.saveHoldings(session.id, encodeHoldings(results, user.accounts))
+    const fresh = await ask(engine, user.accounts, due, parse(session.holdings)?.answers ?? {}, engine.singleFlight)
+    const results = Object.fromEntries(holdings.map(({ key }) => [key, fresh[key] ?? stored[key]]))
+    // The chain has answered, so a database that cannot note it refuses nobody.
+    if (Object.keys(fresh).length > 0)
+      await store.saveHoldings(session.id, encodeHoldings(results, user.accounts)).catch(config.onError)
     return results
   })
 }
 
 export function encodeHoldings(results: HoldingResults, accounts: AccountRecord[]): string {
-  // Stored sessions have this shape.
-  return JSON.stringify({ accounts: fingerprint(accounts), answers: results })
+  return JSON.stringify({ accounts: fingerprint(accounts), answers: results } satisfies Stored)
 }
 
 /** Results about other accounts are void, so linking and unlinking take effect at once. */
-function decodeHoldings(json: string | null, accounts: AccountRecord[]): HoldingResults {
-  const stored: { accounts: string; answers: HoldingResults } | null = json === null ? null : JSON.parse(json)
-  return stored?.accounts === fingerprint(accounts) ? stored.answers : {}
+export function storedHoldings({ user, session }: SignedIn): HoldingResults {
+  const stored = parse(session.holdings)
+  return stored?.accounts === fingerprint(user.accounts) ? stored.answers : {}
+}
+
+interface Stored {
+  accounts: string
+  answers: HoldingResults
+}
+
+function parse(json: string | null): Stored | undefined {
+  return json === null ? undefined : JSON.parse(json)
 }
 
 function fingerprint(accounts: AccountRecord[]): string {
@@ -49,29 +62,48 @@ async function ask(
   engine: Engine,
   accounts: AccountRecord[],
   holdings: Holding[],
-  run: Engine['singleFlight'],
+  earlier: HoldingResults,
+  share: SingleFlight,
 ): Promise<HoldingResults> {
   const at = engine.config.now()
   const results: HoldingResults = {}
-  const tokens = new Map(holdings.map(({ token }) => [token.id, token]))
-  await Promise.all(
-    [...tokens.values()].map(async (token) => {
-      const reading = run(`balance ${token.id} ${fingerprint(accounts)}`, () => balanceOf(engine, token, accounts))
-      const balance = await reading.catch(() => undefined)
-      if (!balance) return
-      for (const holding of holdings)
-        if (holding.token.id === token.id) results[holding.key] = [isAtLeast(balance, holding.min), at]
-    }),
-  )
+
+  async function askChain(chainId: number): Promise<void> {
+    const own = holdings.filter(({ token }) => token.chainId === chainId)
+    const addresses = addressesOn(chainId, accounts)
+    if (addresses.length === 0) {
+      for (const { key } of own) results[key] = [false, at]
+      return
+    }
+    const chain = engine.chains.get(chainId) as Chain
+    const floor = Math.max(...own.map(({ key }) => earlier[key]?.[2] ?? 0))
+    const block = await share(`head ${chainId} ${floor}`, () => reported(engine, chain.head(floor)))
+    const balances = new Map<string, Promise<Balance>>()
+    await Promise.allSettled(
+      own.map(async ({ key, token, min }) => {
+        const name = `balance ${token.id} ${token.decimals} ${addresses}`
+        const reading =
+          balances.get(name) ?? share(`${name} ${floor}`, () => balanceOf(engine, { chain, block }, token, addresses))
+        balances.set(name, reading)
+        results[key] = [isAtLeast(await reading, min), at, block]
+      }),
+    )
+  }
+
+  await Promise.allSettled([...new Set(holdings.map(({ token }) => token.chainId))].map(askChain))
   return results
 }
 
-async function balanceOf({ config, chains }: Engine, token: Token, accounts: AccountRecord[]): Promise<Balance> {
-  try {
-    return await readBalance(chains.get(token.chainId) as Chain, token, addressesOn(token.chainId, accounts))
-  } catch (error) {
-    config.onError(error)
+function balanceOf(engine: Engine, state: ChainState, token: Token, addresses: string[]): Promise<Balance> {
+  return reported(engine, readBalance(state, token, addresses)).catch((error: unknown) => {
     if (isOutage(error)) throw error
     return { units: 0n, decimals: 0 }
-  }
+  })
+}
+
+function reported<Result>({ config }: Engine, work: Promise<Result>): Promise<Result> {
+  return work.catch((error: unknown) => {
+    config.onError(error)
+    throw error
+  })
 }

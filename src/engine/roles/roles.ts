@@ -1,9 +1,11 @@
 import { describeLack, evaluate, type Facts } from '../../access/evaluate.ts'
+import type { Rules } from '../../access/rules.ts'
 import { AuthError, quote } from '../../errors.ts'
 import type { Engine } from '../core/engine.ts'
 import { OUTAGE_GRACE_MS } from '../core/single-flight.ts'
+import type { SignedIn } from '../core/store/sessions.ts'
 import type { AccountRecord } from '../core/store/users.ts'
-import type { HoldingResults } from './holdings.ts'
+import { type HoldingResults, storedHoldings } from './holdings.ts'
 
 export interface RoleCheck {
   roles: string[]
@@ -20,8 +22,7 @@ export function admitByRules({ config, rules }: Engine, accounts: AccountRecord[
       return config.now() < checkedAt + config.recheckPeriod + OUTAGE_GRACE_MS ? isMet : undefined
     },
   }
-  const roles: string[] = []
-  for (const [name, condition] of rules?.roles ?? []) if (evaluate(condition, facts)) roles.push(name)
+  const roles = rolesBy(rules, facts)
 
   function requireRole(role: string | undefined): void {
     if (roles.includes(role as string)) return
@@ -38,4 +39,16 @@ export function admitByRules({ config, rules }: Engine, accounts: AccountRecord[
 
   if (rules?.required !== undefined) requireRole(rules.required)
   return { roles, requireRole }
+}
+
+/** A session's roles as of its last check, however long ago. They are for showing, and never for deciding. */
+export function lastKnownRoles({ rules }: Engine, signedIn: SignedIn): string[] {
+  const results = storedHoldings(signedIn)
+  return rolesBy(rules, { accounts: signedIn.user.accounts, holds: ({ key }) => results[key]?.[0] })
+}
+
+function rolesBy(rules: Rules | undefined, facts: Facts): string[] {
+  const roles: string[] = []
+  for (const [name, condition] of rules?.roles ?? []) if (evaluate(condition, facts)) roles.push(name)
+  return roles
 }

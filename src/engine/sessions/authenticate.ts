@@ -30,7 +30,7 @@ export async function authenticate(engine: Engine, caller: Caller): Promise<Acto
 
 /** Nobody is a fine answer for a browser with no cookie or a stale one. A bad bearer token is its sender's error. */
 export async function authenticateIfAny(engine: Engine, caller: Caller): Promise<Actor | undefined> {
-  if (caller.bearerToken === undefined && caller.cookieToken === undefined) return undefined
+  if (caller.bearerToken === undefined && !caller.cookieTokens?.length) return undefined
   try {
     return await authenticate(engine, caller)
   } catch (error) {
@@ -48,18 +48,21 @@ export async function findLiveSession(
   engine: Engine,
   caller: Caller,
 ): Promise<SignedIn & { proofCheckedAt: number | null }> {
-  const token = caller.bearerToken ?? caller.cookieToken
-  if (token === undefined) {
+  const tokens = caller.bearerToken === undefined ? (caller.cookieTokens ?? []) : [caller.bearerToken]
+  if (tokens.length === 0) {
     throw new AuthError('NOT_AUTHENTICATED', 'Sign in first, then send the session cookie or a bearer token.')
   }
   if (caller.bearerToken === undefined && caller.changesState) checkOrigin(engine, caller)
-  const found = await engine.store.findSession(sha256Hex(token))
-  if (!found)
-    throw new AuthError('AUTHENTICATION_TOKEN_ERROR', 'The token is not one that this server knows. Sign in again.')
-  const { user, session } = found
-  if (!isLive(session, engine.config.now()) || user.disabledAt !== null) throw sessionExpired()
-  checkTokenOrigin(session.allowedOrigins, caller.origin)
-  return found
+  let isKnown = false
+  for (const token of tokens) {
+    const found = await engine.store.findSession(sha256Hex(token))
+    isKnown ||= found !== undefined
+    if (!found || !isLive(found.session, engine.config.now()) || found.user.disabledAt !== null) continue
+    checkTokenOrigin(found.session.allowedOrigins, caller.origin)
+    return found
+  }
+  if (isKnown) throw sessionExpired()
+  throw new AuthError('AUTHENTICATION_TOKEN_ERROR', 'The token is not one that this server knows. Sign in again.')
 }
 
 export function isLive({ revokedAt, expiresAt }: SessionRecord, now: number): boolean {

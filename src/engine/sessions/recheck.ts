@@ -32,11 +32,13 @@ async function recheck({ config, store, chains }: Engine, session: SessionRecord
   }
 
   const signed = { text: proof.message, signature: proof.signature, address, chainId }
-  const stillValid = await findProof(signed, chains).catch((error: unknown) => {
+  const stillValid = await findProof(signed, chains, { knownBlock: proof.blockNumber }).catch((error: unknown) => {
     config.onError(error)
     throw error
   })
-  if (stillValid) return store.confirmProof(proof.id, at)
+  // The chain has approved, so a database that cannot note it refuses nobody.
+  if (stillValid)
+    return store.confirmProof(proof.id, at, stillValid.blockNumber ?? proof.blockNumber).catch(config.onError)
 
   const subject = { userId, account, sessionId: proof.id, detail: 'as the contract no longer approves the signature' }
   await store.revokeSessions({ userId, proofId: proof.id }, { at, event: 'signature_invalidated', ...subject })

@@ -12,7 +12,12 @@ import { type Actor, findLiveSession, isLive, isStaleCookie, refuseApiToken } fr
 
 /** Signing out with no cookie, or a stale one, is no error. */
 export async function signOut(engine: Engine, caller: Caller): Promise<void> {
-  if (caller.bearerToken === undefined) checkOrigin(engine, caller)
+  if (caller.bearerToken !== undefined) return endSession(engine, caller)
+  checkOrigin(engine, caller)
+  for (const token of caller.cookieTokens ?? []) await endSession(engine, { ...caller, cookieTokens: [token] })
+}
+
+async function endSession(engine: Engine, caller: Caller): Promise<void> {
   try {
     const { id, userId, account } = (await findLiveSession(engine, caller)).session
     const audit = { at: engine.config.now(), userId, account, sessionId: id, detail: 'by the user' }

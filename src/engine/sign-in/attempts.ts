@@ -55,7 +55,7 @@ export async function issueNonce(
   if (!engine.config.clientMessagesEnabled) {
     throw new AuthError('NOT_FOUND', 'This server signs in only text that it wrote. Ask for a challenge, not a nonce.')
   }
-  checkOrigin(engine, caller)
+  checkOrigin(engine, caller, modeOf(binding.kind))
   const attempt = newAttempt(engine, binding, expiresIn)
   await add(engine, caller, attempt)
   return { nonce: attempt.nonce, expiresAt: toTime(attempt.expiresAt) }
@@ -94,6 +94,10 @@ export async function issueChallenge(
   })
   await add(engine, caller, { ...attempt, message })
   return { nonce, message, hex: textToHex(message), expiresAt }
+}
+
+export function modeOf(kind: AttemptKind): 'cookie' | 'bearer' {
+  return kind === 'cookie' ? kind : 'bearer'
 }
 
 export function checkSignerAllowed({ config }: Engine, signer: { address: string; chainId: number }): void {

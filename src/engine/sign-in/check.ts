@@ -14,14 +14,14 @@ import type { Engine } from '../core/engine.ts'
 import { nonceMismatch } from '../core/refusals.ts'
 import { checkSite } from '../core/sites.ts'
 import type { Attempt, AttemptKind } from '../core/store/attempts.ts'
-import { checkSignerAllowed, findLiveAttempt } from './attempts.ts'
+import { checkSignerAllowed, findLiveAttempt, modeOf } from './attempts.ts'
 
-/** A signed message, presented at one route with whatever binding the caller has. */
+/** A signed message, presented at one route with whatever bindings the caller has. */
 export interface SignedAttempt {
   message: string
   signature: string
   kind: AttemptKind
-  binding: string | undefined
+  bindings: readonly string[]
 }
 
 export interface CheckedAttempt {
@@ -42,31 +42,38 @@ export async function checkSignedAttempt(
   chains: Chains = engine.chains,
 ): Promise<CheckedAttempt> {
   const { config } = engine
-  const { message, signature, kind, binding } = signedAttempt
+  const { message, signature, kind, bindings } = signedAttempt
+  const isBound = bindings.length > 0
   checkSignatureSize(signature)
   const fields = parseMessage(message)
   // A ReCap grants nothing here, but what the user was shown must be what they signed.
   readRecap(fields)
-  checkOrigin(engine, caller)
-  checkSite(engine.sites, fields, caller.origin)
+  checkOrigin(engine, caller, modeOf(kind))
+  // An app's own origin is no site that a wallet could check, so its messages name the server's.
+  checkSite(
+    engine.sites,
+    fields,
+    config.appOrigins.includes(caller.origin as string) ? config.apiOrigin : caller.origin,
+  )
   checkSignerAllowed(engine, fields)
   checkTimes(fields, config.now())
   const attempt = await findLiveAttempt(engine, fields.nonce)
   checkAttempt(engine, attempt, signedAttempt)
 
   const signed = { text: message, signature, address: fields.address, chainId: fields.chainId }
-  const beforeRpc = (): Promise<void> => paceChainChecks(engine, attempt, binding)
+  const beforeRpc = (): Promise<void> => paceChainChecks(engine, attempt, isBound)
   const proof = await proveAccount(signed, chains, { beforeRpc })
   // A contract's signatures are often public, so holding one shows nothing about who asked.
-  if (proof.method === 'contract' && !binding) throw bindingMissing(kind)
+  if (proof.method === 'contract' && !isBound) throw bindingMissing(kind)
   // `expiresIn` is for multisigs. A key needs no longer than anyone else.
   if (proof.method === 'key' && config.now() >= attempt.createdAt + config.challengePeriod) throw nonceMismatch()
   return { fields, proof, beforeRpc }
 }
 
-function checkAttempt({ config }: Engine, attempt: Attempt, { message, kind, binding }: SignedAttempt): void {
-  if (!binding && kind !== 'graphql') throw bindingMissing(kind)
-  if (attempt.kind !== kind || (binding && sha256Hex(binding) !== attempt.bindingHash)) throw nonceMismatch()
+function checkAttempt({ config }: Engine, attempt: Attempt, { message, kind, bindings }: SignedAttempt): void {
+  if (bindings.length === 0 && kind !== 'graphql') throw bindingMissing(kind)
+  const isAnothers = bindings.length > 0 && !bindings.some((binding) => sha256Hex(binding) === attempt.bindingHash)
+  if (attempt.kind !== kind || isAnothers) throw nonceMismatch()
   if (attempt.message === null ? !config.clientMessagesEnabled : attempt.message !== message) {
     throw new AuthError(
       'MESSAGE_MISMATCH',
@@ -75,8 +82,8 @@ function checkAttempt({ config }: Engine, attempt: Attempt, { message, kind, bin
   }
 }
 
-async function paceChainChecks(engine: Engine, attempt: Attempt, binding: string | undefined): Promise<void> {
-  const burstMs = CHAIN_CHECK_BURST_MS[binding ? 'bound' : 'unbound']
+async function paceChainChecks(engine: Engine, attempt: Attempt, isBound: boolean): Promise<void> {
+  const burstMs = CHAIN_CHECK_BURST_MS[isBound ? 'bound' : 'unbound']
   if (await engine.store.reserveChainCheck(attempt.nonce, engine.config.now(), CHAIN_CHECK_SPACING_MS, burstMs)) return
   // A concurrent request may have spent it.
   await findLiveAttempt(engine, attempt.nonce)

@@ -36,7 +36,7 @@ export async function solveChallenge(
   await caller.charge?.()
   const { kind, message } = await findLiveAttempt(engine, nonce)
   if (kind !== 'graphql' || message === null) throw nonceMismatch()
-  return redeem(engine, caller, { message, signature, kind, binding: secret ?? undefined })
+  return redeem(engine, caller, { message, signature, kind, bindings: secret ? [secret] : [] })
 }
 
 async function redeem(
@@ -85,8 +85,7 @@ async function redeem(
     address,
     at,
     newUserId: maySignUp ? createId() : undefined,
-    replacesTokenHash:
-      signedAttempt.kind === 'cookie' && caller.cookieToken ? sha256Hex(caller.cookieToken) : undefined,
+    replacesTokenHashes: signedAttempt.kind === 'cookie' ? (caller.cookieTokens ?? []).map(sha256Hex) : [],
     createSession,
   })
   engine.onSignIn?.(method)

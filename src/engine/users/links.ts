@@ -13,7 +13,7 @@ import { checkSignedAttempt } from '../sign-in/check.ts'
 
 export async function createLinkChallenge(engine: Engine, actor: Actor, input: unknown): Promise<IssuedChallenge> {
   checkMayChangeAccounts(engine, actor)
-  checkOrigin(engine, actor.caller)
+  checkOrigin(engine, actor.caller, 'bearer')
   const { id, account } = actor.session
   const statement = `Link this wallet to the account ${account}. Its owner will share this wallet's user and roles here. Sign only if that is you.`
   return issueChallenge(engine, actor.caller, { kind: 'link', value: id }, readInput('linkChallenge', input), statement)
@@ -28,7 +28,7 @@ export async function linkAccount(engine: Engine, actor: Actor, input: unknown):
   const { fields, proof } = await checkSignedAttempt(
     engine,
     caller,
-    { message, signature, kind: 'link', binding: session.id },
+    { message, signature, kind: 'link', bindings: [session.id] },
     new Map(),
   ).catch((error: unknown) => {
     if (!(error instanceof AuthError) || !['INVALID_SIGNATURE', 'RPC_NOT_CONFIGURED'].includes(error.code)) throw error

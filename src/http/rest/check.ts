@@ -1,6 +1,6 @@
 // The question that a reverse proxy asks before each request to an app that knows nothing of wallets.
 
-import type { Caller } from '../../engine/core/caller.ts'
+import { type Caller, checkOrigin } from '../../engine/core/caller.ts'
 import { type Actor, authenticate } from '../../engine/sessions/authenticate.ts'
 import { AuthError, quote } from '../../errors.ts'
 import type { HttpContext } from '../context.ts'
@@ -15,6 +15,7 @@ export const CHECK_ROUTES = [
   defineRoute({
     method: 'ALL',
     path: '/check',
+    isExact: true,
     summary: 'For proxies, by any method: who is signed in, in X-Auth-* headers',
     caller: 'userIfAny',
     reply: nothing,
@@ -28,12 +29,25 @@ export const CHECK_ROUTES = [
     reply: nothing,
     run: (call) => check(call, call.parameter),
   }),
+  defineRoute({
+    method: 'ALL',
+    path: '/check-preflight',
+    summary: 'For proxies: whether a CORS preflight, which never has a cookie, is from an allowed origin',
+    caller: 'anyone',
+    reply: nothing,
+    // A route of its own, since a visitor can add any header or query to the others' requests.
+    async run({ engine, exchange: { request } }) {
+      checkOrigin(engine, { origin: request.headers.get('origin') ?? 'null' }, 'bearer')
+      refuseOtherAuthHeaders(request.headers)
+      return {}
+    },
+  }),
 ]
 
 async function check({ http, exchange }: Call, role: string | undefined): Promise<Record<string, never>> {
   const { request, headers } = exchange
   try {
-    if (request.headers.has('x-walletgate-refuse-auth-headers')) refuseOtherAuthHeaders(request.headers)
+    refuseOtherAuthHeaders(request.headers)
     const { session, roles, requireRole } = await identify(http, readForwardedCaller(http, exchange))
     if (role !== undefined) requireRole(role)
     // Always all four: Caddy hands the app a placeholder for a header that is missing.
@@ -50,8 +64,9 @@ async function check({ http, exchange }: Call, role: string | undefined): Promis
 
 function readForwardedCaller(http: HttpContext, exchange: Exchange): Caller {
   const caller = readCaller(http, exchange)
-  const method = exchange.request.headers.get('x-forwarded-method')
-  return { ...caller, changesState: caller.changesState || (method !== null && isUnsafeMethod(method)) }
+  // A proxy sets one of these and passes on a visitor's own other, so either makes the request unsafe.
+  const methods = ['x-forwarded-method', 'x-original-method'].map((name) => exchange.request.headers.get(name) ?? 'GET')
+  return { ...caller, changesState: caller.changesState || methods.some(isUnsafeMethod) }
 }
 
 /** The app behind the proxy may have bearer tokens of its own. */
@@ -68,12 +83,14 @@ async function identify({ engine }: HttpContext, caller: Caller): Promise<Actor>
 
 /** nginx overwrites our four, but cannot drop headers by prefix. */
 function refuseOtherAuthHeaders(headers: Headers): void {
+  if (!headers.has('x-walletgate-refuse-auth-headers')) return
   const other = [...headers.keys()].find((name) => name.startsWith('x-auth-') && !OURS.includes(name))
   if (other) throw new AuthError('ACCESS_DENIED', `The header ${quote(other)} is not for visitors to send.`)
 }
 
 function signInUrl({ engine: { config } }: HttpContext, headers: Headers): string {
   const [proto, host, uri] = ['proto', 'host', 'uri'].map((name) => headers.get(`x-forwarded-${name}`) ?? '')
-  const returnTo = host ? readReturnTo(config, `${proto}://${host}${uri}`) : undefined
-  return `${config.apiOrigin}/${returnTo ? `?return_to=${encodeURIComponent(returnTo)}` : ''}`
+  const asked = headers.get('x-original-url') ?? (host && `${proto}://${host}${uri}`)
+  const returnTo = asked && readReturnTo(config, asked)
+  return `${config.baseUrl}/${returnTo ? `?return_to=${encodeURIComponent(returnTo)}` : ''}`
 }

@@ -29,7 +29,7 @@ export interface Call<Who extends keyof Callers = keyof Callers> {
 }
 
 export interface RestRoute<Who extends keyof Callers = keyof Callers, Reply = unknown>
-  extends Pick<Route, 'method' | 'path' | 'describeError'> {
+  extends Pick<Route, 'method' | 'path' | 'isExact' | 'describeError'> {
   summary: string
   caller: Who
   body?: InputName
@@ -45,7 +45,8 @@ export function defineRoute<Who extends keyof Callers, Reply>(route: RestRoute<W
 
 export function serveRoutes(http: HttpContext, routes: readonly RestRoute[]): Route[] {
   const { engine } = http
-  return routes.map(({ method, path, caller, body, query, run, describeError }) => ({
+  return routes.map(({ method, path, caller, body, query, run, isExact, describeError }) => ({
+    isExact,
     describeError,
     ...jsonRoute(method, path, async (exchange, parameter) => {
       const actor = caller === 'user' ? await authenticate(engine, readCaller(http, exchange)) : undefined

@@ -45,7 +45,7 @@ export const SIGN_IN_ROUTES = [
     async run({ http, engine, exchange, input }) {
       const { message, signature, secret } = readInput('verify', input)
       if (!secret) return signInByCookie(http, exchange, { message, signature })
-      const attempt = { message, signature, kind: 'bearer', binding: secret } as const
+      const attempt = { message, signature, kind: 'bearer', bindings: [secret] } as const
       const signedIn = await signIn(engine, readCaller(http, exchange), attempt)
       return { ...toIdentity(signedIn), token: signedIn.token }
     },

@@ -25,8 +25,8 @@ export interface Redemption extends AccountRecord {
 export interface SignIn extends Redemption {
   /** The id for the user if the account is new, or `undefined` if sign-up is closed to it. */
   newUserId: string | undefined
-  /** The token of the session that this one takes over from, in the same browser. */
-  replacesTokenHash: string | undefined
+  /** The tokens of the sessions that this one takes over from, in the same browser. */
+  replacesTokenHashes: string[]
   /** Called inside the transaction, once the user is known. It may be called again if that is retried. */
   createSession(userId: string): SessionRecord
 }

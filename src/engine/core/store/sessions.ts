@@ -32,6 +32,8 @@ export interface ProofRecord {
   message: string
   signature: string
   checkedAt: number
+  /** The highest block at which the contract approved. */
+  blockNumber: number
 }
 
 export interface SessionFilter {
@@ -49,10 +51,11 @@ export interface SessionOperations {
   findSessionById(id: string): Promise<SessionRecord | undefined>
   /** Newest first. */
   listSessions(page: Page & { userId?: string | undefined; liveAt?: number | undefined }): Promise<SessionRecord[]>
+  /** Throws `LIMIT_REACHED` if the user has too many. */
   addApiToken(token: SessionRecord, creatorId: string): Promise<void>
   /** Resolves to how many live sessions it ended, and writes the audit row only if there were any. */
   revokeSessions(filter: SessionFilter, audit: NewAuditRecord): Promise<number>
   saveHoldings(sessionId: string, holdings: string): Promise<void>
   findProof(id: string): Promise<ProofRecord | undefined>
-  confirmProof(id: string, at: number): Promise<void>
+  confirmProof(id: string, at: number, blockNumber: number): Promise<void>
 }

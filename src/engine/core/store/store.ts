@@ -8,6 +8,14 @@ import type { PruneOperations } from './prune.ts'
 import type { SessionOperations } from './sessions.ts'
 import type { UserOperations } from './users.ts'
 
+export interface Inspection {
+  /** How many migrations it has had: 0 if there is no database. */
+  format: number
+  latestFormat: number
+  /** The roles of a host's web API that have a right on any of our tables. */
+  exposedTo: string[]
+}
+
 export interface StoreOperations
   extends AttemptOperations,
     AuditOperations,
@@ -20,6 +28,8 @@ export interface StoreOperations
   readonly location: string
   /** Resolves to the number of migrations that it had to apply. */
   migrate(): Promise<number>
+  /** Looks at the database as it is, and neither makes nor migrates it. */
+  inspect(): Promise<Inspection>
   ping(): Promise<void>
   /** Reports the text of each statement from now on, and never its values. */
   trace(listener: (sql: string) => void): void

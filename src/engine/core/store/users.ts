@@ -19,6 +19,7 @@ export interface UserRecord {
 
 export interface UserOperations {
   findUser(by: { id: string } | { account: string }): Promise<UserRecord | undefined>
+  findUsers(ids: string[]): Promise<UserRecord[]>
   /** Oldest first. */
   listUsers(page: Page): Promise<UserRecord[]>
   addUser(id: string, account: AccountRecord, at: number): Promise<UserRecord>

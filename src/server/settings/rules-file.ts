@@ -6,11 +6,11 @@ import {
   parseTree,
   printParseErrorCode,
 } from 'jsonc-parser'
-import { type AccessRules, mistake, type Path, readRules } from '../access/rules.ts'
-import { createChains, type Rpc } from '../chain/chains.ts'
-import { misconfigured } from '../engine/core/config.ts'
-import { AuthError, printable } from '../errors.ts'
-import { readTextFile } from './text-file.ts'
+import { type AccessRules, mistake, type Path, readRules } from '../../access/rules.ts'
+import { createChains, type Rpc } from '../../chain/chains.ts'
+import { misconfigured } from '../../engine/core/config.ts'
+import { AuthError, printable } from '../../errors.ts'
+import { readTextFile } from '../text-file.ts'
 
 /** Reads and checks the roles file. Comments and trailing commas are allowed, and a mistake is given its line. */
 export function readRulesFile(file: string, rpc: Rpc): AccessRules {

@@ -1,5 +1,5 @@
 import type { Database as Sqlite } from 'better-sqlite3'
-import type { Reader, Statement } from './database.ts'
+import type { Reader, Statement } from '../database.ts'
 
 interface Read {
   statement: Statement<unknown>

@@ -1,6 +1,6 @@
 import { setImmediate, setTimeout } from 'node:timers/promises'
 import type { Database as Sqlite } from 'better-sqlite3'
-import type { Connection, Transaction } from './database.ts'
+import type { Connection, Transaction } from '../database.ts'
 
 interface Job {
   work(transaction: Transaction): Promise<unknown>

@@ -2,13 +2,15 @@ import { appendFileSync, existsSync, mkdirSync, renameSync, rmSync } from 'node:
 import { dirname } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
 import type { Statement as Prepared, Database as Sqlite } from 'better-sqlite3'
-import { SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler } from 'kysely'
-import type { Store } from '../engine/core/store/store.ts'
-import { AuthError } from '../errors.ts'
-import type { Connection, Statement, Transaction } from './database.ts'
+import { SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler, sql } from 'kysely'
+import type { Store } from '../../engine/core/store/store.ts'
+import { AuthError } from '../../errors.ts'
+import type { Connection, Statement, Transaction } from '../database.ts'
+import { checkSqlitePath } from '../location.ts'
+import { sqlStore } from '../sql-store.ts'
+import { explain, loadAddon } from './faults.ts'
 import { groupCommit } from './group-commit.ts'
 import { groupRead } from './group-read.ts'
-import { sqlStore } from './sql-store.ts'
 
 /**
  * A store in one SQLite file. The file and its folder are made, and migrated, on first use.
@@ -17,10 +19,8 @@ import { sqlStore } from './sql-store.ts'
  * const store = sqliteStore('./data/walletgate.db')
  */
 export function sqliteStore(path: string): Store {
-  // SQLite takes an empty path for a temporary database, which would lose every user at exit.
-  if (typeof path !== 'string' || path.trim() === '') {
-    throw new AuthError('INVALID_CONFIGURATION', 'sqliteStore needs the path of a file.')
-  }
+  const rule = checkSqlitePath(path)
+  if (rule) throw new AuthError('INVALID_CONFIGURATION', `sqliteStore ${rule}.`)
   return sqlStore({
     name: 'sqlite',
     location: path,
@@ -29,14 +29,17 @@ export function sqliteStore(path: string): Store {
       createIntrospector: (db) => new SqliteIntrospector(db),
       createQueryCompiler: () => new SqliteQueryCompiler(),
     },
+    exists: () => existsSync(path),
+    among: (column, values) =>
+      sql<boolean>`${sql.ref(column)} in (select value from json_each(${JSON.stringify(values)}))`,
     connect: () => connect(path),
+    explain,
+    isMissingTable: ({ message = '' }) => message.startsWith('no such table'),
   })
 }
 
 async function connect(path: string): Promise<Connection> {
-  const { default: Database } = await import('better-sqlite3').catch((cause: unknown) => {
-    throw new AuthError('STORE_UNAVAILABLE', 'SQLite needs a package: run `npm install better-sqlite3`.', { cause })
-  })
+  const Database = await loadAddon()
   const isInMemory = path === ':memory:'
   if (!isInMemory) createPrivateFile(path)
   const writer = new Database(path)

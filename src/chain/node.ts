@@ -1,0 +1,106 @@
+// One endpoint of an Ethereum chain, and what must be true of it before it is believed.
+import type { Hex } from '../message/hex.ts'
+import { EndpointError, LaggingError, type Send } from './endpoint.ts'
+
+/** What a chain's endpoints have shown between them. */
+export interface Progress {
+  highestBlock: number
+}
+
+export interface Node {
+  /** The latest block. Throws if that is before `floor`, or before one that any endpoint has shown. */
+  head(floor: number, signal: AbortSignal): Promise<number>
+  /** Asks as of `block`, which the node must have reached. Gives `undefined` if the contract fails. */
+  read(method: string, subject: unknown, block: number, signal: AbortSignal): Promise<Hex | undefined>
+  /** When the latest block was made, in milliseconds since 1970. */
+  headTime(signal: AbortSignal): Promise<number>
+}
+
+interface NodeOptions {
+  chainId: number
+  send: Send
+  /** A provider can be moved to another chain at any time, so it is asked for its id before each request. */
+  canSwitchChain: boolean
+  progress: Progress
+}
+
+const NEAR_BLOCKS = 100
+const QUANTITY = /^0x[\da-f]{1,64}$/i
+const DATA = /^0x[\da-f]*$/i
+
+export function createNode({ chainId, send, canSwitchChain, progress }: NodeOptions): Node {
+  let isOnChain = false
+  let ownHighest = 0
+  let reached = -1
+
+  async function ask(method: string, params: unknown[], signal: AbortSignal): Promise<unknown> {
+    const outcome = await send(method, params, signal)
+    return outcome === 'contract failed' ? undefined : outcome.result
+  }
+
+  /** An endpoint for another chain would let that chain's owner of an address sign in as this one's. */
+  async function onChain<Result>(signal: AbortSignal, work: () => Promise<Result>): Promise<Result> {
+    try {
+      if (!isOnChain) {
+        const served = Number(await ask('eth_chainId', [], signal))
+        if (served !== chainId) throw new EndpointError(served ? `serves chain ${served}` : 'named no chain')
+        isOnChain = !canSwitchChain
+      }
+      return await work()
+    } catch (error) {
+      isOnChain = false
+      reached = -1
+      throw error
+    }
+  }
+
+  /** Not every endpoint has these two methods, so a failure of either says nothing. */
+  async function isSyncing(signal: AbortSignal): Promise<boolean> {
+    const { currentBlock, highestBlock } = Object(await ask('eth_syncing', [], signal).catch(() => false))
+    return Number(highestBlock) - Number(currentBlock) > NEAR_BLOCKS
+  }
+
+  async function isDevelopmentChain(signal: AbortSignal): Promise<boolean> {
+    if (chainId === 1337 || chainId === 31_337) return true
+    return /anvil|hardhat|ganache/i.test(String(await ask('web3_clientVersion', [], signal).catch(() => '')))
+  }
+
+  async function readHead(floor: number, signal: AbortSignal): Promise<number> {
+    // Taken before the request, so that a newer answer to a parallel one does not count against this.
+    let [known, ownKnown] = [progress.highestBlock, ownHighest]
+    const head = Number(checkShape(await ask('eth_blockNumber', [], signal), QUANTITY))
+    if (known === 0 && (await isSyncing(signal))) throw new EndpointError('is still syncing')
+    // Only a development chain ever starts again.
+    if (head < ownKnown && head >= floor && (await isDevelopmentChain(signal)))
+      known = progress.highestBlock = ownHighest = 0
+    const lag = Math.max(floor, known) - head
+    if (lag > 0)
+      throw new (lag > NEAR_BLOCKS || head === 0 ? EndpointError : LaggingError)(
+        `is behind, at block ${head} of ${head + lag}`,
+      )
+    progress.highestBlock = Math.max(progress.highestBlock, head)
+    ownHighest = Math.max(ownHighest, head)
+    reached = head
+    return head
+  }
+
+  return {
+    head: (floor, signal) => onChain(signal, () => readHead(floor, signal)),
+    read: (method, subject, block, signal) =>
+      onChain(signal, async () => {
+        if (reached < block) await readHead(block, signal)
+        const outcome = await send(method, [subject, `0x${block.toString(16)}`], signal)
+        if (outcome !== 'contract failed') return checkShape(outcome.result, method === 'eth_call' ? DATA : QUANTITY)
+        return method === 'eth_call' ? undefined : checkShape(undefined, QUANTITY)
+      }),
+    async headTime(signal) {
+      const { timestamp } = Object(await ask('eth_getBlockByNumber', ['latest', false], signal))
+      return Number(checkShape(timestamp, QUANTITY)) * 1000
+    },
+  }
+}
+
+function checkShape(result: unknown, shape: RegExp): Hex {
+  if (typeof result !== 'string' || !shape.test(result)) throw new EndpointError('gave a malformed answer')
+  return result.toLowerCase() as Hex
+}

@@ -1,0 +1,42 @@
+// Finds what would go wrong before a user does. It changes nothing: no file is made, and no migration runs.
+import { createEngine } from '../../engine/core/engine.ts'
+import { describeAdmission, findAdmissionWarnings } from '../../server/admission.ts'
+import { loadEnv } from '../../server/settings/env.ts'
+import { Findings } from '../../server/settings/findings.ts'
+import { readSettings } from '../../server/settings/settings.ts'
+import { createStore } from '../../server/storage.ts'
+import { randomHex } from '../../util/random.ts'
+import { count, print } from '../output.ts'
+import { checkEndpoints, checkRules } from './chains.ts'
+import { checkDatabase, checkRedis } from './databases.ts'
+import { fault, ok, type Result, warning } from './report.ts'
+
+/** Resolves to whether it found no fault. */
+export async function doctor(): Promise<boolean> {
+  let faults = 0
+  async function report(title: string, results: Result[]): Promise<void> {
+    if (results.length === 0) return
+    faults += results.filter(({ level }) => level === 'fault').length
+    await print([title, ...results.map(({ level, text }) => `  ${level.padEnd(8)} ${text}`), ''].join('\n'))
+  }
+
+  const findings = new Findings()
+  const settings = await readSettings(loadEnv(findings), 'server', findings)
+  const isSound = findings.faults.length === 0
+  const read = isSound ? [ok(`They are sound, for ${settings.isProduction ? 'production' : 'development'}.`)] : []
+  await report('Settings', [...read, ...findings.faults.map(fault), ...findings.warnings.map(warning)])
+
+  const options = settings.options(settings.port)
+  const store = await createStore(settings.database)
+  if (!findings.has('DATABASE_URL')) await report('Database', await checkDatabase(settings.database, store))
+  if (settings.redisUrl) await report('Redis', [await checkRedis(settings.redisUrl)])
+  await report('Endpoints', await checkEndpoints(options.rpc ?? {}))
+  // With a setting at fault there is no telling which rules were meant.
+  if (isSound) {
+    const engine = createEngine({ ...options, store, secret: randomHex() })
+    await report('Rules', await checkRules(engine))
+    await report('Who can get in', [ok(describeAdmission(engine)), ...findAdmissionWarnings(engine).map(warning)])
+  }
+  await print(faults === 0 ? 'No faults were found.' : `Found ${count(faults, 'fault')}.`)
+  return faults === 0
+}

@@ -1,0 +1,48 @@
+// The settings that say where to connect. They can hold passwords, so no error repeats one.
+import { fileURLToPath } from 'node:url'
+import { isRpcUrl, type Rpc } from '../../chain/chains.ts'
+import { misconfigured } from '../../engine/core/config.ts'
+import { checkPostgresUrl, checkSqlitePath, checkUrlEscapes } from '../../store/location.ts'
+import type { Findings } from './findings.ts'
+import { toList } from './values.ts'
+import type { Env } from './variables.ts'
+
+export type DatabaseLocation = { sqlitePath: string } | { postgresUrl: string }
+
+export const DATABASE_FORMS = 'a path, a file: URL or a postgres:// URL'
+
+// The marks of a connection string, a command or a placeholder. A path that has one must say that it is a path.
+const UNLIKE_A_PATH = /[:=@;?"'`<>{}$%]|\s#|^[~*]|^postgres(?:ql)?\/\/|^(?:undefined|null|none)$/i
+
+export function toDatabase(text: string, name: string): DatabaseLocation {
+  if (/^postgres(?:ql)?:\/\//i.test(text)) {
+    const rule = checkPostgresUrl(text)
+    if (rule) throw misconfigured(name, rule)
+    return { postgresUrl: text }
+  }
+  const path = text.replace(/^file:(?:\/\/)?/, '')
+  const isPlainlyAPath = /^(?:\.{0,2}[/\\]|[a-z]:[/\\])/i.test(path) && !/\?\w+=|\s#/.test(path)
+  if (checkSqlitePath(path) || (!isPlainlyAPath && UNLIKE_A_PATH.test(path))) {
+    throw misconfigured(name, `must be ${DATABASE_FORMS}, and nothing else. If it is a path, start it with ./ or /`)
+  }
+  return { sqlitePath: text.startsWith('file:///') ? fileURLToPath(text) : path }
+}
+
+export function toRedisUrl(text: string, name: string): string {
+  const rule = /^rediss?:\/\//.test(text) ? checkUrlEscapes(text) : 'must be a redis:// or rediss:// URL'
+  if (rule) throw misconfigured(name, rule)
+  return text
+}
+
+export function readRpc(env: Env, findings: Findings): Rpc {
+  const rpc: Rpc = {}
+  for (const [name, value = ''] of Object.entries(env)) {
+    const chainId = /^RPC_URL_(\d+)$/.exec(name)?.[1]
+    if (chainId === undefined) continue
+    const urls = toList(value)
+    if (!/^[1-9]\d{0,14}$/.test(chainId)) findings.add(misconfigured(name, 'must end in a chain id above 0'))
+    else if (urls.length > 0 && urls.every((url) => isRpcUrl(url) && !url.includes('#'))) rpc[chainId] = urls
+    else findings.add(misconfigured(name, 'must be http(s) URLs, separated by commas, with any # written as %23'))
+  }
+  return rpc
+}

@@ -1,0 +1,52 @@
+/** Every variable that is read, but for `RPC_URL_<chainId>` and the `_FILE` forms. */
+export const VARIABLES = [
+  'ACCESS_RULES',
+  'ADMIN_ACCOUNTS',
+  'ALLOWED_ORIGINS',
+  'API_ORIGIN',
+  'AUTH_CLIENT_MESSAGES_ENABLED',
+  'AUTH_PATH_PREFIX',
+  'AUTH_SIGNUP_ENABLED',
+  'CHAINS',
+  'CHALLENGE_PERIOD',
+  'COOKIE_DOMAIN',
+  'DATABASE_URL',
+  'DEBUG',
+  'ENS_ENABLED',
+  'HOST',
+  'JWT_EXPIRATION_PERIOD',
+  'JWT_SECRET',
+  'METRICS_PORT',
+  'NODE_ENV',
+  'PORT',
+  'PRESETS',
+  'RATE_LIMIT',
+  'RECHECK_PERIOD',
+  'REDIS_URL',
+  'SIGN_IN_STATEMENT',
+  'TOKEN_AUDIENCES',
+  'TRUST_PROXY',
+] as const
+
+export type Variable = (typeof VARIABLES)[number]
+export type Env = Record<string, string | undefined>
+
+// Deployment scripts keep RPC_URL_MAINNET and the like in the same file, and those are not ours.
+const SECRET = /^(?:JWT_SECRET|DATABASE_URL|REDIS_URL|RPC_URL_\d+)$/
+
+/** The secret whose value is in the file that `name` points to, if `name` is such a variable. */
+export function secretInFile(name: string): string | undefined {
+  const secret = name.slice(0, -'_FILE'.length)
+  return name.endsWith('_FILE') && SECRET.test(secret) ? secret : undefined
+}
+
+export function isOurs(name: string): boolean {
+  return VARIABLES.includes(name as Variable) || SECRET.test(secretInFile(name) ?? name)
+}
+
+/** The variable behind an option of the engine. */
+export function variableOf(option: string): string {
+  const name = option.replace(/[A-Z]/g, '_$&').toUpperCase()
+  const renamed = { ORIGINS: 'ALLOWED_ORIGINS', SECRET: 'JWT_SECRET' }[name]
+  return renamed ?? (isOurs(`AUTH_${name}`) ? `AUTH_${name}` : name)
+}
