@@ -15,8 +15,8 @@ export default {
   ],
   project: ['src/**/*.{ts,tsx}', 'web/**/*.{ts,tsx}', 'scripts/*.js', 'e2e/**/*.ts', '!e2e/peers/**'],
   ignoreExportsUsedInFile: { interface: true, type: true },
-  // The tests find these in the root's node_modules, where npm hoists them.
+  // The tests find these in the root's node_modules, where npm hoists them. Preact is named only as an alias.
   ignoreWorkspaces: ['tools'],
-  ignoreDependencies: Object.keys(tools.devDependencies),
+  ignoreDependencies: [...Object.keys(tools.devDependencies), 'preact'],
   ignoreBinaries: ['biome', 'knip', 'vitest'],
 }

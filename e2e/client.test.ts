@@ -8,8 +8,10 @@ import { deploySafes } from './support/safe.ts'
 import { startServer } from './support/server.ts'
 import { newWallet } from './support/wallet.ts'
 
-it('is at most 8 KB gzipped', async () => {
-  expect(gzipSync(await bundle("export * from 'walletgate/client'", { minify: true })).length).toBeLessThanOrEqual(8000)
+it('is at most 10 KB gzipped', async () => {
+  expect(gzipSync(await bundle("export * from 'walletgate/client'", { minify: true })).length).toBeLessThanOrEqual(
+    10_000,
+  )
 })
 
 describe.runIf(CHROMIUM)('the client, built by Vite, on another origin', () => {
@@ -32,7 +34,7 @@ describe.runIf(CHROMIUM)('the client, built by Vite, on another origin', () => {
       window.fetch = (url, init) => (timeline.push(new URL(url).pathname), realFetch(url, init))
       const options = JSON.parse(decodeURIComponent(location.hash.slice(1)))
       window.client = walletgate.createClient({ ...options, onSignIn: () => events.push('in'), onSignOut: () => events.push('out') })
-      client.subscribe(({ status }) => statuses.at(-1) !== status && statuses.push(status))`
+      client.subscribe(({ status }) => statuses[statuses.length - 1] !== status && statuses.push(status))`
   })
 
   const reach = (page, status) => page.waitForFunction((status) => window.client?.getState().status === status, status)

@@ -143,6 +143,6 @@ it.concurrent('logs no token, secret or RPC URL with DEBUG on', async () => {
 it('will not back up a database that is not there', async () => {
   expect(await walletgate(['backup', 'copy.db'])).toMatchObject({
     status: 1,
-    stderr: expect.stringContaining('no database at'),
+    stderr: expect.stringContaining('no database yet'),
   })
 })

@@ -1,6 +1,9 @@
+import { writeFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { beforeAll, describe, expect, it } from 'vitest'
 import { CHROMIUM, installWallet, newProfile } from './support/browser.ts'
 import { startFrontEnd } from './support/front-end.ts'
+import { tempFolder } from './support/needs.ts'
 import { alertOf, click, review, signedIn } from './support/page.ts'
 import { startServer } from './support/server.ts'
 import { bearer } from './support/visitor.ts'
@@ -82,6 +85,69 @@ describe.runIf(CHROMIUM)('in Chromium', () => {
     expect(problems).toEqual([])
   })
 
+  it('reaches the sign-in screen in 45 KB, and fetches no asset twice', async () => {
+    const { context, open } = await newProfile()
+    const page = await open(server.origin)
+    const load = async () => {
+      await page.getByText('Signing costs nothing').waitFor()
+      return page.evaluate(() =>
+        performance
+          .getEntries()
+          .filter((entry) => 'transferSize' in entry)
+          .map(({ name, transferSize }) => ({ name, transferSize })),
+      )
+    }
+    expect((await load()).reduce((sum, { transferSize }) => sum + transferSize, 0)).toBeLessThan(45_000)
+    await page.goto(`${server.origin}/?again`)
+    expect((await load()).filter(({ name, transferSize }) => name.includes('/assets/') && transferSize > 0)).toEqual([])
+    await context.close()
+  })
+
+  it('wears a brand as text, and tells someone who is refused what to do', async () => {
+    const [cwd, member] = [tempFolder(), newWallet()]
+    const any = [
+      { accounts: [member.address], label: 'a place on the guest list' },
+      { accounts: [], label: 'a Club pass', url: 'https://club.example/join' },
+    ]
+    writeFileSync(join(cwd, 'roles.json'), JSON.stringify({ require: 'member', roles: { member: { any } } }))
+    writeFileSync(
+      join(cwd, 'logo'),
+      '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 8 8"><circle cx="4" cy="4" r="4" fill="#fc0"/></svg>',
+    )
+    const brand = {
+      PAGE_NAME: 'Zoë </title><b>クラブ',
+      PAGE_LOGO: 'logo',
+      PAGE_COLOR: '#fc0',
+      PAGE_TERMS_URL: 'https://club.example/terms',
+    }
+    const { page, wallet, problems } = await visit('/', {
+      at: await startServer({ ...brand, ACCESS_RULES: 'roles.json' }, { cwd }),
+    })
+    await page.getByRole('heading', { name: `Sign in to ${brand.PAGE_NAME}` }).waitFor()
+    expect(await page.getByRole('link', { name: 'Terms' }).getAttribute('href')).toBe(brand.PAGE_TERMS_URL)
+    await expect.poll(() => page.locator('.intro img').evaluate((logo) => logo.naturalWidth)).toBeGreaterThan(0)
+    await review(page, 'branded')
+    await click(page, /^Sign in with/)
+    const { address } = wallet.signer
+    expect(await alertOf(page)).toBe(
+      `${address.slice(0, 6)}…${address.slice(-4)} does not have the role "member", which takes a place on the guest list, or a Club pass.`,
+    )
+    expect(await page.getByRole('link', { name: 'Get a Club pass' }).getAttribute('href')).toBe(
+      'https://club.example/join',
+    )
+    await review(page, 'not-a-member')
+    await click(page, 'Try another wallet')
+    wallet.signer = member
+    await click(page, /^Sign in with/)
+    await click(page, 'Sign out')
+    await page.getByText('Last used').waitFor()
+    expect([wallet.calls.includes('wallet_revokePermissions'), await page.locator('b').count(), problems]).toEqual([
+      true,
+      0,
+      [],
+    ])
+  })
+
   it('gives each failure its own sentence and a way on', async () => {
     const { page, wallet } = await visit()
     const failing = (code) => () => Promise.reject({ code, message: 'Boom' })
@@ -122,7 +188,7 @@ describe.runIf(CHROMIUM)('in Chromium', () => {
 
   it('helps with no wallet, and signs in manually', async () => {
     const [{ page }, wallet] = [await visit('/', { announces: false }), newWallet()]
-    await page.getByText('No wallet was found').waitFor()
+    await page.getByText('There is no wallet in this browser').waitFor()
     await review(page, 'no-wallet')
     await click(page, /hardware or command-line/)
     await page.getByLabel('Your address').fill('0x123')
@@ -165,7 +231,7 @@ describe.runIf(CHROMIUM)('in Chromium', () => {
     await expect.poll(async () => (await api.get('/auth/session')).status).toBe(401)
     const live = async () =>
       (await Promise.all(elsewhere.map((browser) => browser.get('/auth/session')))).filter(({ body }) => body).length
-    await click(page, /^Revoke 0x/)
+    await click(page, /^Revoke (node|undici)/)
     await expect.poll(() => page.getByRole('button', { name: /^Revoke/ }).count()).toBe(2)
     expect(await live()).toBe(2)
     await click(page, 'End all other sessions')

@@ -110,7 +110,7 @@ for (const [name, startProxy] of Object.entries(PROXIES)) {
       return page
     }
     await (await visit(newWallet()))
-      .getByText('You need the role "member", which takes at least 1 of the collection')
+      .getByText('does not have the role "member", which takes at least 1 of the collection')
       .waitFor()
     expect(app.seen).toEqual([])
 

@@ -104,7 +104,9 @@ it('in production, serves no GraphiQL and pays the Host header no heed', async (
   const server = await startServer({ ...PRODUCTION, AUTH_SIGNUP_ENABLED: 'TRUE' })
   const client = server.visitor()
   expect((await client.get('/graphql', { accept: 'text/html' })).text).not.toContain('<html')
-  expect((await client.get('/assets/graphiql.js')).status).toBe(404)
+  expect(
+    (await client.get(`/assets/${JSON.parse(readFileSync('dist/web/manifest.json')).pages.graphiql.script}`)).status,
+  ).toBe(404)
 
   const verifyAs = async (host, edit) => {
     const signed = await client.prepare(newWallet(), { mode: 'bearer', edit })

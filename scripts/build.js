@@ -1,8 +1,9 @@
 // Builds dist/: the library file by file, and the command and the pages as bundles.
 import { execFileSync } from 'node:child_process'
-import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { build } from 'esbuild'
+import { buildPages } from './build-pages.js'
 
 rmSync('dist', { recursive: true, force: true })
 
@@ -26,18 +27,11 @@ const bundles = await Promise.all([
       js: "import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);",
     },
   }),
-  build({
-    ...common,
-    entryPoints: { page: 'web/page/main.tsx', graphiql: 'web/graphiql.tsx' },
-    outdir: 'dist/web',
-    minify: true,
-    target: ['es2022', 'safari15', 'chrome94', 'firefox93'],
-  }),
+  buildPages(common),
 ])
 chmodSync('dist/bin/walletgate.js', 0o755)
-cpSync('web/icon.svg', 'dist/web/icon.svg')
 
-const inputs = bundles.flatMap(({ metafile }) => Object.keys(metafile.inputs))
+const inputs = bundles.flat().flatMap(({ metafile }) => Object.keys(metafile.inputs))
 const folders = new Set(inputs.map((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path)?.[0]))
 const notices = [...folders]
   .filter((folder) => folder && existsSync(folder))

@@ -20,6 +20,7 @@ const STATUS_BY_CODE = {
   EXPIRED_MESSAGE: 401,
   NOT_YET_VALID_MESSAGE: 401,
   INVALID_SIGNATURE: 401,
+  INVALID_CODE: 401,
   NOT_AUTHENTICATED: 401,
   AUTHENTICATION_TOKEN_ERROR: 401,
   SESSION_EXPIRED: 401,
@@ -46,12 +47,19 @@ const STATUS_BY_CODE = {
 
 export type AuthErrorCode = keyof typeof STATUS_BY_CODE
 
+/** Where to get something that a role takes. */
+export interface Link {
+  label: string
+  url: string
+}
+
 interface AuthErrorDetails {
   field?: string
   line?: number
   column?: number
   rule?: string
   retryAfterSeconds?: number
+  links?: Link[]
   cause?: unknown
 }
 
@@ -70,6 +78,8 @@ export class AuthError extends Error {
   declare readonly rule?: string
   /** For `RATE_LIMITED`. */
   declare readonly retryAfterSeconds?: number
+  /** For `ACCESS_DENIED`, from the rules that have a `url`. */
+  declare readonly links?: Link[]
 
   constructor(code: AuthErrorCode, message: string, details?: AuthErrorDetails) {
     super(message)

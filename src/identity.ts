@@ -23,10 +23,21 @@ export interface Session {
   name: string | null
   /** Whether this is an API token. */
   isUserCreated: boolean
+  /** Present if the wallet that signed was on another device. */
+  isHandedOff?: true
   allowedOrigins: string | null
   createdAt: string
   expiresAt: string | null
   revokedAt: string | null
+}
+
+/** A session as it stands in a list. */
+export interface ListedSession extends Session {
+  /** Such as "Firefox on Windows". */
+  device: string
+  clientAddress: string | null
+  /** Right to within an hour. */
+  lastUsedAt: string | null
 }
 
 export interface Identity {

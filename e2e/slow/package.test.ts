@@ -38,14 +38,14 @@ it.each([
   const cwd = tempFolder()
   writeFileSync(join(cwd, 'package.json'), '{}')
   expect(
-    await shell(`npm install --prefer-offline "${source()}" react @types/react @types/node@20`, cwd),
+    await shell(`npm install --prefer-offline "${source()}" react react-dom @types/react @types/node@20`, cwd),
   ).not.toContain('EBADENGINE')
 
   const server = await startServer({}, { cwd, bin: join(cwd, 'node_modules/.bin/walletgate') })
   const browser = server.visitor()
   expect((await browser.signIn(newWallet())).status).toBe(200)
-  expect((await browser.get('/')).text).toContain('/assets/page.js')
-  expect((await browser.get('/assets/page.js')).text).toContain('Sign in')
+  const [script] = /\/assets\/page-\w+\.js/.exec((await browser.get('/')).text)
+  expect((await browser.get(script)).text).toContain('Your account')
 
   const use = SUBPATHS.map((_, i) => `Object.keys(m${i}).length`).join(' * ')
   writeFileSync(

@@ -19,8 +19,8 @@ export async function checkReactBindings(folder: string) {
   const server = await startServer({ ALLOWED_ORIGINS: site.origin })
   const app = `import { StrictMode } from 'react'
     import { SignInButton, useSession, WalletgateProvider } from 'walletgate/react'
-    const Who = () => <p>{useSession()?.session.account ?? 'Nobody'}</p>
-    const app = <StrictMode><WalletgateProvider baseUrl="${server.origin}/auth" onSignIn={() => events.push('in')}><SignInButton /><Who /></WalletgateProvider></StrictMode>`
+    const Who = () => <p style={{ overflowWrap: "anywhere" }}>{useSession()?.session.account ?? 'Nobody'}</p>
+    const app = <StrictMode><WalletgateProvider baseUrl="${server.origin}/auth" labels={{ error: () => 'Abgelehnt' }} onSignIn={() => events.push('in')}><SignInButton /><Who /></WalletgateProvider></StrictMode>`
   const renderer = join(tempFolder(), 'render.cjs')
   const render = `${app}; import { renderToString } from 'react-dom/server'; process.stdout.write(renderToString(app))`
   writeFileSync(renderer, await bundleIn(folder, render, { platform: 'node', format: 'cjs' }))
@@ -39,16 +39,30 @@ export async function checkReactBindings(folder: string) {
   const page = await open(site.origin)
   await page.locator('[data-walletgate-status=signedOut]').waitFor()
   wallet.overrides.personal_sign = () => Promise.reject({ code: 4001 })
-  await click(page, 'Sign in')
-  await review(page, 'button')
-  await click(page, 'Second')
-  expect(await alertOf(page)).toContain('declined')
+  const layout = () =>
+    page.evaluate(
+      "JSON.stringify([...root.querySelectorAll('*'), document.body].map((each) => each.getBoundingClientRect()))",
+    )
+  const before = await layout()
+  await page.keyboard.press('Tab')
+  await page.keyboard.press('Enter')
+  await page.getByRole('dialog', { name: 'Sign in' }).waitFor()
+  expect(await layout()).toBe(before)
+  await review(page, 'dialog')
+  await page.keyboard.press('Escape')
+  await page.locator('button:focus', { hasText: 'Sign in' }).waitFor()
+  await page.keyboard.press('Enter')
+  await click(page, 'Sign in with Second')
+  expect(await alertOf(page)).toBe('Abgelehnt')
+  await review(page, 'dialog-declined')
   wallet.overrides = {}
-  await click(page, 'Sign in')
-  await click(page, 'Second')
+  await click(page, 'Sign in with Second')
   await page.getByText(wallet.signer.account).waitFor()
   expect(await page.evaluate('events')).toEqual(['in'])
-  await click(page, /^Sign out/)
+  await click(page, wallet.signer.address.slice(0, 6))
+  await page.getByRole('dialog', { name: 'Your account' }).waitFor()
+  await review(page, 'account-menu')
+  await click(page, 'Sign out')
   await page.getByText('Nobody').waitFor()
   expect(problems).toEqual([])
 }
@@ -83,7 +97,9 @@ export async function checkWagmi(folder: string, hook: 'useAccount' | 'useConnec
   await reach('signedOut')
   await page.getByText('wagmi is disconnected').waitFor()
   await page.evaluate('connect()')
-  await page.locator('button:not([aria-expanded])').click()
+  await page.getByText('wagmi is connected').waitFor()
+  await page.waitForTimeout(200)
+  await click(page, 'Sign in')
   await reach('signedIn')
   await page.reload()
   await page.getByText('wagmi is connected').waitFor()

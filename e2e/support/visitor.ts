@@ -78,3 +78,23 @@ export async function link(client, signer: Signer, chainId = 1) {
   const { message } = challenge.body
   return client.post('/auth/accounts', { message, signature: await signer.sign(message) })
 }
+
+/** What a wallet's browser does with a hand-off's link. */
+export async function approveHandoff(client, id: string, signer: Signer) {
+  const challenge = await client.post(`/auth/handoffs/${id}/challenge`, { address: signer.address })
+  if (challenge.code) return challenge
+  const { message, secret } = challenge.body
+  return client.post(`/auth/handoffs/${id}/approve`, { message, secret, signature: await signer.sign(message) })
+}
+
+/** A browser that has signed in by hand-off. */
+export async function handOff(newVisitor, signer: Signer) {
+  const asker = newVisitor()
+  const { id } = (await asker.post('/auth/handoffs')).body
+  const { status } = await asker.post(
+    `/auth/handoffs/${id}/finish`,
+    (await approveHandoff(newVisitor(), id, signer)).body,
+  )
+  if (status !== 200) throw new Error(`The hand-off ended in ${status}`)
+  return asker
+}

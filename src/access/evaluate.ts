@@ -1,3 +1,4 @@
+import type { Link } from '../errors.ts'
 import type { Condition, Holding } from './rules.ts'
 
 /** `undefined` is "cannot tell": a chain's answer is missing. */
@@ -20,6 +21,7 @@ export function evaluate(condition: Condition, facts: Facts): Verdict {
 
 /** What is still needed to meet a condition, in words. */
 export function describeLack(condition: Condition, facts: Facts, isNested = false): string {
+  if (condition.label) return condition.label
   if (condition.kind === 'accounts') return 'a place on its list of accounts'
   if (condition.kind === 'holding') {
     const { standard, address, tokenId, chainId } = condition.token
@@ -35,4 +37,11 @@ export function describeLack(condition: Condition, facts: Facts, isNested = fals
   const words = [...new Set(lacking.map((part) => describeLack(part, facts, lacking.length > 1)))]
   const joined = words.join(condition.kind === 'any' ? ', or ' : ', and ')
   return isNested && words.length > 1 ? `(${joined})` : joined
+}
+
+/** Where to get what is still needed. */
+export function findLinks(condition: Condition, facts: Facts): Link[] {
+  if (evaluate(condition, facts)) return []
+  const own = condition.url ? [{ label: describeLack(condition, facts), url: condition.url }] : []
+  return [...own, ...('parts' in condition ? condition.parts.flatMap((part) => findLinks(part, facts)) : [])]
 }

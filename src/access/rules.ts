@@ -4,12 +4,22 @@ import { AuthError, quote } from '../errors.ts'
 import { parseAccount } from '../message/account.ts'
 import { checkAddress, checksumAddress } from '../message/address.ts'
 
-export type AccessRule =
-  | { accounts: readonly string[] }
-  /** `token` is a CAIP-19 id. `min` is in whole tokens, and 1 if left out. `decimals` is for an ERC-20 with none. */
-  | { token: string; min?: string | number; decimals?: number }
-  | { any: readonly AccessRule[] }
-  | { all: readonly AccessRule[] }
+export type AccessRule = Description &
+  (
+    | { accounts: readonly string[] }
+    /** `token` is a CAIP-19 id. `min` is in whole tokens, and 1 if left out. `decimals` is for an ERC-20 with none. */
+    | { token: string; min?: string | number; decimals?: number }
+    | { any: readonly AccessRule[] }
+    | { all: readonly AccessRule[] }
+  )
+
+/** For the refusal that a person reads. */
+interface Description {
+  /** What the rule takes, such as `a Club pass`. */
+  label?: string
+  /** Where to get that. */
+  url?: string
+}
 
 export interface AccessRules {
   /** A role without which nobody is let in. */
@@ -34,10 +44,12 @@ export interface Holding {
   min: string
 }
 
-export type Condition =
-  | { kind: 'accounts'; accounts: ReadonlySet<string> }
-  | ({ kind: 'holding' } & Holding)
-  | { kind: 'any' | 'all'; parts: Condition[] }
+export type Condition = Description &
+  (
+    | { kind: 'accounts'; accounts: ReadonlySet<string> }
+    | ({ kind: 'holding' } & Holding)
+    | { kind: 'any' | 'all'; parts: Condition[] }
+  )
 
 export interface Rules {
   required: string | undefined
@@ -50,6 +62,7 @@ export type Path = (string | number)[]
 const TOKEN = /^eip155:([1-9]\d{0,14})\/(?:slip44:60|(erc20|erc721):(\w+)|(erc1155):(\w+)\/(\d{1,78}))$/
 const TOKEN_FORMS = 'eip155:<chain>/ and then erc20:0x…, erc721:0x…, erc1155:0x…/<id> or slip44:60'
 const AMOUNT_KEYS = ['min', 'decimals']
+const RULE_KEYS = ['accounts', 'token', 'any', 'all', ...AMOUNT_KEYS, 'label', 'url']
 const MAX_DEPTH = 10
 
 export function readRules(given: unknown, chains: Chains): Rules {
@@ -57,7 +70,11 @@ export function readRules(given: unknown, chains: Chains): Rules {
 
   function readCondition(value: unknown, path: Path): Condition {
     if (path.length > 2 * MAX_DEPTH) throw mistake(path, 'is nested too deeply')
-    const rule = readObject(value, path, ['accounts', 'token', 'min', 'decimals', 'any', 'all'])
+    const { label, url, ...rule } = readObject(value, path, RULE_KEYS)
+    return { ...readTest(rule, path), label: readLabel(label, [...path, 'label']), url: readUrl(url, [...path, 'url']) }
+  }
+
+  function readTest(rule: Record<string, unknown>, path: Path): Condition {
     const [kind, other] = Object.keys(rule).filter((key) => !AMOUNT_KEYS.includes(key) || !('token' in rule))
     if (other || !kind || AMOUNT_KEYS.includes(kind))
       throw mistake(path, 'must have exactly one of accounts, token, any and all')
@@ -107,6 +124,18 @@ function readObject(value: unknown, path: Path, keys?: string[]): Record<string,
   const unknown = keys && Object.keys(value).find((key) => !keys.includes(key))
   if (unknown !== undefined) throw mistake([...path, unknown], `is not known here; expected ${keys?.join(', ')}`)
   return value as Record<string, unknown>
+}
+
+function readLabel(value: unknown, path: Path): string | undefined {
+  if (value === undefined || (typeof value === 'string' && /^\P{Cc}{1,100}$/u.test(value))) return value
+  throw mistake(path, `must be one line of up to 100 characters, not ${show(value)}`)
+}
+
+function readUrl(value: unknown, path: Path): string | undefined {
+  if (value === undefined) return undefined
+  if (typeof value === 'string' && /^https?:\/\/\S{1,500}$/i.test(value) && URL.canParse(value))
+    return new URL(value).href
+  throw mistake(path, `must be an http(s) URL, not ${show(value)}`)
 }
 
 function readAccount(value: unknown, path: Path): string {

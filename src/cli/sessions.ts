@@ -1,11 +1,11 @@
 import type { Command } from 'commander'
 import { AuthError } from '../errors.ts'
-import type { Session } from '../identity.ts'
+import type { ListedSession } from '../identity.ts'
 import { isId } from '../util/id.ts'
 import { type Columns, count, print, printList } from './output.ts'
 import { withAdmin } from './with-admin.ts'
 
-const COLUMNS: Columns<Session> = {
+const COLUMNS: Columns<ListedSession> = {
   ID: (session) => session.id,
   ACCOUNT: (session) => session.account,
   KIND: (session) => (session.isUserCreated ? 'API token' : 'sign-in'),
@@ -13,6 +13,7 @@ const COLUMNS: Columns<Session> = {
     revokedAt ? 'revoked' : expiresAt && Date.parse(expiresAt) <= Date.now() ? 'expired' : 'live',
   CREATED: (session) => session.createdAt,
   EXPIRES: (session) => session.expiresAt ?? 'never',
+  DEVICE: (session) => session.device,
   NAME: (session) => session.name,
 }
 

@@ -1,10 +1,11 @@
 import { clientError } from './errors.ts'
-import type { ClientErrorCode, ClientOptions } from './types.ts'
+import type { ClientError, ClientOptions } from './types.ts'
 
 /** What tabs share. Each write is also their signal to ask the server again. */
 export interface Saved {
   token?: string
   sessionId?: string
+  /** It outlasts the session, as the wallet to offer first. */
   walletId?: string
   /** Until then, a change of account in any tab is part of linking. */
   linkingUntil?: number
@@ -66,9 +67,9 @@ export function createApi(options: Pick<ClientOptions, 'baseUrl' | 'mode' | 'sto
       clearTimeout(timer)
       api.serverTime = Date.parse(response?.headers.get('date') ?? '') || Date.now()
       if (response?.ok && reply !== undefined) return reply
-      const { code, message } = (reply?.error ?? {}) as { code?: ClientErrorCode; message?: string }
+      const { code, message, links }: Partial<ClientError> = reply?.error ?? {}
       throw code && message
-        ? clientError(code, message, response?.status)
+        ? clientError(code, message, { status: response?.status, links })
         : clientError('NETWORK_ERROR', 'The sign-in server cannot be reached, or does not allow this site. Try again.')
     },
     issue: (signer) =>

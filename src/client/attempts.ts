@@ -87,12 +87,16 @@ export function createAttempts(api: Api, options: SiteOptions): Attempts {
   }
 }
 
-/** The fields of a message that come from the page. An app's page, as at capacitor://localhost, names the server instead. */
+/** The fields of a message that come from the page. Where there is none, or it is an installed app's, they name the server. */
 export function describeSite({ statement, baseUrl }: SiteOptions): {
   domain: string
   uri: string
   statement: string | undefined
 } {
-  const { host, origin } = location.protocol.startsWith('http') ? location : new URL(baseUrl ?? '', location.href)
+  const { host, origin } = isWebPage() ? location : new URL(String(baseUrl))
   return { domain: host, uri: origin, statement: statement || undefined }
+}
+
+export function isWebPage(): boolean {
+  return Boolean(globalThis.location?.protocol.startsWith('http'))
 }

@@ -4,6 +4,7 @@ import type { Identity } from '../identity.ts'
 import { createApi } from './api.ts'
 import { type Attempt, createAttempts, MAX_FRESH_MS, RETRY_MS } from './attempts.ts'
 import { noWallet } from './errors.ts'
+import { createHandoffs } from './handoff.ts'
 import { linkWallet } from './link.ts'
 import type { Client, ClientError, ClientOptions, ClientState, Provider, Wallet } from './types.ts'
 import { confirmCookie, type SignedIn, submit } from './verify.ts'
@@ -29,6 +30,7 @@ export const INITIAL_STATE: ClientState = {
 export function createIdleClient(options: ClientOptions): Client & { start(): void } {
   const api = createApi(options)
   const attempts = createAttempts(api, options)
+  const handoffs = createHandoffs(api, options, (handoff) => set({ handoff }))
   const listeners = new Set<(state: ClientState) => void>()
   let state = INITIAL_STATE
   let givenProvider = options.provider
@@ -48,10 +50,14 @@ export function createIdleClient(options: ClientOptions): Client & { start(): vo
   const beginLink = (): void => setLinking(Date.now() + LINKING_MS)
 
   function set(changes: Partial<ClientState>): void {
-    state = { ...state, ...changes, hasProvider: Boolean(givenProvider) }
     const { sessionId, walletId } = api.load()
+    state = { ...state, ...changes, hasProvider: Boolean(givenProvider), lastWalletId: walletId }
     const chosen = state.wallets.find(({ id }) => id === walletId && sessionId === state.session?.id)
-    watcher.follow(givenProvider ?? chosen?.provider, running && state.session?.id)
+    // The wallet of a handed-off session is on another device.
+    watcher.follow(
+      givenProvider ?? chosen?.provider,
+      state.session?.isHandedOff ? undefined : running && state.session?.id,
+    )
     for (const listener of listeners) listener(state)
   }
 
@@ -60,6 +66,7 @@ export function createIdleClient(options: ClientOptions): Client & { start(): vo
     const before = state.session?.id
     const { user = null, session = null } = identity ?? {}
     if (session) attempts.discard()
+    if (session && session.id !== before) handoffs.forget()
     set({
       status: session ? 'signedIn' : error ? 'failed' : 'signedOut',
       user,
@@ -101,11 +108,11 @@ export function createIdleClient(options: ClientOptions): Client & { start(): vo
     hasLoaded ||= !isUnknown
   }
 
-  async function run(signInWith: (step: Step) => Promise<SignedIn>, wallet?: Wallet): Promise<Identity | null> {
+  /** Gives `null` if the work fails, and puts the reason in the state unless it was cancelled or overtaken. */
+  async function track<Result>(work: (step: Step) => Promise<Result>): Promise<Result | null> {
     const own = ++signIns
-    let signedIn: SignedIn
     try {
-      signedIn = await signInWith((changes) => {
+      return await work((changes) => {
         if (own !== signIns) throw new Error()
         set({ ...changes, error: null })
       })
@@ -113,6 +120,11 @@ export function createIdleClient(options: ClientOptions): Client & { start(): vo
       if (own === signIns) settle(getIdentity(), error as ClientError)
       return null
     }
+  }
+
+  async function run(signInWith: (step: Step) => Promise<SignedIn>, wallet?: Wallet): Promise<Identity | null> {
+    const signedIn = await track(async (step) => confirmCookie(api, await signInWith(step)))
+    if (!signedIn) return null
     // Even if it was cancelled at the last moment, the session now exists.
     const { token, ...identity } = signedIn
     api.save({ token, sessionId: identity.session.id, walletId: wallet?.id })
@@ -122,9 +134,14 @@ export function createIdleClient(options: ClientOptions): Client & { start(): vo
     return identity
   }
 
-  async function verify({ message, secret }: Attempt, signature: string, step: Step): Promise<SignedIn> {
+  function verify<Reply>(
+    { message, secret }: Attempt,
+    signature: string,
+    step: Step,
+    path = '/verify',
+  ): Promise<Reply> {
     const onTry = (isAwaitingApproval: boolean): void => step({ status: 'verifying', isAwaitingApproval })
-    return confirmCookie(api, await submit(api, '/verify', { message, signature, secret }, onTry))
+    return submit(api, path, { message, signature, secret }, onTry)
   }
 
   async function signInWithProvider(provider: Provider | undefined, step: Step): Promise<SignedIn> {
@@ -145,6 +162,25 @@ export function createIdleClient(options: ClientOptions): Client & { start(): vo
     }
   }
 
+  async function approve(id: string, provider: Provider | undefined, step: Step): Promise<string> {
+    if (!provider) throw noWallet()
+    const path = `/handoffs/${encodeURIComponent(id)}`
+    step({ status: 'connecting' })
+    const signer = await readSigner(provider, 'eth_requestAccounts')
+    const attempt = await api.request<Attempt>('POST', `${path}/challenge`, signer)
+    step({ status: 'signing' })
+    const signature = await sign(provider, attempt.message, signer.address)
+    const { code } = await verify<{ code: string }>(attempt, signature, step, `${path}/approve`)
+    settle(getIdentity())
+    return code
+  }
+
+  function choose(chosen: Wallet | undefined): Wallet | undefined {
+    lookAgain?.()
+    // As a click handler, a method is handed an event.
+    return chosen?.provider ? chosen : givenProvider ? undefined : state.wallets[0]
+  }
+
   function signOut(): Promise<void> {
     signIns++
     signingOut ??= api
@@ -156,7 +192,7 @@ export function createIdleClient(options: ClientOptions): Client & { start(): vo
       .then((error) => {
         signingOut = undefined
         lookups++
-        if (!error) api.save({})
+        if (!error) api.save({ walletId: api.load().walletId })
         settle(error && getIdentity(), error)
       })
     return signingOut
@@ -169,18 +205,26 @@ export function createIdleClient(options: ClientOptions): Client & { start(): vo
       return () => void listeners.delete(listener)
     },
     signIn(chosen) {
-      lookAgain?.()
-      // As a click handler, it is handed an event.
-      const wallet = chosen?.provider ? chosen : givenProvider ? undefined : state.wallets[0]
+      const wallet = choose(chosen)
       return run((step) => signInWithProvider(wallet?.provider ?? givenProvider, step), wallet)
     },
     async signInManually(address, chainId) {
       const attempt = await attempts.challenge({ address, chainId })
       return { message: attempt.message, submit: (signature) => run((step) => verify(attempt, signature, step)) }
     },
+    async startHandoff(url) {
+      settle(getIdentity())
+      await track(() => handoffs.start(typeof url === 'string' ? url : undefined))
+    },
+    finishHandoff: (code) =>
+      run((step) => {
+        step({ status: 'verifying' })
+        return handoffs.finish(code)
+      }),
+    approveHandoff: (id, chosen) => track((step) => approve(id, choose(chosen)?.provider ?? givenProvider, step)),
     beginLink,
     async link(wallet) {
-      const provider = wallet?.provider ?? givenProvider ?? state.wallets[0]?.provider
+      const provider = choose(wallet)?.provider ?? givenProvider
       if (!provider) throw noWallet()
       beginLink()
       await linkWallet(api, provider, (address) => owns(getIdentity(), address))
@@ -196,6 +240,7 @@ export function createIdleClient(options: ClientOptions): Client & { start(): vo
     cancel() {
       signIns++
       setLinking()
+      handoffs.forget()
       settle(getIdentity())
     },
     signOut,
@@ -217,9 +262,11 @@ export function createIdleClient(options: ClientOptions): Client & { start(): vo
       lookAgain = discoverWallets((wallets) => set({ wallets }), signal)
       addEventListener('storage', ({ key }) => (key === api.storageKey || key === null) && refresh(), { signal })
       document.addEventListener('visibilitychange', () => document.hidden || refresh(), { signal })
+      handoffs.resume()
       void refresh()
     },
     stop() {
+      handoffs.pause()
       running?.abort()
       running = undefined
       clearTimeout(timer)

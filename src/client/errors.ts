@@ -1,7 +1,11 @@
 import type { ClientError, ClientErrorCode } from './types.ts'
 
-export function clientError(code: ClientErrorCode, message: string, status?: number): ClientError {
-  return Object.assign(new Error(message), { code, status })
+export function clientError(
+  code: ClientErrorCode,
+  message: string,
+  details?: Pick<ClientError, 'status' | 'links'>,
+): ClientError {
+  return Object.assign(new Error(message), { code }, details)
 }
 
 export function noWallet(): ClientError {

@@ -2,6 +2,7 @@ import { createIdleClient } from './client.ts'
 import type { Client, ClientOptions } from './types.ts'
 
 export type { Identity, Session, User } from '../identity.ts'
+export { signInWithSigner } from './signer.ts'
 export type { Client, ClientError, ClientOptions, ClientState, Wallet } from './types.ts'
 
 /**

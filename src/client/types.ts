@@ -1,4 +1,4 @@
-import type { AuthErrorCode } from '../errors.ts'
+import type { AuthErrorCode, Link } from '../errors.ts'
 import type { Identity, Session, User } from '../identity.ts'
 
 /** EIP-1193. `never` lets in providers that give each method and event its own types. */
@@ -32,9 +32,21 @@ export interface ClientError extends Error {
   code: ClientErrorCode
   /** The HTTP status, if the server refused. */
   status?: number
+  /** Where to get what a required role takes. */
+  links?: Link[]
 }
 
 export type Status = 'loading' | 'signedOut' | 'connecting' | 'signing' | 'verifying' | 'signedIn' | 'failed'
+
+/** A sign-in that waits for a wallet on another device. */
+export interface Handoff {
+  id: string
+  /** What that wallet's browser must open. */
+  url: string
+  expiresAt: string
+  /** Once it is `approved`, the wallet shows a code for `finishHandoff`. */
+  status: 'waiting' | 'approved' | 'ended'
+}
 
 export interface ClientState {
   status: Status
@@ -47,6 +59,10 @@ export interface ClientState {
   wallets: Wallet[]
   /** Whether the app has handed in a provider, which `signIn` then uses. */
   hasProvider: boolean
+  /** It outlasts a reload of its tab. */
+  handoff?: Handoff | undefined
+  /** The id of the wallet that last signed in here. */
+  lastWalletId?: string | undefined
 }
 
 export interface ClientOptions {
@@ -86,12 +102,18 @@ export interface Client {
   signIn(wallet?: Wallet): Promise<Identity | null>
   /** For a wallet that is not in the browser: gives a message to sign elsewhere. */
   signInManually(address: string, chainId?: number): Promise<ManualSignIn>
+  /** Asks for a wallet on another device, which is to open `url`: by default this page, without its query. */
+  startHandoff(url?: string): Promise<void>
+  /** Like `signIn`, with the code that the other device shows. */
+  finishHandoff(code: string): Promise<Identity | null>
+  /** On the wallet's side: approves the hand-off that a link names. Gives its code, or `null` with the error in the state. */
+  approveHandoff(id: string, wallet?: Wallet): Promise<string | null>
   /** For ten minutes, or until `link` succeeds or `cancel`, the user can switch accounts without being signed out. */
   beginLink(): void
   /** Links another account of the wallet, or of another wallet. It and `unlink` reject with a `ClientError`. */
   link(wallet?: Wallet): Promise<void>
   unlink(account: string): Promise<void>
-  /** Gives up on a sign-in or on linking, or clears an error. */
+  /** Gives up on a sign-in, a hand-off or linking, or clears an error. */
   cancel(): void
   signOut(): Promise<void>
   /** Asks the server who is signed in. */

@@ -1,14 +1,22 @@
 import type { Caller } from '../engine/core/caller.ts'
 import type { Engine } from '../engine/core/engine.ts'
 import { readInput } from '../engine/core/inputs.ts'
-import { toUser } from '../engine/core/public-shapes.ts'
+import { toOptionalTime, toUser } from '../engine/core/public-shapes.ts'
 import type { SessionRecord } from '../engine/core/store/sessions.ts'
 import type { AccountRecord } from '../engine/core/store/users.ts'
 import { createAccessToken } from '../engine/keys/access-tokens.ts'
 import { createApiToken } from '../engine/sessions/api-tokens.ts'
 import { type Actor, authenticate } from '../engine/sessions/authenticate.ts'
+import { nameDevice } from '../engine/sessions/devices.ts'
 import { listSessions, revokeOtherSessions, revokeSession, signOut, toOwnSession } from '../engine/sessions/sessions.ts'
 import { bindBySecret, issueChallenge } from '../engine/sign-in/attempts.ts'
+import {
+  approveHandoff,
+  challengeHandoff,
+  finishHandoff,
+  readHandoff,
+  startHandoff,
+} from '../engine/sign-in/handoff.ts'
 import { solveChallenge } from '../engine/sign-in/sign-in.ts'
 import { createLinkChallenge, linkAccount, unlinkAccount } from '../engine/users/links.ts'
 import { listUsersAsAdmin, updateProfile } from '../engine/users/users.ts'
@@ -25,8 +33,17 @@ export function createResolvers(engine: Engine): Record<'Query' | 'Mutation', Re
 
   function showSession(actor: Pick<Actor, 'roles'>, record: SessionRecord): object {
     const session = toOwnSession(engine, actor, record)
+    // GraphQL calls `device` only if it is asked for.
+    const { userAgent, clientAddress, lastUsedAt } = record
+    const device = { device: () => nameDevice(userAgent), clientAddress, lastUsedAt: toOptionalTime(lastUsedAt) }
     const referenceTokenId = record.tokenHash.slice(0, 8)
-    return { ...session, createdBy: session.address, referenceExpiryDate: session.expiresAt, referenceTokenId }
+    return {
+      ...session,
+      createdBy: session.address,
+      referenceExpiryDate: session.expiresAt,
+      referenceTokenId,
+      ...device,
+    }
   }
 
   function showOutput(
@@ -43,6 +60,7 @@ export function createResolvers(engine: Engine): Record<'Query' | 'Mutation', Re
       sessions: signedIn(async (actor, page) =>
         (await listSessions(engine, actor, page)).map((session) => showSession(actor, session)),
       ),
+      handoff: (_, { id }: { id: string }) => readHandoff(engine, id),
       users: signedIn(async (actor, page) =>
         (await listUsersAsAdmin(engine, actor, page)).map((user) => showUser(user, user.accounts[0] as AccountRecord)),
       ),
@@ -54,6 +72,17 @@ export function createResolvers(engine: Engine): Record<'Query' | 'Mutation', Re
       },
       async solveChallenge(caller, args: Parameters<typeof solveChallenge>[2]) {
         const created = await solveChallenge(engine, caller, args)
+        return showOutput(created, created)
+      },
+      async createHandoff(caller, args: unknown) {
+        const request = readInput('handoff', args)
+        return bindBySecret('graphql', (binding) => startHandoff(engine, caller, binding, request))
+      },
+      createHandoffChallenge: (caller, args: { id: string }) => challengeHandoff(engine, caller, args.id, args),
+      approveHandoff: async (caller, args: { id: string }) =>
+        (await approveHandoff(engine, caller, args.id, args)).code,
+      async finishHandoff(caller, args: { id: string }) {
+        const created = await finishHandoff(engine, caller, args.id, readInput('handoffCode', args))
         return showOutput(created, created)
       },
       signOut: (caller) => signOut(engine, caller).then(() => true),

@@ -41,8 +41,8 @@ export function createSchema(http: HttpContext): GraphQLSchema {
   return schema
 }
 
-function toGraphqlError({ code, message, retryAfterSeconds }: AuthError): GraphQLError {
-  return new GraphQLError(message, { extensions: { code, retryAfterSeconds } })
+function toGraphqlError({ code, message, links, retryAfterSeconds }: AuthError): GraphQLError {
+  return new GraphQLError(message, { extensions: { code, links, retryAfterSeconds } })
 }
 
 function parseChainId(value: unknown): number {

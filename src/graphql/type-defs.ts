@@ -11,6 +11,7 @@ export const TYPE_DEFS = /* GraphQL */ `
     session: Session
     "Your sessions and API tokens, newest first. Ended ones are included unless live is true."
     sessions(first: Int, after: String, live: Boolean): [Session!]
+    handoff(id: String!): HandoffStatus
     "Every user, oldest first, for admin accounts. after is the last id of the page before."
     users(first: Int, after: String): [User!]
   }
@@ -20,6 +21,12 @@ export const TYPE_DEFS = /* GraphQL */ `
     createChallenge(address: String!, chainId: ChainId, expiresIn: Int): Challenge
     "Finishes a sign-in. Only a smart account needs to send the secret."
     solveChallenge(nonce: String!, signature: String!, secret: String): SessionOutput
+    "Asks for a wallet on another device to approve a sign-in. url is a page in your origin."
+    createHandoff(url: String, expiresIn: Int): Handoff
+    createHandoffChallenge(id: String!, address: String!, chainId: ChainId): Challenge
+    "Gives the code, to be typed on the device that asked."
+    approveHandoff(id: String!, message: String!, signature: String!, secret: String!): String
+    finishHandoff(id: String!, code: String!, secret: String!): SessionOutput
     "Ends the session that this request uses."
     signOut: Boolean
     "Creates an API token."
@@ -36,6 +43,19 @@ export const TYPE_DEFS = /* GraphQL */ `
     unlinkAccount(account: String!): User
     "A five-minute token that another service can check against the JWKS."
     createAccessToken(audience: String!): AccessToken
+  }
+
+  type Handoff {
+    id: String!
+    url: String!
+    secret: String!
+    expiresAt: DateTime!
+  }
+
+  type HandoffStatus {
+    "waiting or approved."
+    status: String!
+    device: String!
   }
 
   type LinkChallenge {
@@ -115,5 +135,9 @@ export const TYPE_DEFS = /* GraphQL */ `
     "The start of the token's SHA-256 in hex, to recognise it by."
     referenceTokenId: String!
     revokedAt: DateTime
+    isHandedOff: Boolean
+    device: String!
+    clientAddress: String
+    lastUsedAt: DateTime
   }
 `

@@ -1,7 +1,8 @@
 import type { Admin } from '../engine/admin/admin.ts'
 import type { Authorize } from '../engine/core/options.ts'
 import type { IssuedChallenge, IssuedNonce } from '../engine/sign-in/attempts.ts'
-import type { Identity, Session, User } from '../identity.ts'
+import type { HandoffStatus, StartedHandoff } from '../engine/sign-in/handoff.ts'
+import type { Identity, ListedSession, Session, User } from '../identity.ts'
 import type { RequestContext } from './exchange.ts'
 
 /** Whose session to use: a request that carries a cookie or bearer token, or the token itself. */
@@ -33,7 +34,31 @@ export interface Auth {
   ): Promise<Identity & { token: string }>
   signOut(credentials: Credentials): Promise<void>
 
-  listSessions(credentials: Credentials, page?: { first?: number; after?: string; live?: boolean }): Promise<Session[]>
+  createHandoff(
+    input?: { url?: string; expiresIn?: number },
+    context?: CallContext,
+  ): Promise<StartedHandoff & { secret: string }>
+  getHandoff(id: string): Promise<HandoffStatus>
+  createHandoffChallenge(
+    id: string,
+    input: { address: string; chainId?: number },
+    context?: CallContext,
+  ): Promise<IssuedChallenge & { secret: string }>
+  approveHandoff(
+    id: string,
+    input: { message: string; signature: string; secret: string },
+    context?: CallContext,
+  ): Promise<{ code: string }>
+  finishHandoff(
+    id: string,
+    input: { code: string; secret: string },
+    context?: CallContext & { authorize?: Authorize },
+  ): Promise<Identity & { token: string }>
+
+  listSessions(
+    credentials: Credentials,
+    page?: { first?: number; after?: string; live?: boolean },
+  ): Promise<ListedSession[]>
   revokeSession(credentials: Credentials, id: string): Promise<Session>
   revokeOtherSessions(credentials: Credentials): Promise<void>
   createApiToken(

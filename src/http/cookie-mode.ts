@@ -2,8 +2,8 @@
 
 import { toIdentity } from '../engine/sessions/authenticate.ts'
 import { signOut } from '../engine/sessions/sessions.ts'
-import type { Binding } from '../engine/sign-in/attempts.ts'
-import { signIn } from '../engine/sign-in/sign-in.ts'
+import { type Binding, bindBySecret } from '../engine/sign-in/attempts.ts'
+import { type NewSession, signIn } from '../engine/sign-in/sign-in.ts'
 import type { Identity } from '../identity.ts'
 import { createNonce } from '../message/nonce.ts'
 import type { HttpContext } from './context.ts'
@@ -22,20 +22,32 @@ export async function bindByCookie<Issued>(
   return issued
 }
 
+/** Binds an attempt in the mode that the client asked for. */
+export function bindByMode<Issued extends object>(
+  http: HttpContext,
+  exchange: Exchange,
+  mode: unknown,
+  issue: (binding: Binding) => Promise<Issued>,
+): Promise<Issued> {
+  return mode === 'bearer' ? bindBySecret('bearer', issue) : bindByCookie(http, exchange, issue)
+}
+
+export function readAttemptCookies({ cookies }: HttpContext, { request }: Exchange): string[] {
+  return cookies.attempt.read(request.headers.get('cookie'))
+}
+
 export async function signInByCookie(
   http: HttpContext,
   exchange: Exchange,
   { message, signature }: { message: string; signature: string },
 ): Promise<Identity> {
-  const bindings = http.cookies.attempt.read(exchange.request.headers.get('cookie'))
-  const signedIn = await signIn(http.engine, readCaller(http, exchange), {
-    message,
-    signature,
-    kind: 'cookie',
-    bindings,
-  })
-  exchange.cookies.push(http.cookies.session.set(signedIn.token))
-  return toIdentity(signedIn)
+  const attempt = { message, signature, kind: 'cookie', bindings: readAttemptCookies(http, exchange) } as const
+  return keepInCookie(http, exchange, await signIn(http.engine, readCaller(http, exchange), attempt))
+}
+
+export function keepInCookie({ cookies }: HttpContext, exchange: Exchange, created: NewSession): Identity {
+  exchange.cookies.push(cookies.session.set(created.token))
+  return toIdentity(created)
 }
 
 export async function signOutAndClearCookie(http: HttpContext, exchange: Exchange): Promise<void> {

@@ -7,9 +7,22 @@ import { createAccessToken } from '../engine/keys/access-tokens.ts'
 import { getJwks } from '../engine/keys/signing-keys.ts'
 import { createApiToken } from '../engine/sessions/api-tokens.ts'
 import { type Actor, authenticate, toIdentity } from '../engine/sessions/authenticate.ts'
-import { listSessions, revokeOtherSessions, revokeSession, signOut, toOwnSession } from '../engine/sessions/sessions.ts'
+import {
+  listOwnSessions,
+  revokeOtherSessions,
+  revokeSession,
+  signOut,
+  toOwnSession,
+} from '../engine/sessions/sessions.ts'
 import { bindBySecret, issueChallenge, issueNonce } from '../engine/sign-in/attempts.ts'
-import { signIn } from '../engine/sign-in/sign-in.ts'
+import {
+  approveHandoff,
+  challengeHandoff,
+  finishHandoff,
+  readHandoff,
+  startHandoff,
+} from '../engine/sign-in/handoff.ts'
+import { signIn, withToken } from '../engine/sign-in/sign-in.ts'
 import { createLinkChallenge, linkAccount, unlinkAccount } from '../engine/users/links.ts'
 import { updateProfile } from '../engine/users/users.ts'
 import { AuthError } from '../errors.ts'
@@ -73,15 +86,23 @@ export function createAuth(options: AuthOptions): Auth {
     async verify(input, context) {
       const { message, signature, secret } = readInput('verify', input)
       const signedAttempt = { message, signature, kind: 'bearer', bindings: secret ? [secret] : [] } as const
-      const signedIn = await signIn(engine, callerIn(context), signedAttempt, context?.authorize)
-      return { ...toIdentity(signedIn), token: signedIn.token }
+      return withToken(await signIn(engine, callerIn(context), signedAttempt, context?.authorize))
     },
     signOut: async (credentials) => signOut(engine, callerOf(credentials)),
 
-    async listSessions(credentials, page = {}) {
-      const actor = await actorOf(credentials)
-      return (await listSessions(engine, actor, page)).map((session) => toOwnSession(engine, actor, session))
+    async createHandoff(input = {}, context) {
+      const request = readInput('handoff', input)
+      return bindBySecret('bearer', (binding) => startHandoff(engine, callerIn(context), binding, request))
     },
+    getHandoff: (id) => readHandoff(engine, id),
+    createHandoffChallenge: (id, input, context) => challengeHandoff(engine, callerIn(context), id, input),
+    approveHandoff: (id, input, context) => approveHandoff(engine, callerIn(context), id, input),
+    async finishHandoff(id, input, context) {
+      const typed = readInput('handoffCode', input)
+      return withToken(await finishHandoff(engine, callerIn(context), id, typed, { authorize: context?.authorize }))
+    },
+
+    listSessions: async (credentials, page = {}) => listOwnSessions(engine, await actorOf(credentials), page),
     async revokeSession(credentials, id) {
       const actor = await changerOf(credentials)
       return toOwnSession(engine, actor, await revokeSession(engine, actor, id))

@@ -46,6 +46,8 @@ export function readCaller(
     cookieTokens: engine.config.appOrigins.includes(origin as string)
       ? undefined
       : cookies.session.read(headers.get('cookie')),
+    userAgent: headers.get('user-agent') ?? undefined,
+    clientAddress,
     charge: limiter && clientAddress ? () => limiter.charge(toClientKey(clientAddress)) : undefined,
   }
 }

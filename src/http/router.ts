@@ -103,13 +103,13 @@ function replyWithError(
   describe?: Route['describeError'],
 ): Response {
   const refusal = toRefusal(http, error)
-  const { code, message, status, retryAfterSeconds } = refusal
+  const { code, message, links, status, retryAfterSeconds } = refusal
   exchange.code = code
   if (retryAfterSeconds) exchange.headers['retry-after'] = String(retryAfterSeconds)
-  return replyJson(exchange, describe?.(refusal) ?? { error: { code, message } }, status)
+  return replyJson(exchange, describe?.(refusal) ?? { error: { code, message, links } }, status)
 }
 
 /** A refusal as the routes send it, for an adapter that guards an app's own. */
-export function toErrorResponse({ code, message, status }: AuthError): Response {
-  return Response.json({ error: { code, message } }, { status, headers: { 'cache-control': 'no-store' } })
+export function toErrorResponse({ code, message, links, status }: AuthError): Response {
+  return Response.json({ error: { code, message, links } }, { status, headers: { 'cache-control': 'no-store' } })
 }

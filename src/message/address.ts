@@ -41,3 +41,7 @@ export function requireAddress(address: string): void {
   const flaw = checkAddress(String(address))
   if (flaw) throw new AuthError('INVALID_ADDRESS', `The address ${quote(String(address))} ${flaw[1]}.`)
 }
+
+export function shortAddress(address: string): string {
+  return `${address.slice(0, 6)}…${address.slice(-4)}`
+}

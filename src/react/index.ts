@@ -1,3 +1,5 @@
 'use client'
-export { useSession, useWalletgate, WalletgateProvider, type WalletgateProviderProps } from './provider.tsx'
+export { useSession, useWalletgate, type WalletgateProviderProps } from './context.tsx'
+export type { Labels } from './labels.ts'
+export { WalletgateProvider } from './provider.tsx'
 export { SignInButton, type SignInButtonProps } from './sign-in-button.tsx'

@@ -1,14 +1,63 @@
-import type { ClientState } from '../client/types.ts'
+import type { ClientError } from '../client/types.ts'
 
-/** What the user should be told while a sign-in is under way, else `undefined`. */
-export function describeProgress({ status, isAwaitingApproval }: ClientState): string | undefined {
-  if (status === 'connecting') return 'Connect in your wallet…'
-  if (status === 'signing') return 'Confirm in your wallet…'
-  if (status === 'verifying')
-    return isAwaitingApproval ? 'Waiting for the other owners to approve…' : 'Checking the signature…'
-  return undefined
+/** Every word that the components show. */
+export const LABELS = {
+  signIn: 'Sign in',
+  intro: 'Prove that your wallet is yours by signing a message. Signing costs nothing and sends no transaction.',
+  signInWith: (wallet: string): string => `Sign in with ${wallet}`,
+  connectedWallet: 'Connected wallet',
+  lastUsed: 'Last used',
+  noWallet: 'There is no wallet in this browser.',
+  getWallet: 'Get a wallet',
+  usePhone: 'Use a wallet on your phone',
+  useApp: 'Open a wallet app',
+
+  connecting: 'Connect in your wallet…',
+  signing: 'Confirm in your wallet…',
+  verifying: 'Checking the signature…',
+  awaitingApproval: 'Waiting for the other owners to approve…',
+  progressHint: 'If nothing has opened, look for a waiting request in your wallet.',
+  loading: 'Loading…',
+
+  scanTitle: 'Scan with your phone',
+  scanHint: "Use the camera, or your wallet app's scanner. Sign there, and you will get a code to type here.",
+  qrCode: 'QR code of the link',
+  appsTitle: 'Open your wallet app',
+  appsHint: 'Sign there, then come back here with the code that it shows.',
+  otherApp: "For another wallet, paste the link into the wallet's browser.",
+  copyLink: 'Copy link',
+  waitingForWallet: 'Waiting for your wallet…',
+  codeTitle: 'Enter the code',
+  codeHint: 'Your wallet has approved, and now shows six digits.',
+  code: 'Code',
+  handoffEnded: 'This sign-in has ended',
+  handoffEndedHint: 'It ran out of time, was finished, or had three wrong codes.',
+  startAgain: 'Start again',
+
+  approveTitle: 'Approve a sign-in',
+  approveHint: (host: string): string => `This device or browser wants to sign in to ${host} as you:`,
+  approveWarning: 'Go on only if you started this yourself. If someone sent you this link, close it.',
+  approveWith: (wallet: string): string => `Approve with ${wallet}`,
+  yourCode: 'Your code',
+  yourCodeHint: (device: string): string => `Go back to ${device}, and enter it there.`,
+  codeWarning: (host: string): string => `Type this only at ${host}, and give it to nobody.`,
+  copyCode: 'Copy code',
+
+  refused: 'This account cannot sign in',
+  getIt: (thing: string): string => `Get ${thing}`,
+  anotherWallet: 'Try another wallet',
+  /** Errors are in English. Tell them apart by `code` to give your own words. */
+  error: (error: ClientError): string => error.message,
+
+  account: 'Your account',
+  copyAddress: 'Copy address',
+  signOut: 'Sign out',
+  copied: 'Copied',
+  notCopied: 'Could not copy',
+  tryAgain: 'Try again',
+  cancel: 'Cancel',
+  back: 'Back',
+  close: 'Close',
 }
 
-export function shortAddress(address: string): string {
-  return `${address.slice(0, 6)}…${address.slice(-4)}`
-}
+export type Labels = typeof LABELS

@@ -1,78 +1,32 @@
 'use client'
-import {
-  createContext,
-  type ReactElement,
-  type ReactNode,
-  useContext,
-  useEffect,
-  useMemo,
-  useState,
-  useSyncExternalStore,
-} from 'react'
-import { createIdleClient, INITIAL_STATE } from '../client/client.ts'
-import type { Client, ClientOptions, ClientState, Provider } from '../client/types.ts'
-import type { Identity } from '../identity.ts'
+import { type ReactElement, useEffect, useState } from 'react'
+import { ClientProvider, type WalletgateProviderProps } from './context.tsx'
+import { dropHandoffId, readHandoffId } from './handoff-link.ts'
+import { useModule } from './use-module.ts'
 
-export interface WalletgateProviderProps extends ClientOptions {
-  /** The app's wagmi connector: `useAccount().connector` in wagmi 2, `useConnection().connector` in wagmi 3. */
-  connector?: { getProvider?(): Promise<unknown> } | undefined
-  children?: ReactNode
-}
-
-export type Walletgate = ClientState & Omit<Client, 'getState' | 'subscribe' | 'setProvider' | 'stop'>
-
-const ClientContext = createContext<Client | undefined>(undefined)
+const loadDialogs = (): Promise<typeof import('./ui/dialogs.tsx')> => import('./ui/dialogs.tsx')
 
 /**
- * Keeps track of who is signed in, for the hooks and the button below it.
+ * Keeps track of who is signed in, for the hooks and the button below it. On a page that a hand-off's link has opened, it
+ * also asks for the wallet's approval.
  *
  * @example
  * <WalletgateProvider><SignInButton /></WalletgateProvider>
  */
-export function WalletgateProvider({ children, connector, ...given }: WalletgateProviderProps): ReactElement {
-  const { baseUrl, mode, provider } = given
-  // The client reads its options as it needs them, so new callbacks do not restart it.
-  const [latest] = useState<ClientOptions>(() => ({}))
-  useEffect(() => {
-    for (const name of Object.keys(latest)) Reflect.deleteProperty(latest, name)
-    Object.assign(latest, given)
-  })
-  const client = useMemo(
-    () => createIdleClient(Object.assign(Object.create(latest), { baseUrl, mode })),
-    [latest, baseUrl, mode],
+export function WalletgateProvider({ children, ...props }: WalletgateProviderProps): ReactElement {
+  const [handoffId, setHandoffId] = useState<string>()
+  useEffect(() => setHandoffId(readHandoffId()), [])
+  const dialogs = useModule(loadDialogs, handoffId !== undefined)
+
+  function close(): void {
+    dropHandoffId()
+    setHandoffId(undefined)
+  }
+
+  return (
+    <ClientProvider {...props}>
+      {children}
+      {handoffId && dialogs && <dialogs.ApprovalDialog id={handoffId} onClose={close} />}
+    </ClientProvider>
   )
-
-  useEffect(() => {
-    client.start()
-    return client.stop
-  }, [client])
-
-  useEffect(() => {
-    let isCurrent = true
-    const use = (found: unknown): void => {
-      if (isCurrent) client.setProvider(found as Provider | undefined)
-    }
-    // While wagmi reconnects, its connector is a stored stub with no methods.
-    if (connector?.getProvider) connector.getProvider().then(use, () => use(undefined))
-    else use(provider)
-    return () => {
-      isCurrent = false
-    }
-  }, [client, connector, provider])
-
-  return <ClientContext.Provider value={client}>{children}</ClientContext.Provider>
-}
-
-/** The client's state and its actions. On the server, and until the first answer, `status` is `loading`. */
-export function useWalletgate(): Walletgate {
-  const client = useContext(ClientContext)
-  if (!client) throw new Error('Walletgate hooks and buttons need a <WalletgateProvider> above them.')
-  const state = useSyncExternalStore(client.subscribe, client.getState, () => INITIAL_STATE)
-  return useMemo(() => ({ ...client, ...state }), [client, state])
-}
-
-/** Who is signed in, or `null`. */
-export function useSession(): Identity | null {
-  const { user, session } = useWalletgate()
-  return useMemo(() => user && session && { user, session }, [user, session])
 }

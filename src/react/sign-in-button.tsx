@@ -2,18 +2,18 @@
 import {
   type ComponentPropsWithoutRef,
   type CSSProperties,
-  type KeyboardEvent,
   type ReactElement,
+  useEffect,
   useRef,
   useState,
 } from 'react'
-import type { Wallet } from '../client/types.ts'
-import { describeProgress, shortAddress } from './labels.ts'
-import { useWalletgate } from './provider.tsx'
+import { shortAddress } from '../message/address.ts'
+import { useLabels, useWalletgate } from './context.tsx'
+import { AccountMenu, SignInDialog } from './ui/dialogs.tsx'
+import { Identicon } from './ui/identicon.tsx'
 
 export type SignInButtonProps = Omit<ComponentPropsWithoutRef<'button'>, 'onClick' | 'type'>
 
-const LAYOUT: CSSProperties = { display: 'inline-grid', gap: '0.5em', justifyItems: 'stretch' }
 const LOOK: CSSProperties = {
   display: 'inline-flex',
   alignItems: 'center',
@@ -27,62 +27,62 @@ const LOOK: CSSProperties = {
   color: 'var(--walletgate-color, #fff)',
   font: 'inherit',
   fontWeight: 600,
+  whiteSpace: 'nowrap',
   cursor: 'pointer',
 }
 
+// Of several buttons on a page, one takes up a hand-off after a reload.
+let resumedId: string | undefined
+
 /**
- * Signs in, asking which wallet if there are several, and signs out. Theme it with `--walletgate-background`,
+ * Opens the sign-in dialog, and once signed in the account menu. Theme it with `--walletgate-background`,
  * `--walletgate-color` and `--walletgate-radius`, or give it a `className` to replace its look.
  */
-export function SignInButton({ children = 'Sign in', className, style, ...rest }: SignInButtonProps): ReactElement {
-  const walletgate = useWalletgate()
-  const { status, user, session, wallets, error, hasProvider } = walletgate
-  const [isOpen, setOpen] = useState(false)
+export function SignInButton({ children, className, style, ...rest }: SignInButtonProps): ReactElement {
+  const { status, user, session, hasProvider, handoff, signIn, cancel } = useWalletgate()
+  const labels = useLabels()
   const button = useRef<HTMLButtonElement>(null)
-  const progress = describeProgress(walletgate)
-  const hasChoice = !session && !progress && !hasProvider && wallets.length > 1
-  const look = { type: 'button', className, style: className ? style : { ...LOOK, ...style } } as const
+  const [opened, setOpened] = useState<'dialog' | 'menu'>()
+  const offered = session ? 'menu' : 'dialog'
+  const isOpen = opened === offered && status !== 'loading'
+  // Signing in or out closes what was open.
+  useEffect(() => setOpened((was) => (was === offered ? was : undefined)), [offered])
+  useEffect(() => {
+    if (!handoff || handoff.id === resumedId) return
+    resumedId = handoff.id
+    if (!document.querySelector('[data-walletgate-dialog]')) setOpened('dialog')
+  }, [handoff])
 
-  function act(): void {
-    if (progress) walletgate.cancel()
-    else if (session) void walletgate.signOut()
-    else if (hasChoice) setOpen(!isOpen)
-    else if (status !== 'loading') void walletgate.signIn()
+  function open(): void {
+    if (status === 'loading') return
+    setOpened(offered)
+    // The app has already chosen the wallet.
+    if (!session && hasProvider) void signIn()
   }
 
-  function close(wallet?: Wallet): void {
-    setOpen(false)
-    button.current?.focus()
-    if (wallet) void walletgate.signIn(wallet)
+  function close(): void {
+    if (!session) cancel()
+    setOpened(undefined)
   }
 
-  const onKeyDown = ({ key }: KeyboardEvent): void => void (key === 'Escape' && close())
-
+  const Opened = session ? AccountMenu : SignInDialog
   return (
-    <span style={LAYOUT} data-walletgate-status={status}>
+    <span style={{ display: 'inline-grid' }} data-walletgate-status={status}>
       <button
         {...rest}
-        {...look}
+        type="button"
+        className={className}
+        style={className ? style : { ...LOOK, ...style }}
         ref={button}
         aria-disabled={status === 'loading' || undefined}
-        aria-expanded={hasChoice ? isOpen : undefined}
-        onClick={act}
-        onKeyDown={onKeyDown}
+        aria-haspopup="dialog"
+        aria-expanded={isOpen}
+        onClick={open}
       >
-        {progress ? 'Cancel' : session ? `Sign out ${user?.ensName ?? shortAddress(session.address)}` : children}
+        {session && !className && <Identicon address={session.address} size="1.4em" />}
+        {session ? (user?.ensName ?? shortAddress(session.address)) : (children ?? labels.signIn)}
       </button>
-      {hasChoice &&
-        isOpen &&
-        wallets.map((wallet) => (
-          <button key={wallet.id} {...look} onClick={() => close(wallet)} onKeyDown={onKeyDown}>
-            {wallet.icon && <img src={wallet.icon} alt="" width={20} height={20} />}
-            {wallet.name}
-          </button>
-        ))}
-      <span role="status" style={progress ? undefined : { position: 'absolute' }}>
-        {progress}
-      </span>
-      {error && <span role="alert">{error.message}</span>}
+      {isOpen && button.current && <Opened opener={button.current} onClose={close} />}
     </span>
   )
 }

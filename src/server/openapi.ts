@@ -4,7 +4,9 @@ import type { HttpContext } from '../http/context.ts'
 import type { RestRoute } from '../http/rest/define.ts'
 import { text } from '../http/rest/replies.ts'
 
-const refusal = z.object({ error: z.object({ code: text, message: text }) })
+const refusal = z.object({
+  error: z.object({ code: text, message: text, links: z.array(z.object({ label: text, url: text })).optional() }),
+})
 
 export function describeApi({ engine, cookies }: HttpContext, routes: readonly RestRoute[]): unknown {
   const paths: Record<string, Record<string, unknown>> = {}

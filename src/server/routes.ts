@@ -8,29 +8,29 @@ import { time } from '../http/rest/replies.ts'
 import { REST_ROUTES } from '../http/rest/table.ts'
 import { jsonRoute, mount, type Route } from '../http/router.ts'
 import { PRESET_ROUTES } from '../integrations/presets/routes.ts'
-import { serveAssets } from './assets.ts'
-import { replyWithPage } from './html.ts'
 import { describeApi } from './openapi.ts'
-import { pageRoute } from './page.ts'
+import { assetRoute } from './pages/assets.ts'
+import { createPages, type ReplyWithPage } from './pages/html.ts'
+import { signInPageRoute } from './pages/sign-in.ts'
 import type { Settings } from './settings/settings.ts'
 
 export function serverRoutes(http: HttpContext, settings: Settings): Route[] {
-  const assets = ['icon.svg', 'page.js', 'page.css', ...(settings.isProduction ? [] : ['graphiql.js', 'graphiql.css'])]
+  const replyWithPage = createPages(http.engine.config, settings.brand)
   const { basePath, pathPrefix } = http.engine.config
   const documented = [...mount(basePath, REST_ROUTES), ...mount(pathPrefix, [healthRoute()])]
   let api: unknown
   const others: Route[] = [
     ...serveRoutes(http, mount('/.well-known', [JWKS_ROUTE])),
     ...settings.presets.flatMap((name) => mount(`/compat/${name}`, PRESET_ROUTES[name](http))),
-    pageRoute(http),
-    graphqlRoute(http, settings),
+    signInPageRoute(http.engine, replyWithPage),
+    graphqlRoute(http, settings, replyWithPage),
     jsonRoute('GET', '/openapi.json', async () => (api ??= describeApi(http, documented))),
-    { method: 'GET', path: '/assets/:name', handle: serveAssets(assets) },
+    assetRoute(settings),
   ]
   return [...serveRoutes(http, documented), ...mount(pathPrefix, others)]
 }
 
-function graphqlRoute(http: HttpContext, { isProduction }: Settings): Route {
+function graphqlRoute(http: HttpContext, { isProduction }: Settings, replyWithPage: ReplyWithPage): Route {
   // Loaded on first use, so that a server that is only asked REST never pays for it.
   let loading: Promise<(exchange: Exchange) => Promise<Response>> | undefined
   return {
@@ -41,7 +41,7 @@ function graphqlRoute(http: HttpContext, { isProduction }: Settings): Route {
       const { method, headers } = exchange.request
       if (!isProduction && method === 'GET' && headers.get('accept')?.includes('text/html')) {
         const policy = "style-src 'self' 'unsafe-inline'; font-src data:"
-        return replyWithPage(http, exchange, { title: 'Walletgate GraphiQL', name: 'graphiql', policy })
+        return replyWithPage(exchange, { title: 'Walletgate GraphiQL', name: 'graphiql', policy })
       }
       loading ??= import('../graphql/route.ts').then(({ serveGraphql }) => serveGraphql(http))
       return (await loading)(exchange)

@@ -43,6 +43,8 @@ export function attemptOperations({ sql, all, write }: Database, queries: Querie
         const { account, message, signature, blockNumber, at } = signIn
         let user = await queries.lockOwner(transaction, account)
         await queries.spendAttempt(transaction, signIn.nonce, at)
+        if (signIn.handoffId)
+          await transaction.run(compile(sql.deleteFrom('walletgate_handoffs').where('id', '=', signIn.handoffId)))
         if (!user) {
           if (signIn.newUserId === undefined) throw signupDisabled(account)
           user = await queries.insertUser(transaction, signIn.newUserId, signIn, at)
@@ -58,7 +60,7 @@ export function attemptOperations({ sql, all, write }: Database, queries: Querie
         for (const tokenHash of signIn.replacesTokenHashes) {
           await queries.revoke(transaction, { tokenHash, signInsOnly: true }, at)
         }
-        const subject = { userId: user.id, account, sessionId: session.id }
+        const subject = { userId: user.id, account, sessionId: session.id, detail: signIn.handoffId && 'by hand-off' }
         await queries.audit(transaction, { at, event: 'sign_in', ...subject, message, signature, blockNumber })
         return { user, session }
       }),

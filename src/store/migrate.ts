@@ -2,8 +2,9 @@ import { AuthError } from '../errors.ts'
 import { type Connection, compile, type Driver, type DriverError, type Reader, type Sql } from './database.ts'
 import { initial } from './migrations/001-initial.ts'
 import { proofBlocks } from './migrations/002-proof-blocks.ts'
+import { handoffs } from './migrations/003-handoffs.ts'
 
-const MIGRATIONS = [initial, proofBlocks]
+const MIGRATIONS = [initial, proofBlocks, handoffs]
 
 export const LATEST_FORMAT = MIGRATIONS.length
 

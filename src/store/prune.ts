@@ -16,6 +16,8 @@ export function pruneOperations({ sql, write }: Database): PruneOperations {
     async pruneAttempts(now) {
       const expired = sql.selectFrom('walletgate_attempts').select('nonce').where('expiresAt', '<=', now)
       await drain(sql.deleteFrom('walletgate_attempts').where('nonce', 'in', expired.limit(BATCH)))
+      const handoffs = sql.selectFrom('walletgate_handoffs').select('id').where('expiresAt', '<=', now)
+      await drain(sql.deleteFrom('walletgate_handoffs').where('id', 'in', handoffs.limit(BATCH)))
     },
 
     async pruneSessions(endedBefore) {

@@ -23,6 +23,10 @@ const SESSION_COLUMNS = [
   'createdAt',
   'expiresAt',
   'revokedAt',
+  'isHandedOff',
+  'userAgent',
+  'clientAddress',
+  'lastUsedAt',
 ] as const
 
 const AUDIT_COLUMNS = [

@@ -79,8 +79,8 @@ export function sessionOperations({ sql, all, write }: Database, queries: Querie
         return count
       }),
 
-    async saveHoldings(id, holdings) {
-      const update = sql.updateTable('walletgate_sessions').set({ holdings }).where('id', '=', id)
+    async updateSession(id, changes) {
+      const update = sql.updateTable('walletgate_sessions').set(changes).where('id', '=', id)
       await write(async (transaction) => transaction.run(compile(update)))
     },
 

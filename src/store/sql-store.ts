@@ -12,6 +12,7 @@ import {
   type Statement,
   type Transaction,
 } from './database.ts'
+import { handoffOperations } from './handoffs.ts'
 import { keyOperations } from './keys.ts'
 import { linkOperations } from './links.ts'
 import { LATEST_FORMAT, migrate, readFormat } from './migrate.ts'
@@ -111,6 +112,7 @@ export function sqlStore(driver: Driver): Store {
       await connection?.close()
     },
     ...attemptOperations(database, queries),
+    ...handoffOperations(database),
     ...sessionOperations(database, queries),
     ...userOperations(database, queries),
     ...linkOperations(database, queries),

@@ -1,6 +1,7 @@
 import type { Generated } from 'kysely'
 import type { Attempt } from '../engine/core/store/attempts.ts'
 import type { AuditRecord } from '../engine/core/store/audit.ts'
+import type { HandoffRecord } from '../engine/core/store/handoffs.ts'
 import type { KeyRecord } from '../engine/core/store/keys.ts'
 import type { ProofRecord, SessionRecord } from '../engine/core/store/sessions.ts'
 import type { AccountRecord, UserRecord } from '../engine/core/store/users.ts'
@@ -9,6 +10,7 @@ import type { AccountRecord, UserRecord } from '../engine/core/store/users.ts'
 export interface Tables {
   walletgate_migrations: { version: number; appliedAt: number }
   walletgate_attempts: Attempt & { nextChainCheckAt: number }
+  walletgate_handoffs: HandoffRecord
   walletgate_users: Omit<UserRecord, 'accounts'>
   walletgate_accounts: AccountRecord & { userId: string; position: number; createdAt: number }
   walletgate_sessions: SessionRecord

@@ -14,3 +14,8 @@ export function randomHex(): string {
   used += BYTES
   return bytesToHex(pool.subarray(used - BYTES, used))
 }
+
+/** Six random digits. 128 bits leave the remainder no bias that could be measured. */
+export function randomCode(): string {
+  return String(BigInt(`0x${randomHex()}`) % 1_000_000n).padStart(6, '0')
+}

@@ -1,66 +1,48 @@
 import { type ReactElement, useEffect } from 'react'
-import { useSession, useWalletgate } from '../../src/react/index.ts'
-import { shortAddress } from '../../src/react/labels.ts'
-import type { PageConfig } from '../../src/server/page.ts'
-import { Account } from './account.tsx'
-import { Identicon } from './identicon.tsx'
-import { Alert, CopyButton } from './parts.tsx'
+import { useSession, useWalletgate } from '../../src/react/context.tsx'
+import { readHandoffId } from '../../src/react/handoff-link.ts'
+import { Approval } from '../../src/react/ui/approval.tsx'
+import { Alert } from '../../src/react/ui/parts.tsx'
+import { useModule } from '../../src/react/use-module.ts'
+import { SignInCard } from '../shared/sign-in.tsx'
+import { config, Header, Loading, Step, setTitle } from '../shared/site.tsx'
 import { useReturn } from './return-to.ts'
-import { SignIn } from './sign-in.tsx'
 
-export function App({ config }: { config: PageConfig }): ReactElement {
-  const { status, signOut, refresh } = useWalletgate()
+const loadAccount = (): Promise<typeof import('./account.tsx')> => import('./account.tsx')
+
+export function App(): ReactElement {
+  const { status } = useWalletgate()
   const identity = useSession()
-  const isLeaving = useReturn(config.returnTo, identity)
-  const title = identity ? 'Your account' : 'Sign in'
-  useEffect(() => {
-    document.title = title
-  }, [title])
-  // The server looks a name up behind its reply.
-  const mayGetName = config.ensEnabled && identity?.user.ensName === null
-  useEffect(() => {
-    const timers = mayGetName ? [1000, 5000].map((delay) => setTimeout(refresh, delay)) : []
-    return () => timers.forEach(clearTimeout)
-  }, [mayGetName, refresh])
+  const handoffId = readHandoffId()
+  const isLeaving = useReturn(!handoffId && config.returnTo, identity)
+  const account = useModule(loadAccount, identity !== null && !isLeaving)
+  const title = identity && !handoffId ? 'Your account' : 'Sign in'
+  useEffect(() => setTitle(title), [title])
+  const notice = config.returnTo === false && (
+    <Alert>The link that you followed leads to a site that is not allowed here, so you will stay on this page.</Alert>
+  )
 
+  if (handoffId)
+    return (
+      <Step>
+        <Approval id={handoffId} />
+      </Step>
+    )
+  if (isLeaving) return <Loading>Signed in. Taking you back…</Loading>
+  if (status === 'loading') return <Loading />
+  if (!identity)
+    return (
+      <Step notice={notice}>
+        <SignInCard purpose={config.returnTo ? `continue to ${new URL(config.returnTo).host}` : undefined} />
+      </Step>
+    )
+  if (!account) return <Loading />
   return (
     <>
-      <header>
-        <span className="brand">
-          <img src={`${config.pathPrefix}/assets/icon.svg`} alt="" width={28} height={28} />
-          <span>{location.host}</span>
-        </span>
-        {identity && (
-          <div className="whoami">
-            <span className="chip">
-              <Identicon address={identity.session.address} />
-              <span className="mono" title={identity.session.address}>
-                {shortAddress(identity.session.address)}
-              </span>
-              <CopyButton text={identity.session.address} label="Copy address" isIcon />
-            </span>
-            <button type="button" onClick={signOut}>
-              Sign out
-            </button>
-          </div>
-        )}
-      </header>
-      <main className={identity && !isLeaving ? 'wide' : 'narrow'}>
-        {config.returnTo === false && (
-          <Alert>
-            The link that you followed leads to a site that is not allowed here, so you will stay on this page.
-          </Alert>
-        )}
-        {status === 'loading' || isLeaving ? (
-          <div className="waiting" role="status">
-            <span className="spinner" />
-            <h1>{isLeaving ? 'Signed in. Taking you back…' : 'Loading…'}</h1>
-          </div>
-        ) : identity ? (
-          <Account key={identity.session.id} identity={identity} returnTo={config.returnTo} />
-        ) : (
-          <SignIn config={config} />
-        )}
+      <Header identity={identity} />
+      <main className="wide">
+        {notice}
+        <account.Account key={identity.session.id} identity={identity} />
       </main>
     </>
   )

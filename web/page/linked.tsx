@@ -1,12 +1,12 @@
 import { type ReactElement, useState } from 'react'
 import type { Wallet } from '../../src/client/index.ts'
 import type { Identity } from '../../src/identity.ts'
-import { useWalletgate } from '../../src/react/index.ts'
-import { shortAddress } from '../../src/react/labels.ts'
-import { Identicon } from './identicon.tsx'
-import { Failure, Section } from './parts.tsx'
-import { useAction } from './use-action.ts'
-import { WalletList } from './wallet-list.tsx'
+import { shortAddress } from '../../src/message/address.ts'
+import { useWalletgate } from '../../src/react/context.tsx'
+import { Identicon } from '../../src/react/ui/identicon.tsx'
+import { WalletList } from '../../src/react/ui/wallet-list.tsx'
+import { Failure, Section } from '../shared/parts.tsx'
+import { useAction } from '../shared/use-action.ts'
 
 export function Linked({
   identity: { user, session },
@@ -25,7 +25,7 @@ export function Linked({
     else beginLink()
     setLinking(!isLinking)
   }
-  const choose = (wallet: Wallet): Promise<void> => run(() => link(wallet).then(() => setLinking(false)))
+  const choose = (wallet: Wallet | undefined): Promise<void> => run(() => link(wallet).then(() => setLinking(false)))
 
   return (
     <Section title="Wallets" about="Any of these signs you in, and what they hold counts together.">
@@ -63,7 +63,7 @@ export function Linked({
               ? 'Switch your wallet to the account that you want to add, then choose it here. You will stay signed in.'
               : 'Linking needs a wallet in this browser, and none was found.'}
           </p>
-          <WalletList wallets={wallets} action="Link" onChoose={choose} />
+          <WalletList describe={(name) => `Link with ${name}`} onChoose={choose} />
         </div>
       )}
     </Section>

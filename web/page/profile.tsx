@@ -1,8 +1,8 @@
 import { type ReactElement, useState } from 'react'
 import type { Identity } from '../../src/identity.ts'
-import { useWalletgate } from '../../src/react/index.ts'
-import { Failure, Field, Form, Section } from './parts.tsx'
-import { useAction } from './use-action.ts'
+import { useWalletgate } from '../../src/react/context.tsx'
+import { Failure, Field, Form, Section } from '../shared/parts.tsx'
+import { useAction } from '../shared/use-action.ts'
 
 export function Profile({ identity: { user, session } }: { identity: Identity }): ReactElement {
   const { request, refresh } = useWalletgate()

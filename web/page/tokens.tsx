@@ -1,13 +1,14 @@
 import { type ReactElement, useState } from 'react'
-import type { Session } from '../../src/identity.ts'
-import { useWalletgate } from '../../src/react/index.ts'
-import { CopyButton, Failure, Field, Form, Section } from './parts.tsx'
-import { SessionRow } from './sessions.tsx'
-import { useAction } from './use-action.ts'
+import type { ListedSession, Session } from '../../src/identity.ts'
+import { useWalletgate } from '../../src/react/context.tsx'
+import { CopyButton } from '../../src/react/ui/parts.tsx'
+import { Failure, Field, Form, Section } from '../shared/parts.tsx'
+import { SessionRow } from '../shared/session-row.tsx'
+import { useAction } from '../shared/use-action.ts'
 
 const DAY_SECONDS = 86_400
 
-export function Tokens({ tokens, reload }: { tokens: Session[]; reload(): Promise<void> }): ReactElement {
+export function Tokens({ tokens, reload }: { tokens: ListedSession[]; reload(): Promise<void> }): ReactElement {
   const { request, session } = useWalletgate()
   const { error, run } = useAction()
   const [created, setCreated] = useState<{ token: string; session: Session }>()
@@ -42,7 +43,7 @@ export function Tokens({ tokens, reload }: { tokens: Session[]; reload(): Promis
             </button>
           </div>
         </div>
-      ) : (
+      ) : session?.isHandedOff ? null : (
         <Form onSubmit={(read) => run(() => create(read))}>
           <div className="row">
             <Field label="Token name" name="name" maxLength={100} placeholder="Deploy script" required />
@@ -65,12 +66,7 @@ export function Tokens({ tokens, reload }: { tokens: Session[]; reload(): Promis
       {tokens.length > 0 && (
         <ul className="rows">
           {tokens.map((token) => (
-            <SessionRow
-              key={token.id}
-              session={token}
-              title={token.name ?? ''}
-              onRevoke={() => run(() => revoke(token.id))}
-            />
+            <SessionRow key={token.id} session={token} onRevoke={() => run(() => revoke(token.id))} />
           ))}
         </ul>
       )}

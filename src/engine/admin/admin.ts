@@ -1,5 +1,5 @@
 import { AuthError, quote } from '../../errors.ts'
-import type { Session, User } from '../../identity.ts'
+import type { ListedSession, User } from '../../identity.ts'
 import { parseAccount } from '../../message/account.ts'
 import { createId, isId } from '../../util/id.ts'
 import { paged } from '../../util/paged.ts'
@@ -10,6 +10,7 @@ import type { UserRecord } from '../core/store/users.ts'
 import { rotateKeys } from '../keys/signing-keys.ts'
 import { lastKnownRoles } from '../roles/roles.ts'
 import { isLive } from '../sessions/authenticate.ts'
+import { withDevice } from '../sessions/devices.ts'
 import { type AuditEntry, type AuditReport, exportAudit, verifyAudit } from './audit.ts'
 
 export interface ManagedUser extends User {
@@ -31,7 +32,7 @@ export interface Admin {
   /** Deletes the user with their accounts and sessions. The audit trail stays. */
   deleteUser(user: string): Promise<ManagedUser>
   /** Newest first, with the roles last known. No chain is asked. */
-  listSessions(filter?: { user?: string; live?: boolean }): AsyncIterable<Session>
+  listSessions(filter?: { user?: string; live?: boolean }): AsyncIterable<ListedSession>
   /** Resolves to how many sessions it ended. */
   revokeSessions(which: { id: string } | { user: string } | { all: true }): Promise<number>
   /** Resolves to the new key's id. With `revoke`, the access tokens of older keys stop verifying. */
@@ -88,7 +89,7 @@ export function createAdmin(engine: Engine): Admin {
     async *listSessions({ user, live } = {}) {
       const userId = user === undefined ? undefined : (await findUser(user)).id
       const liveAt = live ? config.now() : undefined
-      yield* paged<Session>(async (page) =>
+      yield* paged<ListedSession>(async (page) =>
         withKnownRoles(engine, await store.listSessions({ ...page, userId, liveAt })),
       )
     },
@@ -109,13 +110,15 @@ export function createAdmin(engine: Engine): Admin {
   }
 }
 
-async function withKnownRoles(engine: Engine, sessions: SessionRecord[]): Promise<Session[]> {
+async function withKnownRoles(engine: Engine, sessions: SessionRecord[]): Promise<ListedSession[]> {
   const found = await engine.store.findUsers(sessions.map(({ userId }) => userId))
   const users = new Map(found.map((user) => [user.id, user]))
-  return sessions.map((session) => {
-    const user = isLive(session, engine.config.now()) && users.get(session.userId)
-    return toSession(session, user ? lastKnownRoles(engine, { user, session }) : [])
-  })
+  return Promise.all(
+    sessions.map((session) => {
+      const user = isLive(session, engine.config.now()) && users.get(session.userId)
+      return withDevice(toSession(session, user ? lastKnownRoles(engine, { user, session }) : []), session)
+    }),
+  )
 }
 
 function toManagedUser(user: UserRecord): ManagedUser {

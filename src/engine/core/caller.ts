@@ -11,6 +11,8 @@ export interface Caller {
   bearerToken?: string | undefined
   /** A browser can hold session cookies of one name for a wider and a narrower domain. */
   cookieTokens?: readonly string[]
+  userAgent?: string | undefined
+  clientAddress?: string | undefined
   /** Counts against the caller's rate limit, and throws `RATE_LIMITED` beyond it. */
   charge?(): Promise<void> | void
 }

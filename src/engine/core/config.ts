@@ -88,6 +88,7 @@ const schema = z.strictObject({
   authorize: callback<Authorize>().optional(),
   signupEnabled: flag.optional(),
   clientMessagesEnabled: flag.default(true),
+  handoffEnabled: flag.default(true),
   signInStatement: statement.default('Sign in with your wallet. This is free and sends no transaction.'),
   jwtExpirationPeriod: duration(1000, CENTURY_MS, 'of a second or more').default(7 * DAY_MS),
   challengePeriod: duration(1000, DAY_MS, 'from 1s to 24h').default(600_000),

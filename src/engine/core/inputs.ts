@@ -24,6 +24,12 @@ export const inputs = {
   nonce: z.object({ mode, expiresIn }, NOT_AN_OBJECT),
   challenge: z.object({ ...signer, mode, expiresIn }, NOT_AN_OBJECT),
   verify: z.object({ ...signed, secret: text.nullish() }, NOT_AN_OBJECT),
+  handoff: z.object(
+    { mode, expiresIn, url: text.max(1000, 'must be at most 1,000 characters long').nullish() },
+    NOT_AN_OBJECT,
+  ),
+  handoffChallenge: z.object(signer, NOT_AN_OBJECT),
+  handoffCode: z.object({ code: text, secret: text.nullish() }, NOT_AN_OBJECT),
   // Strict, because a misspelt limit would make a token with none.
   apiToken: z.strictObject(
     {

@@ -27,6 +27,8 @@ export interface AuthOptions {
   signupEnabled?: boolean
   /** Whether clients may write the message themselves. Default `true`. */
   clientMessagesEnabled?: boolean
+  /** Whether a wallet on another device may approve a sign-in. Default `true`. */
+  handoffEnabled?: boolean
   /** The sentence in messages that the server writes. */
   signInStatement?: string
   /** A session's life. Default `'7d'`. */

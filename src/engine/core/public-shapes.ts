@@ -18,6 +18,7 @@ export function toSession(record: SessionRecord, roles: string[]): Session {
     roles,
     name: record.name,
     isUserCreated: record.isUserCreated === 1,
+    ...(record.isHandedOff === 1 && { isHandedOff: true }),
     allowedOrigins: record.allowedOrigins,
     createdAt: toTime(record.createdAt),
     expiresAt: toOptionalTime(record.expiresAt),

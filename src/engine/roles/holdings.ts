@@ -30,7 +30,7 @@ export async function currentHoldings(engine: Engine, signedIn: SignedIn): Promi
     const results = Object.fromEntries(holdings.map(({ key }) => [key, fresh[key] ?? stored[key]]))
     // The chain has answered, so a database that cannot note it refuses nobody.
     if (Object.keys(fresh).length > 0)
-      await store.saveHoldings(session.id, encodeHoldings(results, user.accounts)).catch(config.onError)
+      await store.updateSession(session.id, { holdings: encodeHoldings(results, user.accounts) }).catch(config.onError)
     return results
   })
 }

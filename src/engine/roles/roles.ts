@@ -1,6 +1,7 @@
-import { describeLack, evaluate, type Facts } from '../../access/evaluate.ts'
+import { describeLack, evaluate, type Facts, findLinks } from '../../access/evaluate.ts'
 import type { Rules } from '../../access/rules.ts'
 import { AuthError, quote } from '../../errors.ts'
+import { shortAddress } from '../../message/address.ts'
 import type { Engine } from '../core/engine.ts'
 import { OUTAGE_GRACE_MS } from '../core/single-flight.ts'
 import type { SignedIn } from '../core/store/sessions.ts'
@@ -14,7 +15,12 @@ export interface RoleCheck {
 }
 
 /** A user's roles. Throws unless they have the one that the rules require. */
-export function admitByRules({ config, rules }: Engine, accounts: AccountRecord[], results: HoldingResults): RoleCheck {
+export function admitByRules(
+  { config, rules }: Engine,
+  address: string,
+  accounts: AccountRecord[],
+  results: HoldingResults,
+): RoleCheck {
   const facts: Facts = {
     accounts,
     holds({ key }) {
@@ -34,7 +40,12 @@ export function admitByRules({ config, rules }: Engine, accounts: AccountRecord[
         `The role "${role}" depends on a chain that cannot be reached. Try again shortly.`,
       )
     }
-    throw new AuthError('ACCESS_DENIED', `You need the role "${role}", which takes ${describeLack(condition, facts)}.`)
+    const links = findLinks(condition, facts)
+    throw new AuthError(
+      'ACCESS_DENIED',
+      `${shortAddress(address)} does not have the role "${role}", which takes ${describeLack(condition, facts)}.`,
+      { links: links.length > 0 ? links : undefined },
+    )
   }
 
   if (rules?.required !== undefined) requireRole(rules.required)

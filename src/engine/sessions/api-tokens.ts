@@ -4,7 +4,8 @@ import { createId } from '../../util/id.ts'
 import type { Engine } from '../core/engine.ts'
 import { readInput } from '../core/inputs.ts'
 import type { SessionRecord } from '../core/store/sessions.ts'
-import { type Actor, refuseApiToken, requireRecentSignIn } from './authenticate.ts'
+import { type Actor, requireDirectSignIn, requireRecentSignIn } from './authenticate.ts'
+import { deviceOf } from './devices.ts'
 import { createToken } from './session-token.ts'
 import { readTokenOrigins } from './token-origins.ts'
 
@@ -17,7 +18,7 @@ export async function createApiToken(
   input: unknown,
 ): Promise<{ token: string; session: SessionRecord }> {
   const { config, store } = engine
-  refuseApiToken(actor, 'create API tokens')
+  requireDirectSignIn(actor, 'create API tokens')
   // Otherwise a script injected into a page could trade the cookie, which it cannot read, for a token that it can.
   if (actor.caller.bearerToken === undefined) requireRecentSignIn(engine, actor, 'create an API token')
   const { name, allowedOrigins, expiryDurationSeconds: seconds } = readInput('apiToken', input)
@@ -27,6 +28,8 @@ export async function createApiToken(
   const createdAt = config.now()
   const draft = {
     ...actor.session,
+    ...deviceOf(actor.caller),
+    lastUsedAt: null,
     id: createId(),
     name,
     isUserCreated: 1 as const,

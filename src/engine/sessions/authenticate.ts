@@ -10,6 +10,7 @@ import type { SessionRecord, SignedIn } from '../core/store/sessions.ts'
 import { withEnsName } from '../roles/ens-names.ts'
 import { currentHoldings } from '../roles/holdings.ts'
 import { admitByRules, type RoleCheck } from '../roles/roles.ts'
+import { noteUse } from './devices.ts'
 import { recheckWhenDue } from './recheck.ts'
 import { checkTokenOrigin } from './token-origins.ts'
 
@@ -24,7 +25,8 @@ export async function authenticate(engine: Engine, caller: Caller): Promise<Acto
   const { user, session, proofCheckedAt } = await findLiveSession(engine, caller)
   if (session.method === 'contract') await recheckWhenDue(engine, session, proofCheckedAt ?? 0)
   const results = engine.rules?.holdings.length ? await currentHoldings(engine, { user, session }) : {}
-  const { roles, requireRole } = admitByRules(engine, user.accounts, results)
+  const { roles, requireRole } = admitByRules(engine, session.address, user.accounts, results)
+  noteUse(engine, session)
   return { user: withEnsName(engine, user), session, roles, requireRole, caller }
 }
 
@@ -76,6 +78,17 @@ export function toIdentity({ user, session, roles }: SignedIn & { roles: string[
 export function refuseApiToken({ session }: Actor, action: string): void {
   if (session.isUserCreated)
     throw new AuthError('ACCESS_DENIED', `An API token cannot ${action}. Sign in with a wallet.`)
+}
+
+/** A hand-off's code can be phished, so its session may do nothing that would outlast it. */
+export function requireDirectSignIn(actor: Actor, action: string): void {
+  refuseApiToken(actor, action)
+  if (actor.session.isHandedOff) {
+    throw new AuthError(
+      'ACCESS_DENIED',
+      `A sign-in from another device cannot ${action}. Sign in where your wallet is.`,
+    )
+  }
 }
 
 export function requireRecentSignIn({ config }: Engine, { session }: Actor, action: string): void {

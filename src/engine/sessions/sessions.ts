@@ -1,7 +1,7 @@
 // What signed-in users can do with their own sessions.
 
 import { AuthError } from '../../errors.ts'
-import type { Session } from '../../identity.ts'
+import type { ListedSession, Session } from '../../identity.ts'
 import { isId } from '../../util/id.ts'
 import { type Caller, checkOrigin } from '../core/caller.ts'
 import type { Engine } from '../core/engine.ts'
@@ -9,6 +9,7 @@ import { readInput } from '../core/inputs.ts'
 import { toSession } from '../core/public-shapes.ts'
 import type { SessionRecord } from '../core/store/sessions.ts'
 import { type Actor, findLiveSession, isLive, isStaleCookie, refuseApiToken } from './authenticate.ts'
+import { withDevice } from './devices.ts'
 
 /** Signing out with no cookie, or a stale one, is no error. */
 export async function signOut(engine: Engine, caller: Caller): Promise<void> {
@@ -62,4 +63,9 @@ export async function revokeOtherSessions({ config, store }: Engine, actor: Acto
 /** One of the actor's sessions as they see it. Roles are the user's, so every live session shows the same. */
 export function toOwnSession({ config }: Engine, { roles }: Pick<Actor, 'roles'>, session: SessionRecord): Session {
   return toSession(session, isLive(session, config.now()) ? roles : [])
+}
+
+export async function listOwnSessions(engine: Engine, actor: Actor, input: unknown): Promise<ListedSession[]> {
+  const records = await listSessions(engine, actor, input)
+  return Promise.all(records.map((record) => withDevice(toOwnSession(engine, actor, record), record)))
 }

@@ -114,15 +114,19 @@ export async function findLiveAttempt({ config, store }: Engine, nonce: string):
   return attempt
 }
 
-function newAttempt({ config }: Engine, binding: Binding, expiresIn?: number | null): Attempt {
-  const createdAt = config.now()
+export function expiryOf({ config }: Engine, expiresIn: number | null | undefined, from = config.now()): number {
+  return from + Math.max(config.challengePeriod, (expiresIn ?? 0) * 1000)
+}
+
+function newAttempt(engine: Engine, binding: Binding, expiresIn?: number | null): Attempt {
+  const createdAt = engine.config.now()
   return {
     nonce: createNonce(),
     kind: binding.kind,
     bindingHash: sha256Hex(binding.value),
     message: null,
     createdAt,
-    expiresAt: createdAt + Math.max(config.challengePeriod, (expiresIn ?? 0) * 1000),
+    expiresAt: expiryOf(engine, expiresIn, createdAt),
   }
 }
 

@@ -1,13 +1,17 @@
 import { sha256Hex } from '#digest'
+import type { Identity } from '../../identity.ts'
 import { createId } from '../../util/id.ts'
 import type { Caller } from '../core/caller.ts'
 import type { Engine } from '../core/engine.ts'
 import type { Authorize } from '../core/options.ts'
 import { nonceMismatch } from '../core/refusals.ts'
+import type { HandoffRecord } from '../core/store/handoffs.ts'
 import type { SessionRecord, SignedIn } from '../core/store/sessions.ts'
 import { withEnsName } from '../roles/ens-names.ts'
+import { toIdentity } from '../sessions/authenticate.ts'
+import { deviceOf } from '../sessions/devices.ts'
 import { createToken } from '../sessions/session-token.ts'
-import { admit } from './admit.ts'
+import { admit, maySignUp } from './admit.ts'
 import { findLiveAttempt } from './attempts.ts'
 import { checkSignedAttempt, type SignedAttempt } from './check.ts'
 
@@ -24,7 +28,7 @@ export async function signIn(
   authorize?: Authorize,
 ): Promise<NewSession> {
   await caller.charge?.()
-  return redeem(engine, caller, signedAttempt, authorize)
+  return redeem(engine, caller, signedAttempt, { authorize })
 }
 
 /** Signs in with a challenge that is named by its nonce, as GraphQL does. */
@@ -39,18 +43,18 @@ export async function solveChallenge(
   return redeem(engine, caller, { message, signature, kind, bindings: secret ? [secret] : [] })
 }
 
-async function redeem(
+/** `signIn`, for a caller that has been counted against the rate limit already. */
+export async function redeem(
   engine: Engine,
   caller: Caller,
   signedAttempt: SignedAttempt,
-  authorize?: Authorize,
+  { authorize, handoff }: { authorize?: Authorize | undefined; handoff?: HandoffRecord } = {},
 ): Promise<NewSession> {
   const { config, store } = engine
   const checked = await checkSignedAttempt(engine, caller, signedAttempt)
   const { fields, proof } = checked
   const { account, address, method } = proof
-  const maySignUp = config.signupEnabled || config.adminAccounts.includes(account)
-  const { roles, holdings } = await admit(engine, checked, maySignUp, authorize)
+  const { roles, holdings } = await admit(engine, checked, authorize)
 
   const at = config.now()
   const expiresAt = at + config.jwtExpirationPeriod
@@ -74,6 +78,9 @@ async function redeem(
       createdAt: at,
       expiresAt,
       revokedAt: null,
+      isHandedOff: handoff ? 1 : 0,
+      ...deviceOf(caller),
+      lastUsedAt: at,
     }
   }
   const { user, session } = await store.redeemAttempt({
@@ -84,10 +91,16 @@ async function redeem(
     account,
     address,
     at,
-    newUserId: maySignUp ? createId() : undefined,
-    replacesTokenHashes: signedAttempt.kind === 'cookie' ? (caller.cookieTokens ?? []).map(sha256Hex) : [],
+    newUserId: maySignUp(engine, account) ? createId() : undefined,
+    replacesTokenHashes: (handoff ?? signedAttempt).kind === 'cookie' ? (caller.cookieTokens ?? []).map(sha256Hex) : [],
+    handoffId: handoff?.id,
     createSession,
   })
   engine.onSignIn?.(method)
   return { user: withEnsName(engine, user), session, token, roles }
+}
+
+/** A new session as bearer mode gives it. */
+export function withToken(created: NewSession): Identity & { token: string } {
+  return { ...toIdentity(created), token: created.token }
 }

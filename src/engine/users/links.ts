@@ -7,7 +7,7 @@ import type { Engine } from '../core/engine.ts'
 import { readInput } from '../core/inputs.ts'
 import { toUser } from '../core/public-shapes.ts'
 import { withEnsName } from '../roles/ens-names.ts'
-import { type Actor, refuseApiToken, requireRecentSignIn } from '../sessions/authenticate.ts'
+import { type Actor, requireDirectSignIn, requireRecentSignIn } from '../sessions/authenticate.ts'
 import { type IssuedChallenge, issueChallenge } from '../sign-in/attempts.ts'
 import { checkSignedAttempt } from '../sign-in/check.ts'
 
@@ -47,7 +47,7 @@ export async function unlinkAccount(engine: Engine, actor: Actor, name: string):
 }
 
 function checkMayChangeAccounts(engine: Engine, actor: Actor): void {
-  refuseApiToken(actor, 'change accounts')
+  requireDirectSignIn(actor, 'change accounts')
   if (actor.session.method !== 'key')
     throw new AuthError('ACCESS_DENIED', 'A smart account cannot link or unlink wallets.')
   requireRecentSignIn(engine, actor, 'link or unlink a wallet')

@@ -4,7 +4,7 @@ import type { User } from '../../identity.ts'
 import type { Engine } from '../core/engine.ts'
 import { readInput } from '../core/inputs.ts'
 import { toUser } from '../core/public-shapes.ts'
-import { type Actor, refuseApiToken } from '../sessions/authenticate.ts'
+import { type Actor, requireDirectSignIn } from '../sessions/authenticate.ts'
 
 /** A field that is left out stays, and `null` clears it. */
 export async function updateProfile({ store }: Engine, { user }: Actor, input: unknown): Promise<User> {
@@ -15,7 +15,7 @@ export async function updateProfile({ store }: Engine, { user }: Actor, input: u
 }
 
 export async function listUsersAsAdmin({ config, store }: Engine, actor: Actor, input: unknown): Promise<User[]> {
-  refuseApiToken(actor, 'act as an admin')
+  requireDirectSignIn(actor, 'act as an admin')
   // The session's own account decides, so that linking an admin's wallet makes no other wallet an admin.
   if (!config.adminAccounts.includes(actor.session.account)) {
     throw new AuthError('ACCESS_DENIED', 'Only an admin account can list users.')

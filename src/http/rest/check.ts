@@ -56,10 +56,20 @@ async function check({ http, exchange }: Call, role: string | undefined): Promis
     return {}
   } catch (error) {
     // nginx can neither pass on this reply's body nor encode a URL.
-    if (error instanceof AuthError) headers['x-auth-reason'] = error.message.replace(/[^ -~]/g, '?')
+    if (error instanceof AuthError) headers['x-auth-reason'] = toReason(error)
     if (error instanceof AuthError && error.status === 401) headers['x-auth-sign-in'] = signInUrl(http, request.headers)
     throw error
   }
+}
+
+function toReason({ message, links = [] }: AuthError): string {
+  const text = [message, ...links.map(({ url }) => `See ${url}`)].join(' ')
+  // A header holds ASCII only, and a proxy's buffer is small.
+  return text
+    .normalize('NFKD')
+    .replace(/\p{M}/gu, '')
+    .replace(/[^ -~]/g, '?')
+    .slice(0, 1500)
 }
 
 function readForwardedCaller(http: HttpContext, exchange: Exchange): Caller {

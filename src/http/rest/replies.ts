@@ -22,12 +22,19 @@ export const session = z.object({
   roles: z.array(text),
   name: text.nullable(),
   isUserCreated: z.boolean(),
+  isHandedOff: z.literal(true).optional(),
   allowedOrigins: text.nullable(),
   createdAt: time,
   expiresAt: time.nullable(),
   revokedAt: time.nullable(),
 }) satisfies z.ZodType<Session>
+export const listedSession = session.extend({
+  device: text,
+  clientAddress: text.nullable(),
+  lastUsedAt: time.nullable(),
+})
 export const nothing = z.object({})
 export const inBearerMode = text.optional().describe('In bearer mode only.')
 export const nonce = z.object({ nonce: text, expiresAt: time, secret: inBearerMode })
 export const challenge = nonce.extend({ message: text, hex: text })
+export const signedIn = z.object({ user, session, token: inBearerMode })

@@ -1,8 +1,8 @@
 import * as z from 'zod'
 import { createApiToken } from '../../engine/sessions/api-tokens.ts'
-import { listSessions, revokeOtherSessions, revokeSession, toOwnSession } from '../../engine/sessions/sessions.ts'
+import { listOwnSessions, revokeOtherSessions, revokeSession, toOwnSession } from '../../engine/sessions/sessions.ts'
 import { defineRoute } from './define.ts'
-import { nothing, session, text } from './replies.ts'
+import { listedSession, nothing, session, text } from './replies.ts'
 
 export const SESSION_ROUTES = [
   defineRoute({
@@ -11,11 +11,8 @@ export const SESSION_ROUTES = [
     summary: 'List your sessions',
     caller: 'user',
     query: 'page',
-    reply: z.object({ sessions: z.array(session) }),
-    async run({ engine, actor, input }) {
-      const records = await listSessions(engine, actor, input)
-      return { sessions: records.map((record) => toOwnSession(engine, actor, record)) }
-    },
+    reply: z.object({ sessions: z.array(listedSession) }),
+    run: async ({ engine, actor, input }) => ({ sessions: await listOwnSessions(engine, actor, input) }),
   }),
   defineRoute({
     method: 'POST',

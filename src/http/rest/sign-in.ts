@@ -1,12 +1,12 @@
 import * as z from 'zod'
 import { readInput } from '../../engine/core/inputs.ts'
 import { authenticateIfAny, toIdentity } from '../../engine/sessions/authenticate.ts'
-import { type Binding, bindBySecret, issueChallenge, issueNonce } from '../../engine/sign-in/attempts.ts'
-import { signIn } from '../../engine/sign-in/sign-in.ts'
-import { bindByCookie, signInByCookie, signOutAndClearCookie } from '../cookie-mode.ts'
+import { issueChallenge, issueNonce } from '../../engine/sign-in/attempts.ts'
+import { signIn, withToken } from '../../engine/sign-in/sign-in.ts'
+import { bindByMode, signInByCookie, signOutAndClearCookie } from '../cookie-mode.ts'
 import { readCaller } from '../exchange.ts'
-import { type Call, defineRoute } from './define.ts'
-import { challenge, inBearerMode, nonce, nothing, session, user } from './replies.ts'
+import { defineRoute } from './define.ts'
+import { challenge, nonce, nothing, session, signedIn, user } from './replies.ts'
 
 export const SIGN_IN_ROUTES = [
   defineRoute({
@@ -19,7 +19,9 @@ export const SIGN_IN_ROUTES = [
     run(call) {
       const { mode, expiresIn } = readInput('nonce', call.input)
       const caller = readCaller(call.http, call.exchange)
-      return bind(call, mode, (binding) => issueNonce(call.engine, caller, binding, expiresIn))
+      return bindByMode(call.http, call.exchange, mode, (binding) =>
+        issueNonce(call.engine, caller, binding, expiresIn),
+      )
     },
   }),
   defineRoute({
@@ -32,7 +34,9 @@ export const SIGN_IN_ROUTES = [
     run(call) {
       const request = readInput('challenge', call.input)
       const caller = readCaller(call.http, call.exchange)
-      return bind(call, request.mode, (binding) => issueChallenge(call.engine, caller, binding, request))
+      return bindByMode(call.http, call.exchange, request.mode, (binding) =>
+        issueChallenge(call.engine, caller, binding, request),
+      )
     },
   }),
   defineRoute({
@@ -41,13 +45,12 @@ export const SIGN_IN_ROUTES = [
     summary: 'Sign in',
     caller: 'anyone',
     body: 'verify',
-    reply: z.object({ user, session, token: inBearerMode }),
+    reply: signedIn,
     async run({ http, engine, exchange, input }) {
       const { message, signature, secret } = readInput('verify', input)
       if (!secret) return signInByCookie(http, exchange, { message, signature })
       const attempt = { message, signature, kind: 'bearer', bindings: [secret] } as const
-      const signedIn = await signIn(engine, readCaller(http, exchange), attempt)
-      return { ...toIdentity(signedIn), token: signedIn.token }
+      return withToken(await signIn(engine, readCaller(http, exchange), attempt))
     },
   }),
   defineRoute({
@@ -70,11 +73,3 @@ export const SIGN_IN_ROUTES = [
     run: ({ http, exchange }) => signOutAndClearCookie(http, exchange).then(() => ({})),
   }),
 ]
-
-function bind<Issued extends object>(
-  { http, exchange }: Call,
-  mode: unknown,
-  issue: (binding: Binding) => Promise<Issued>,
-): Promise<Issued> {
-  return mode === 'bearer' ? bindBySecret('bearer', issue) : bindByCookie(http, exchange, issue)
-}

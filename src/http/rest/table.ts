@@ -1,5 +1,6 @@
 import { ACCESS_TOKEN_ROUTES } from './access-tokens.ts'
 import { CHECK_ROUTES } from './check.ts'
+import { HANDOFF_ROUTES } from './handoffs.ts'
 import { SESSION_ROUTES } from './sessions.ts'
 import { SIGN_IN_ROUTES } from './sign-in.ts'
 import { USER_ROUTES } from './users.ts'
@@ -7,6 +8,7 @@ import { USER_ROUTES } from './users.ts'
 /** Every route under `basePath`. */
 export const REST_ROUTES = [
   ...SIGN_IN_ROUTES,
+  ...HANDOFF_ROUTES,
   ...SESSION_ROUTES,
   ...USER_ROUTES,
   ...CHECK_ROUTES,

@@ -4,6 +4,7 @@ import type { AuthOptions } from '../../engine/core/options.ts'
 import { PRESET_ROUTES, type PresetName } from '../../integrations/presets/routes.ts'
 import { isLoopback, parseOrigin } from '../../message/origin.ts'
 import { randomHex } from '../../util/random.ts'
+import { type Brand, toColor, toLink, toLogo, toName } from './brand.ts'
 import { DATABASE_FORMS, type DatabaseLocation, readRpc, toDatabase, toRedisUrl } from './connections.ts'
 import { loadEnv } from './env.ts'
 import { Findings } from './findings.ts'
@@ -23,6 +24,7 @@ export interface Settings {
   trustProxy: number
   redisUrl: string | undefined
   metricsPort: number | undefined
+  brand: Brand
   warnings: string[]
   /** The default origins depend on the port, which with `PORT=0` is known only once listening. */
   options(port: number): Omit<AuthOptions, 'store' | 'secret'>
@@ -53,6 +55,7 @@ export async function readSettings(env: Env, purpose: Purpose, findings: Finding
   const shared = {
     signupEnabled: read('AUTH_SIGNUP_ENABLED', toFlag) ?? !isProduction,
     clientMessagesEnabled: read('AUTH_CLIENT_MESSAGES_ENABLED', toFlag),
+    handoffEnabled: read('AUTH_HANDOFF_ENABLED', toFlag),
     pathPrefix: env.AUTH_PATH_PREFIX,
     signInStatement: env.SIGN_IN_STATEMENT,
     jwtExpirationPeriod: env.JWT_EXPIRATION_PERIOD,
@@ -79,6 +82,13 @@ export async function readSettings(env: Env, purpose: Purpose, findings: Finding
     redisUrl: read('REDIS_URL', toRedisUrl),
     metricsPort: read('METRICS_PORT', toWhole(1, 65_535)),
     presets: read('PRESETS', toListOf(toPreset)) ?? [],
+    brand: {
+      name: read('PAGE_NAME', toName),
+      logo: read('PAGE_LOGO', toLogo),
+      color: read('PAGE_COLOR', toColor),
+      termsUrl: read('PAGE_TERMS_URL', toLink),
+      privacyUrl: read('PAGE_PRIVACY_URL', toLink),
+    },
     warnings: findings.warnings,
     options(port) {
       const own = apiOrigin ? [apiOrigin] : [`http://localhost:${port}`, `http://127.0.0.1:${port}`]

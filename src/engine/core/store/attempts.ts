@@ -1,7 +1,7 @@
 import type { SessionRecord, SignedIn } from './sessions.ts'
 import type { AccountRecord } from './users.ts'
 
-export type AttemptKind = 'cookie' | 'bearer' | 'graphql' | 'link'
+export type AttemptKind = 'cookie' | 'bearer' | 'graphql' | 'link' | 'handoff'
 
 export interface Attempt {
   nonce: string
@@ -27,6 +27,8 @@ export interface SignIn extends Redemption {
   newUserId: string | undefined
   /** The tokens of the sessions that this one takes over from, in the same browser. */
   replacesTokenHashes: string[]
+  /** The hand-off that this sign-in ends. */
+  handoffId: string | undefined
   /** Called inside the transaction, once the user is known. It may be called again if that is retried. */
   createSession(userId: string): SessionRecord
 }

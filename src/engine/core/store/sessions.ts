@@ -20,6 +20,11 @@ export interface SessionRecord {
   createdAt: number
   expiresAt: number | null
   revokedAt: number | null
+  isHandedOff: 0 | 1
+  /** Of the request that made the session. */
+  userAgent: string | null
+  clientAddress: string | null
+  lastUsedAt: number | null
 }
 
 export interface SignedIn {
@@ -55,7 +60,7 @@ export interface SessionOperations {
   addApiToken(token: SessionRecord, creatorId: string): Promise<void>
   /** Resolves to how many live sessions it ended, and writes the audit row only if there were any. */
   revokeSessions(filter: SessionFilter, audit: NewAuditRecord): Promise<number>
-  saveHoldings(sessionId: string, holdings: string): Promise<void>
+  updateSession(id: string, changes: Partial<Pick<SessionRecord, 'holdings' | 'lastUsedAt'>>): Promise<void>
   findProof(id: string): Promise<ProofRecord | undefined>
   confirmProof(id: string, at: number, blockNumber: number): Promise<void>
 }

@@ -2,6 +2,7 @@
 import { AuthError } from '../../../errors.ts'
 import type { AttemptOperations } from './attempts.ts'
 import type { AuditOperations } from './audit.ts'
+import type { HandoffOperations } from './handoffs.ts'
 import type { KeyOperations } from './keys.ts'
 import type { LinkOperations } from './links.ts'
 import type { PruneOperations } from './prune.ts'
@@ -19,6 +20,7 @@ export interface Inspection {
 export interface StoreOperations
   extends AttemptOperations,
     AuditOperations,
+    HandoffOperations,
     KeyOperations,
     LinkOperations,
     PruneOperations,

@@ -1,10 +1,28 @@
 import { type ReactElement, useState } from 'react'
 import type { ManualSignIn } from '../../src/client/types.ts'
-import { useWalletgate } from '../../src/react/index.ts'
-import { CopyButton, Failure, Field, Form } from './parts.tsx'
+import { useWalletgate } from '../../src/react/context.tsx'
+import { LABELS } from '../../src/react/labels.ts'
+import { LastError } from '../../src/react/ui/outcomes.tsx'
+import { CopyButton, View, Waiting } from '../../src/react/ui/parts.tsx'
+import { Failure, Field, Form } from './parts.tsx'
+import { config } from './site.tsx'
 import { useAction } from './use-action.ts'
 
-export function Manual({ defaultChainId }: { defaultChainId: number }): ReactElement {
+export function Manual({ onBack }: { onBack(): void }): ReactElement {
+  const { isAwaitingApproval } = useWalletgate()
+  return (
+    <View title="Sign in manually" hint="Sign a message with any tool, and paste the signature here.">
+      <LastError />
+      <Steps />
+      {isAwaitingApproval && <Waiting>{LABELS.awaitingApproval}</Waiting>}
+      <button type="button" className="link" onClick={onBack}>
+        Use a browser wallet
+      </button>
+    </View>
+  )
+}
+
+function Steps(): ReactElement {
   const { signInManually, cancel } = useWalletgate()
   const [attempt, setAttempt] = useState<ManualSignIn>()
   const { error, run } = useAction()
@@ -17,7 +35,7 @@ export function Manual({ defaultChainId }: { defaultChainId: number }): ReactEle
       >
         <Failure error={error} />
         <Field label="Your address" name="address" placeholder="0x…" className="mono" required />
-        <Field label="Chain id" name="chain" type="number" min={1} defaultValue={defaultChainId} required />
+        <Field label="Chain id" name="chain" type="number" min={1} defaultValue={config.defaultChainId} required />
         <button type="submit" className="primary">
           Get the message
         </button>

@@ -1,0 +1,56 @@
+// Builds the pages into dist/web, with a manifest from which the server links to them.
+import { readdirSync, writeFileSync } from 'node:fs'
+import { basename } from 'node:path'
+import { build } from 'esbuild'
+
+const PAGES = { page: 'web/page/main.tsx' }
+const ICON = 'web/icon.svg'
+
+// The components carry their style as text, so that an app imports no CSS. The pages' policy wants it in a file.
+const componentStyles = {
+  name: 'component-styles',
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^walletgate:components$/ }, ({ path }) => ({ path, namespace: 'styles' }))
+    onLoad({ filter: /./, namespace: 'styles' }, async () => ({
+      contents: (await import('../dist/react/ui/styles.js')).STYLES,
+      loader: 'css',
+    }))
+  },
+}
+
+export async function buildPages(common) {
+  const forBrowsers = {
+    ...common,
+    outdir: 'dist/web',
+    entryNames: '[name]-[hash]',
+    minify: true,
+    target: ['es2022', 'safari15', 'chrome94', 'firefox93'],
+  }
+  const bundles = await Promise.all([
+    build({
+      ...forBrowsers,
+      entryPoints: { ...PAGES, icon: ICON },
+      loader: { '.svg': 'copy' },
+      splitting: true,
+      // Preact runs the same components in a tenth of the bytes.
+      alias: { react: 'preact/compat', 'react-dom': 'preact/compat' },
+      plugins: [componentStyles],
+    }),
+    build({ ...forBrowsers, entryPoints: { graphiql: 'web/graphiql.tsx' } }),
+  ])
+
+  const outputs = bundles.flatMap(({ metafile }) => Object.entries(metafile.outputs))
+  const describe = (source) => {
+    const [path, { cssBundle, imports }] = outputs.find(([, { entryPoint }]) => entryPoint === source)
+    const eager = imports.filter(({ kind }) => kind === 'import-statement')
+    return { script: basename(path), style: basename(cssBundle), imports: eager.map(({ path }) => basename(path)) }
+  }
+  const files = readdirSync('dist/web')
+  const pages = Object.entries({ ...PAGES, graphiql: 'web/graphiql.tsx' }).map(([name, source]) => [
+    name,
+    describe(source),
+  ])
+  const icon = files.find((name) => name.startsWith('icon-'))
+  writeFileSync('dist/web/manifest.json', JSON.stringify({ files, icon, pages: Object.fromEntries(pages) }))
+  return bundles
+}

@@ -1,0 +1,74 @@
+// The built pages' files. Each name holds a hash of the content, so browsers may keep them for good.
+import { readFileSync } from 'node:fs'
+import { readFile } from 'node:fs/promises'
+import { promisify } from 'node:util'
+import { brotliCompress, constants, gzip } from 'node:zlib'
+import { AuthError } from '../../errors.ts'
+import { reply } from '../../http/exchange.ts'
+import type { Route } from '../../http/router.ts'
+import type { Settings } from '../settings/settings.ts'
+
+export type PageName = 'page' | 'graphiql'
+
+/** What the build wrote: every file, and for each page those that it starts with. */
+interface Manifest {
+  files: string[]
+  icon: string
+  pages: Record<PageName, { script: string; style: string; imports: string[] }>
+}
+
+const TYPES: Record<string, string> = {
+  js: 'text/javascript; charset=utf-8',
+  css: 'text/css; charset=utf-8',
+  svg: 'image/svg+xml',
+  png: 'image/png',
+  jpg: 'image/jpeg',
+  webp: 'image/webp',
+  gif: 'image/gif',
+}
+const ENCODERS = {
+  br: (body: Buffer) => promisify(brotliCompress)(body, { params: { [constants.BROTLI_PARAM_QUALITY]: 9 } }),
+  gzip: (body: Buffer) => promisify(gzip)(body),
+}
+
+// The command is bundled into dist/bin, beside dist/web.
+const FOLDER = new URL('../web/', import.meta.url)
+let manifest: Manifest | undefined
+
+export function readManifest(): Manifest {
+  manifest ??= JSON.parse(readFileSync(new URL('manifest.json', FOLDER), 'utf8')) as Manifest
+  return manifest
+}
+
+export function assetRoute({ brand: { logo }, isProduction }: Settings): Route {
+  const bodies = new Map<string, Promise<Buffer>>()
+
+  async function load(name: string, encoding: keyof typeof ENCODERS | undefined): Promise<Buffer> {
+    const body = name === logo?.name ? logo.body : await readFile(new URL(name, FOLDER))
+    return encoding ? ENCODERS[encoding](body) : body
+  }
+
+  return {
+    method: 'GET',
+    path: '/assets/:name',
+    async handle(exchange, name = '') {
+      // A name is a whole one from a fixed list, never a caller's path.
+      const isKnown = name === logo?.name || readManifest().files.includes(name)
+      if (!isKnown || (isProduction && name.startsWith('graphiql')))
+        throw new AuthError('NOT_FOUND', 'There is no such file.')
+      const accepted = /\.(?:js|css|svg)$/.test(name) ? exchange.request.headers.get('accept-encoding') : null
+      const encoding = (['br', 'gzip'] as const).find((each) =>
+        new RegExp(`\\b${each}\\b(?!; ?q=0(?![.\\d]*[1-9]))`).test(accepted ?? ''),
+      )
+      const key = `${name} ${encoding}`
+      if (!bodies.has(key)) bodies.set(key, load(name, encoding))
+      const body = await bodies.get(key)?.catch((error: unknown) => {
+        bodies.delete(key)
+        throw error
+      })
+      const caching = { 'cache-control': 'public, max-age=31536000, immutable', vary: 'Origin, Accept-Encoding' }
+      Object.assign(exchange.headers, caching, encoding && { 'content-encoding': encoding })
+      return reply(exchange, TYPES[name.slice(name.lastIndexOf('.') + 1)] as string, body as Buffer<ArrayBuffer>)
+    },
+  }
+}

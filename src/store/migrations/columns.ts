@@ -1,0 +1,10 @@
+// Released migrations use these, so what they give must never change.
+import { type ColumnDefinitionBuilder, type Expression, sql as raw } from 'kysely'
+import type { Driver } from '../database.ts'
+
+export const required = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilder => column.notNull()
+export const key = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilder => column.primaryKey().notNull()
+
+/** Text that sorts by its bytes, whatever the database's locale. */
+export const idType = (driver: Driver['name']): 'text' | Expression<unknown> =>
+  driver === 'sqlite' ? 'text' : raw`text collate "C"`
