@@ -4,6 +4,7 @@ import type { Member, Members } from './members.ts'
 
 export const schema = buildSchema(`
   type Query {
+    session: Session!
     users: [User!]!
   }
   type Mutation {
@@ -12,6 +13,7 @@ export const schema = buildSchema(`
     login(proof: Proof!): String!
     logout: Boolean!
   }
+  type Session { address: String! }
   type User { id: ID!, email: String!, account: String! }
   type Challenge { message: String!, secret: String! }
   input Proof { message: String!, signature: String!, secret: String! }
@@ -44,6 +46,8 @@ export function createResolvers(auth: Auth, members: Members): object {
     },
 
     logout: (_: unknown, { request }: Context) => auth.signOut(request).then(() => true),
+
+    session: async (_: unknown, { request }: Context) => (await auth.requireSession(request)).session,
 
     async users(_: unknown, { request }: Context): Promise<Member[]> {
       await auth.requireSession(request)
