@@ -1,22 +1,25 @@
 import { createAppKit } from '@reown/appkit'
 import { base, mainnet } from '@reown/appkit/networks'
-import { EthersAdapter } from '@reown/appkit-adapter-ethers'
-import { createSIWEConfig, formatMessage, type SIWESession } from '@reown/appkit-siwe'
+import { createSIWEConfig, formatMessage } from '@reown/appkit-siwe'
 import { getAddress } from 'ethers'
+import { createAdapter } from './adapter'
+import { api, getSession } from './api'
+import { element, showProblem, showSession } from './view'
 
-const apiOrigin: string = await (await fetch('/api-origin')).json()
-const api = (path: string, init?: RequestInit): Promise<Response> =>
-  fetch(apiOrigin + path, { credentials: 'include', ...init })
-const element = (id: string): HTMLElement => document.getElementById(id) as HTMLElement
+const DECLINED = 'You declined the request in your wallet.'
+const darkScheme = matchMedia('(prefers-color-scheme: dark)')
+const themeMode = (): 'dark' | 'light' => (darkScheme.matches ? 'dark' : 'light')
+const signOut = async (): Promise<boolean> => (await api('/signout')).ok
 
-async function getSession(): Promise<SIWESession | null> {
-  const session = await (await api('/session')).json()
-  return session.address ? session : null
+async function refresh(): Promise<void> {
+  showProblem('')
+  await getSession().then(showSession, () => showProblem('The server could not be reached. Reload to try again.'))
 }
 
-async function show(): Promise<void> {
-  const session = await getSession()
-  element('status').textContent = session ? `Signed in as ${session.address}` : 'Signed out'
+function onDeclined(): void {
+  showProblem(DECLINED)
+  // The modal covers the page. Wait for its "Error signing message", then replace that.
+  setTimeout(() => appKit.showErrorMessage(DECLINED))
 }
 
 const siweConfig = createSIWEConfig({
@@ -32,21 +35,29 @@ const siweConfig = createSIWEConfig({
   verifyMessage: async ({ message, signature }) =>
     (await api('/verify', { method: 'POST', body: JSON.stringify({ message, signature }) })).ok,
   getSession,
-  signOut: async () => (await api('/signout')).ok,
-  onSignIn: show,
-  onSignOut: show,
+  signOut,
+  onSignIn: refresh,
+  onSignOut: refresh,
 })
 
 const appKit = createAppKit({
-  adapters: [new EthersAdapter()],
+  adapters: [createAdapter(onDeclined)],
   networks: [mainnet, base],
   // Browser wallets work without a real one.
   projectId: import.meta.env.VITE_PROJECT_ID ?? 'none',
   features: { analytics: false, email: false, socials: false },
   enableCoinbase: false,
+  themeMode: themeMode(),
+  themeVariables: { '--w3m-font-family': 'system-ui, sans-serif' },
   siweConfig,
 })
 
+darkScheme.onchange = () => appKit.setThemeMode(themeMode())
 element('connect').onclick = () => appKit.open()
-element('disconnect').onclick = () => appKit.disconnect()
-await show()
+element('disconnect').onclick = async () => {
+  await appKit.disconnect()
+  // The session outlasts the connection, for instance when the wallet is locked.
+  await signOut()
+  await refresh()
+}
+await refresh()
