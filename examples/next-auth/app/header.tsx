@@ -5,7 +5,7 @@ import type { ReactElement } from 'react'
 import { useDisconnect } from 'wagmi'
 
 export function Header(): ReactElement {
-  const { data: session } = useSession()
+  const { data: session, status } = useSession()
   const disconnect = useDisconnect()
 
   async function leave(): Promise<void> {
@@ -15,19 +15,23 @@ export function Header(): ReactElement {
   }
 
   return (
-    <header style={{ display: 'flex', flexWrap: 'wrap', gap: '1rem' }}>
-      <Link href="/">Home</Link>
-      <Link href="/protected">Protected</Link>
-      {session ? (
-        <>
-          <code>{session.address}</code>
-          <button type="button" onClick={leave}>
+    <header>
+      <nav>
+        <Link href="/">Home</Link>
+        <Link href="/protected">Protected</Link>
+        {/* While the session loads, neither is shown. */}
+        {status === 'unauthenticated' && (
+          <Link href="/sign-in" className="end">
+            Sign in
+          </Link>
+        )}
+        {status === 'authenticated' && (
+          <button type="button" className="quiet end" onClick={leave}>
             Sign out
           </button>
-        </>
-      ) : (
-        <Link href="/sign-in">Sign in</Link>
-      )}
+        )}
+      </nav>
+      {session && <code>{session.address}</code>}
     </header>
   )
 }

@@ -1,13 +1,18 @@
 'use client'
+import { useMutation } from '@tanstack/react-query'
 import { signIn } from 'next-auth/react'
-import { type ReactElement, useState } from 'react'
+import { type ReactElement, useEffect, useState } from 'react'
 import { type Connector, useConfig, useConnectors } from 'wagmi'
 import { connect, getConnection, signMessage } from 'wagmi/actions'
+import { explain } from '../../lib/explain'
 
 export default function SignIn(): ReactElement {
   const config = useConfig()
   const connectors = useConnectors()
-  const [problem, setProblem] = useState('')
+  const { mutate, isPending, error } = useMutation({ mutationFn: signInWith })
+  // The server sees no wallets, so it must not be the one to say that there are none.
+  const [isMounted, setIsMounted] = useState(false)
+  useEffect(() => setIsMounted(true), [])
 
   async function signInWith(connector: Connector): Promise<void> {
     if (getConnection(config).connector?.id !== connector.id) await connect(config, { connector })
@@ -31,17 +36,14 @@ export default function SignIn(): ReactElement {
   return (
     <>
       <h1>Sign in</h1>
-      {connectors.length === 0 && <p>No wallet was found in this browser.</p>}
+      <p>Your wallet will ask you to sign a message. It costs nothing.</p>
+      {isMounted && connectors.length === 0 && <p>No wallet was found in this browser.</p>}
       {connectors.map((connector) => (
-        <button
-          key={connector.uid}
-          type="button"
-          onClick={() => signInWith(connector).catch((error: Error) => setProblem(error.message))}
-        >
+        <button key={connector.uid} type="button" disabled={isPending} onClick={() => mutate(connector)}>
           Sign in with {connector.name}
         </button>
       ))}
-      <p role="alert">{problem}</p>
+      <p role="alert">{error && explain(error)}</p>
     </>
   )
 }
