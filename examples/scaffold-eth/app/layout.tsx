@@ -1,21 +1,14 @@
 import type { Metadata } from 'next'
 import type { ReactElement, ReactNode } from 'react'
 import { Providers } from './providers'
+import './style.css'
 
 export const metadata: Metadata = { title: 'Scaffold-ETH with Walletgate' }
 
 export default function Layout({ children }: { children: ReactNode }): ReactElement {
   return (
     <html lang="en">
-      <body
-        style={{
-          maxWidth: '44rem',
-          margin: '3rem auto',
-          padding: '0 1rem',
-          overflowWrap: 'anywhere',
-          font: '1rem / 1.6 system-ui, sans-serif',
-        }}
-      >
+      <body>
         <Providers>
           <main>{children}</main>
         </Providers>

@@ -1,6 +1,6 @@
 'use client'
 import '@rainbow-me/rainbowkit/styles.css'
-import { RainbowKitProvider } from '@rainbow-me/rainbowkit'
+import { darkTheme, lightTheme, RainbowKitProvider } from '@rainbow-me/rainbowkit'
 import { QueryClient, QueryClientProvider } from '@tanstack/react-query'
 import { type ReactElement, type ReactNode, useState } from 'react'
 import { createClient } from 'viem'
@@ -14,12 +14,16 @@ const config = createConfig({
   ssr: true,
 })
 
+// Given both, RainbowKit follows `prefers-color-scheme`. The colours come from style.css.
+const accent = { accentColor: 'var(--accent)', accentColorForeground: 'var(--on-accent)' }
+const theme = { lightMode: lightTheme(accent), darkMode: darkTheme(accent) }
+
 export function Providers({ children }: { children: ReactNode }): ReactElement {
   const [queryClient] = useState(() => new QueryClient())
   return (
     <WagmiProvider config={config}>
       <QueryClientProvider client={queryClient}>
-        <RainbowKitProvider>{children}</RainbowKitProvider>
+        <RainbowKitProvider theme={theme}>{children}</RainbowKitProvider>
       </QueryClientProvider>
     </WagmiProvider>
   )

@@ -12,6 +12,7 @@ interface Session {
 
 interface Siwe {
   session: Session | undefined
+  isSigningIn: boolean
   error: Error | null
   signIn(): void
   signOut(): void
@@ -27,7 +28,11 @@ async function api<Reply>(method: string, route: string, body?: object): Promise
 export function useSiwe(): Siwe {
   const { address, chainId, status } = useAccount()
   const { signMessageAsync } = useSignMessage()
-  const { data: session, refetch } = useQuery({ queryKey: ['session'], queryFn: () => api<Session>('GET', 'session') })
+  const {
+    data: session,
+    error: loadError,
+    refetch,
+  } = useQuery({ queryKey: ['session'], queryFn: () => api<Session>('GET', 'session') })
 
   const signIn = useMutation({
     async mutationFn() {
@@ -55,5 +60,11 @@ export function useSiwe(): Siwe {
     if (isSomeoneElse) signOut()
   }, [isSomeoneElse, signOut])
 
-  return { session, error: signIn.error, signIn: () => signIn.mutate(), signOut: () => signOut() }
+  return {
+    session,
+    isSigningIn: signIn.isPending,
+    error: signIn.error ?? loadError,
+    signIn: () => signIn.mutate(),
+    signOut: () => signOut(),
+  }
 }
