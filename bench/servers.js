@@ -1,10 +1,11 @@
-import { execFileSync, spawn } from 'node:child_process'
+import { execFile, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs'
 import { createServer } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
+import { promisify } from 'node:util'
 import { openConnection } from './connection.js'
 
 export const folder = mkdtempSync(join(tmpdir(), 'walletgate-bench-'))
@@ -28,7 +29,10 @@ export const BETTER_AUTH = kind(
   '/api/auth/siwe/verify',
   '/api/auth/get-session',
 )
-export const EXPRESS = kind('Express', 'bench/peers/express.js', '/nonce', '/verify', '/session')
+export const EXPRESS = {
+  ...kind('Express', 'bench/peers/express.js', '/nonce', '/verify', '/session'),
+  hasTables: false,
+}
 
 const envFor = (DATABASE_URL) => ({
   PATH: process.env.PATH,
@@ -41,10 +45,14 @@ const envFor = (DATABASE_URL) => ({
   DATABASE_URL,
 })
 
-export function createDatabase({ script }, name) {
+export async function runCommand({ script }, databaseUrl, ...args) {
+  const options = { cwd: folder, env: envFor(databaseUrl) }
+  return (await promisify(execFile)('taskset', ['-c', '0,1', process.execPath, script, ...args], options)).stdout
+}
+
+export async function createDatabase(kind, name) {
   const path = join(folder, `${name}.db`)
-  if (script !== EXPRESS.script)
-    execFileSync(process.execPath, [script, 'migrate'], { cwd: folder, env: envFor(path), stdio: 'ignore' })
+  if (kind.hasTables !== false) await runCommand(kind, path, 'migrate')
   return path
 }
 
@@ -78,7 +86,7 @@ export async function startServer(kind, databaseUrl, cores = '0') {
   const startedAt = performance.now()
   // NODE_ARGS can ask for a profile.
   const command = [process.execPath, ...(process.env.NODE_ARGS?.split(' ') ?? []), kind.script, 'serve']
-  const { pid, stop } = launch(cores, command, { env: { ...envFor(databaseUrl), PORT: port } })
+  const { pid, stop } = launch(cores, command, { env: { ...envFor(databaseUrl), ...kind.env, PORT: port } })
   await waitUntil(async () => {
     const connection = await openConnection(port)
     return (await connection.send(kind.paths.session).finally(connection.close)).isOk

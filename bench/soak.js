@@ -7,7 +7,7 @@ const MINUTES = [1, 2, 3, 4, 5]
 /** Five minutes at full load, by turns sign-ins and session checks. */
 export async function soak() {
   prepareWallets(120_000)
-  const server = await startServer(WALLETGATE, createDatabase(WALLETGATE, 'soak'))
+  const server = await startServer(WALLETGATE, await createDatabase(WALLETGATE, 'soak'))
   const memory = []
   const signIns = []
   for (const _ of MINUTES) {

@@ -1,12 +1,9 @@
-// The same load on PostgreSQL, and on large SQLite databases.
-import { execFileSync } from 'node:child_process'
 import { hash, randomUUID } from 'node:crypto'
-import { chmodSync, chownSync, existsSync, mkdirSync, readdirSync } from 'node:fs'
-import { join } from 'node:path'
 import Database from 'better-sqlite3'
 import { compare } from './http.js'
+import { startCluster } from './postgres.js'
 import { ratio, table } from './report.js'
-import { createDatabase, folder, freePort, launch, startServer, WALLETGATE, waitUntil } from './servers.js'
+import { createDatabase, startServer, WALLETGATE } from './servers.js'
 import { newWallet, signedMessage } from './wallets.js'
 
 const HEAD = ['Sign-ins a second', 'p99, ms', 'Checks a second', 'p99, ms']
@@ -14,30 +11,10 @@ const rowsOf = (names, { signIns, checks }) =>
   names.map((name, i) => [name, signIns[i].rate, signIns[i].p99, checks[i].rate, checks[i].p99])
 
 export async function postgres() {
-  const root = '/usr/lib/postgresql'
-  if (!existsSync(root)) return console.log('\nSkipping PostgreSQL: apt-get install postgresql')
-  const [bin, data, port] = [join(root, readdirSync(root).at(-1), 'bin'), join(folder, 'postgres'), await freePort()]
-  mkdirSync(data)
-  // PostgreSQL will not run as root.
-  const [uid, gid] =
-    process.getuid() === 0 ? ['-u', '-g'].map((flag) => Number(execFileSync('id', [flag, 'postgres']))) : []
-  if (uid) {
-    chmodSync(folder, 0o755)
-    chownSync(data, uid, gid)
-  }
-  execFileSync(join(bin, 'initdb'), ['-D', data, '-U', 'bench', '-A', 'trust', '--no-sync'], { uid, gid, cwd: data })
-  const cluster = launch('0,1', [join(bin, 'postgres'), '-D', data, '-p', port, '-h', '127.0.0.1', '-k', ''], {
-    uid,
-    gid,
-  })
-  const urlOf = (name) => `postgres://bench@127.0.0.1:${port}/${name}`
-  const create = (name) =>
-    execFileSync(join(bin, 'psql'), [urlOf('postgres'), '-c', `create database ${name}`], { stdio: 'ignore' })
-  await waitUntil(async () => create('one') ?? true)
-  create('two')
-
+  const cluster = await startCluster()
+  const [one, two] = ['one', 'two'].map(cluster.createDatabase)
   const replicas = []
-  for (const name of ['one', 'two', 'two']) replicas.push(await startServer(WALLETGATE, urlOf(name), '0,1'))
+  for (const url of [one, two, two]) replicas.push(await startServer(WALLETGATE, url, '0,1'))
   const results = await compare([replicas[0], { ...replicas[1], ports: [...replicas[1].ports, ...replicas[2].ports] }])
   for (const running of [...replicas, cluster]) await running.stop()
   table('PostgreSQL', ['Replicas', ...HEAD], rowsOf([1, 2], results))
@@ -81,7 +58,7 @@ export async function scale() {
   const counts = [100_000, 1_000_000]
   const servers = []
   for (const count of counts) {
-    const path = createDatabase(WALLETGATE, count)
+    const path = await createDatabase(WALLETGATE, count)
     seed(path, count)
     const pickSession = (index = Math.floor(Math.random() * count)) => ({
       cookie: `walletgate.session=${tokenOf(index)}`,

@@ -77,7 +77,7 @@ describe('beside a running server', () => {
       codes.push((await browser.signIn(wallet)).code)
     }
     expect(codes).toEqual(['SIGNUP_DISABLED', undefined, 'USER_DISABLED', undefined, 'SIGNUP_DISABLED'])
-    expect(await server.command('users', 'disable', wallet.address)).toMatchObject({
+    expect(await server.command('users', 'delete', wallet.address)).toMatchObject({
       status: 1,
       stderr: expect.stringContaining('no user'),
     })

@@ -41,3 +41,14 @@ export async function runSql(url: string, sql: string) {
     sqlite.close()
   }
 }
+
+/** Every row of every table, as text. */
+export async function dump(url: string) {
+  const tables = await runSql(
+    url,
+    url.startsWith('postgres')
+      ? "select tablename as name from pg_tables where schemaname = 'public'"
+      : "select name from sqlite_schema where type = 'table'",
+  )
+  return JSON.stringify(await Promise.all(tables.map(({ name }) => runSql(url, `select * from ${name}`))))
+}

@@ -65,11 +65,7 @@ export const SOLVE = `mutation($nonce: String!, $signature: String!, $secret: St
 
 export const bearer = (token: string) => ({ authorization: `Bearer ${token}` })
 
-export async function collect<T>(items: AsyncIterable<T>) {
-  const all: T[] = []
-  for await (const item of items) all.push(item)
-  return all
-}
+export { collect } from '../../src/util/paged.ts'
 
 /** Has `client`, which is signed in, link `signer`. */
 export async function link(client, signer: Signer, chainId = 1) {

@@ -67,8 +67,8 @@ it('serves a list of 100,000 accounts', async () => {
     ACCESS_RULES: save(JSON.stringify({ require: 'listed', roles: { listed: { accounts } } })),
   })
   expect((await server.visitor().signIn(wallet)).body.session.roles).toEqual(['listed'])
-  expect((await server.visitor().signIn(newWallet())).body.error.message).toBe(
-    'You need the role "listed", which takes a place on its list of accounts.',
+  expect((await server.visitor().signIn(newWallet())).body.error.message).toContain(
+    'does not have the role "listed", which takes a place on its list of accounts.',
   )
 })
 

@@ -59,13 +59,21 @@ export interface Rules {
 
 export type Path = (string | number)[]
 
+// Names go into URLs and comma-separated headers.
+export const ROLE_NAME = /^\w[\w.:-]{0,63}$/
+export const ROLE_NAME_RULE = 'must be named with up to 64 letters, digits and _ . : -'
+
 const TOKEN = /^eip155:([1-9]\d{0,14})\/(?:slip44:60|(erc20|erc721):(\w+)|(erc1155):(\w+)\/(\d{1,78}))$/
 const TOKEN_FORMS = 'eip155:<chain>/ and then erc20:0x…, erc721:0x…, erc1155:0x…/<id> or slip44:60'
 const AMOUNT_KEYS = ['min', 'decimals']
 const RULE_KEYS = ['accounts', 'token', 'any', 'all', ...AMOUNT_KEYS, 'label', 'url']
 const MAX_DEPTH = 10
 
+const compiled = new WeakSet<Rules>()
+
+/** Rules that it has read before pass as they are, so that a long file is compiled once. */
 export function readRules(given: unknown, chains: Chains): Rules {
+  if (compiled.has(given as Rules)) return given as Rules
   const holdings = new Map<string, Holding>()
 
   function readCondition(value: unknown, path: Path): Condition {
@@ -99,15 +107,15 @@ export function readRules(given: unknown, chains: Chains): Rules {
   const top = readObject(given, [], ['require', 'roles', '$schema'])
   const roles = new Map<string, Condition>()
   for (const [name, rule] of Object.entries(readObject(top.roles, ['roles']))) {
-    // Names go into URLs and comma-separated headers.
-    if (!/^\w[\w.:-]{0,63}$/.test(name))
-      throw mistake(['roles', name], 'must be named with up to 64 letters, digits and _ . : -')
+    if (!ROLE_NAME.test(name)) throw mistake(['roles', name], ROLE_NAME_RULE)
     roles.set(name, readCondition(rule, ['roles', name]))
   }
   const required = top.require as string | undefined
   if ('require' in top && !roles.has(required as string))
     throw mistake(['require'], `must name one of the roles, not ${show(required)}`)
-  return { required, roles, holdings: [...holdings.values()] }
+  const rules = { required, roles, holdings: [...holdings.values()] }
+  compiled.add(rules)
+  return rules
 }
 
 /** The error carries its `path`, from which a file's reader can find the line. */

@@ -23,11 +23,13 @@ export function addAuditCommands(program: Command): void {
       withAdmin(
         async (admin) => {
           const report = await admin.verifyAudit(file === undefined ? undefined : readEntries(file))
-          const { verified, unverifiable, mismatches } = report
+          const { verified, unverifiable, erased, mismatches } = report
           if (mismatches.length > 0) process.exitCode = 1
           if (json) return print(JSON.stringify(report))
           for (const { row, reason } of mismatches) await print(`Row ${row}: ${reason}`)
-          await print(`${verified} verified, ${mismatches.length} mismatched, ${unverifiable} unverifiable.`)
+          await print(
+            `${verified} verified, ${mismatches.length} mismatched, ${unverifiable} unverifiable${erased > 0 ? `, ${erased} erased` : ''}.`,
+          )
         },
         { needsDatabase: file === undefined },
       ),

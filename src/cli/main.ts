@@ -1,8 +1,10 @@
 #!/usr/bin/env node
 import { Command } from 'commander'
 import manifest from '../../package.json' with { type: 'json' }
+import { AuthError, printable } from '../errors.ts'
 import { describeError } from '../server/log.ts'
 import { serve } from '../server/serve.ts'
+import { addAdminKeyCommands } from './admin-keys.ts'
 import { addAuditCommands } from './audit.ts'
 import { doctor } from './doctor/doctor.ts'
 import { inspect } from './inspect.ts'
@@ -41,6 +43,7 @@ program
 
 addUserCommands(program)
 addSessionCommands(program)
+addAdminKeyCommands(program)
 addAuditCommands(program)
 addMaintenanceCommands(program)
 
@@ -49,5 +52,9 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.
 
 program.parseAsync().catch((error: unknown) => {
   const faults: unknown[] = error instanceof AggregateError ? error.errors : [error]
-  process.stderr.write(faults.map((fault) => `walletgate: ${describeError(fault)}\n`).join(''), () => process.exit(1))
+  // A refusal of ours may have a line for each fault, and has escaped what it quotes.
+  const linesOf = (fault: unknown): string[] =>
+    fault instanceof AuthError && !fault.cause ? fault.message.split('\n').map(printable) : [describeError(fault)]
+  const report = faults.flatMap(linesOf).map((line) => `walletgate: ${line}\n`)
+  process.stderr.write(report.join(''), () => process.exit(1))
 })

@@ -1,6 +1,8 @@
 import type { Command } from 'commander'
 import { printable } from '../errors.ts'
-import { count, print } from './output.ts'
+import { loadSettings } from '../server/settings/settings.ts'
+import { copyDatabase } from '../server/storage.ts'
+import { count, createProgress, print, warn } from './output.ts'
 import { withAdmin } from './with-admin.ts'
 
 export function addMaintenanceCommands(program: Command): void {
@@ -26,6 +28,12 @@ export function addMaintenanceCommands(program: Command): void {
     )
 
   program
+    .command('copy')
+    .description('copy the SQLite database into an empty PostgreSQL one, and compare the two; stop the server first')
+    .argument('<postgres-url>')
+    .action(copy)
+
+  program
     .command('keys')
     .description('manage the keys that sign access tokens')
     .command('rotate')
@@ -37,4 +45,19 @@ export function addMaintenanceCommands(program: Command): void {
         { needsSecret: true },
       ),
     )
+}
+
+async function copy(url: string): Promise<void> {
+  const { database, secret } = await loadSettings('command')
+  const progress = createProgress()
+  const { rows, hasSourceChanged } = await copyDatabase(database, url, (table, done) =>
+    progress(`${table}: ${count(done, 'row')}…`),
+  )
+  await print(`Copied ${count(rows, 'row')}, and each reads back the same. Now set DATABASE_URL to the PostgreSQL URL.`)
+  if (!secret) await print('Set JWT_SECRET too, to the content of the .secret file beside the SQLite database.')
+  if (hasSourceChanged) {
+    warn(
+      'The SQLite database was written to meanwhile, and those writes were not copied. Stop the server, and copy again into an empty database.',
+    )
+  }
 }

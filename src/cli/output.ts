@@ -7,7 +7,21 @@ export type Columns<Row> = Record<string, (row: Row) => string | null>
 const HEAD_ROWS = 200
 
 export async function print(line: string): Promise<void> {
-  if (!process.stdout.write(`${line}\n`)) await once(process.stdout, 'drain')
+  await write(`${line}\n`)
+}
+
+export async function write(text: string): Promise<void> {
+  if (!process.stdout.write(text)) await once(process.stdout, 'drain')
+}
+
+/** Tells of long work on standard error, twice a second at most. */
+export function createProgress(): (line: string) => void {
+  let shownAt = 0
+  return (line) => {
+    if (Date.now() - shownAt < 500) return
+    shownAt = Date.now()
+    process.stderr.write(`${line}\n`)
+  }
 }
 
 export function warn(line: string): void {
@@ -15,14 +29,14 @@ export function warn(line: string): void {
 }
 
 export async function printList<Row>(
-  rows: AsyncIterable<Row>,
+  rows: AsyncIterable<Row> | Row[],
   columns: Columns<Row>,
   asJson: boolean | undefined,
 ): Promise<void> {
   await (asJson ? printJsonArray(rows) : printTable(rows, columns))
 }
 
-async function printJsonArray(rows: AsyncIterable<unknown>): Promise<void> {
+async function printJsonArray(rows: AsyncIterable<unknown> | unknown[]): Promise<void> {
   let pending: string | undefined
   for await (const row of rows) {
     await print(pending === undefined ? '[' : `  ${pending},`)
@@ -31,7 +45,7 @@ async function printJsonArray(rows: AsyncIterable<unknown>): Promise<void> {
   await print(pending === undefined ? '[]' : `  ${pending}\n]`)
 }
 
-async function printTable<Row>(rows: AsyncIterable<Row>, columns: Columns<Row>): Promise<void> {
+async function printTable<Row>(rows: AsyncIterable<Row> | Row[], columns: Columns<Row>): Promise<void> {
   const pending = [Object.keys(columns)]
   let widths: number[] | undefined
   async function flush(): Promise<void> {

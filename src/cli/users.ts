@@ -1,45 +1,135 @@
 import type { Command } from 'commander'
-import type { ManagedUser } from '../engine/admin/admin.ts'
-import { type Columns, print, printList } from './output.ts'
+import type { Admin } from '../engine/admin/admin.ts'
+import { findRefusal } from '../engine/admin/admission.ts'
+import { MAX_IMPORT_BYTES } from '../engine/admin/import/import.ts'
+import type { ManagedUser } from '../engine/admin/users.ts'
+import type { Engine } from '../engine/core/engine.ts'
+import { parseAccount } from '../message/account.ts'
+import { readBytes, repeated } from './input.ts'
+import { type Columns, count, createProgress, print, printList, warn, write } from './output.ts'
 import { withAdmin } from './with-admin.ts'
+
+interface Flags {
+  json?: true
+  role?: string[]
+  erase?: true
+  dryRun?: true
+}
+
+const accountsOf = (user: ManagedUser): string => user.accounts.map(({ account }) => account).join(' ')
 
 const COLUMNS: Columns<ManagedUser> = {
   ID: (user) => user.id,
-  ACCOUNTS: (user) => user.accounts.map(({ account }) => account).join(' '),
+  ACCOUNTS: accountsOf,
   STATUS: (user) => (user.disabledAt ? 'disabled' : 'active'),
   CREATED: (user) => user.createdAt,
   NAME: (user) => user.name,
+  GRANTED: (user) => user.roles.join() || null,
 }
-
-const CHANGES = [
-  ['add', 'addUser', 'Added', 'register an account ahead of its first sign-in'],
-  ['disable', 'disableUser', 'Disabled', "end a user's sessions and refuse new ones"],
-  ['enable', 'enableUser', 'Enabled', 'let a disabled user sign in again'],
-  ['delete', 'deleteUser', 'Deleted', 'delete a user with their accounts and sessions; the audit trail stays'],
-] as const
 
 export function addUserCommands(program: Command): void {
   const users = program.command('users').description('list and manage users')
   users
     .command('list')
     .description('list users, oldest first')
+    .argument('[search]', 'an id, or the start of an address, name or ENS name')
+    .option('--role <name>', 'only those who were granted this role')
     .option('--json', 'print JSON')
-    .action(({ json }: { json?: true }) => withAdmin((admin) => printList(admin.listUsers(), COLUMNS, json)))
+    .action((q: string | undefined, { role, json }: { role?: string; json?: true }) =>
+      withAdmin((admin) => printList(admin.listUsers({ q, role }), COLUMNS, json)),
+    )
 
-  for (const [name, method, done, description] of CHANGES) {
+  const change = (name: string, description: string): Command =>
     users
       .command(name)
       .description(description)
       .argument('<account>', '0x… for a key account, eip155:<chain>:0x… for a contract account')
       .option('--json', 'print the user as JSON')
-      .action((account: string, { json }: { json?: true }) =>
-        withAdmin(
-          async (admin) => {
-            const user = await admin[method](account)
-            await print(json ? JSON.stringify(user) : `${done} user ${user.id} (${COLUMNS.ACCOUNTS?.(user)}).`)
-          },
-          { needsDatabase: name !== 'add' },
-        ),
-      )
-  }
+
+  change('add', 'register an account ahead of its first sign-in')
+    .option('--role <name>', 'grant this role too; repeat it for more', repeated)
+    .action((account: string, flags: Flags) =>
+      letIn('Added', flags, (admin) => admin.addUser(account, { roles: flags.role })),
+    )
+  change('grant', 'give a role, and register the account if it is new')
+    .argument('<role>')
+    .action((account: string, role: string, flags: Flags) =>
+      letIn('Granted the role to', flags, (admin) => admin.grantRole(account, role)),
+    )
+  change('ungrant', 'take back a granted role')
+    .argument('<role>')
+    .action((account: string, role: string, flags: Flags) =>
+      apply('Took the role from', flags, (admin) => admin.ungrantRole(account, role)),
+    )
+  change('disable', 'ban an account, whether or not it has signed in, and end its sessions').action(
+    (account: string, flags: Flags) => apply('Disabled', flags, (admin) => admin.disableUser(account)),
+  )
+  change('enable', 'lift a ban').action((account: string, flags: Flags) =>
+    apply('Enabled', flags, (admin) => admin.enableUser(account)),
+  )
+  change('delete', 'delete a user with their accounts and sessions; a ban stays')
+    .option('--erase', 'also blank their accounts, messages and signatures in the audit trail')
+    .action((account: string, flags: Flags) =>
+      apply(flags.erase ? 'Erased' : 'Deleted', flags, (admin) => admin.deleteUser(account, flags)),
+    )
+
+  users
+    .command('import')
+    .description('register the accounts in a CSV file or a plain list, all or nothing')
+    .argument('<file>', 'up to 500,000 rows and 64 MiB, or - for standard input')
+    .option('--role <name>', 'grant this role to all of them; repeat it for more', repeated)
+    .option('--dry-run', 'say what would change, and change nothing')
+    .option('--json', 'print JSON')
+    .action(importFile)
+  users
+    .command('export')
+    .description('print the users as CSV that import reads')
+    .action(() =>
+      withAdmin(async (admin) => {
+        for await (const line of admin.exportUsers()) await write(line)
+      }),
+    )
+}
+
+function apply(done: string, flags: Flags, work: (admin: Admin) => Promise<ManagedUser>): Promise<void> {
+  return withAdmin(async (admin) => printChange(done, await work(admin), flags))
+}
+
+function letIn(done: string, flags: Flags, work: (admin: Admin) => Promise<ManagedUser>): Promise<void> {
+  return withAdmin(
+    async (admin, engine) => {
+      const user = await work(admin)
+      await printChange(done, user, flags)
+      await warnIfRefused(engine, user.accounts[0]?.account)
+    },
+    { needsDatabase: false },
+  )
+}
+
+function printChange(done: string, user: ManagedUser, { json }: Flags): Promise<void> {
+  const who = user.id === accountsOf(user) ? `${user.id}, which has no user` : `user ${user.id} (${accountsOf(user)})`
+  return print(json ? JSON.stringify(user) : `${done} ${who}.`)
+}
+
+async function warnIfRefused(engine: Engine, account: string | undefined): Promise<void> {
+  const refusal = account && (await findRefusal(engine, parseAccount(account)))
+  if (refusal) warn(refusal)
+}
+
+async function importFile(path: string, { role: roles, dryRun, json }: Flags): Promise<void> {
+  const file = await readBytes(path, MAX_IMPORT_BYTES)
+  const progress = createProgress()
+  await withAdmin(
+    async (admin, engine) => {
+      const onProgress = (step: string, rows: number): void => {
+        if (rows >= 10_000) progress(`${rows} rows ${step === 'stored' && dryRun ? 'compared' : step}…`)
+      }
+      const result = await admin.importUsers(file, { roles, dryRun, onProgress })
+      const { added, updated, unchanged, repeated, sample } = result
+      const sums = `${added} added, ${updated} updated, ${unchanged} unchanged, ${count(repeated, 'repeated row')}.`
+      await print(json ? JSON.stringify(result) : `${dryRun ? 'Dry run, so nothing was stored' : 'Imported'}: ${sums}`)
+      if (!dryRun) await warnIfRefused(engine, sample[0]?.account)
+    },
+    { needsDatabase: false },
+  )
 }

@@ -1,9 +1,10 @@
 import { type Admin, createAdmin } from '../engine/admin/admin.ts'
+import { queueWebhooks } from '../engine/admin/webhooks.ts'
 import { closeEngine, createEngine, type Engine } from '../engine/core/engine.ts'
 import { unwrapStore } from '../engine/core/store/store.ts'
-import { AuthError } from '../errors.ts'
+import { describeError } from '../server/log.ts'
 import { loadSettings } from '../server/settings/settings.ts'
-import { createStore, describeDatabase, loadSecret } from '../server/storage.ts'
+import { createStore, loadSecret, noDatabase } from '../server/storage.ts'
 import { randomHex } from '../util/random.ts'
 import { warn } from './output.ts'
 
@@ -22,12 +23,15 @@ export async function withAdmin(
   const settings = await loadSettings('command')
   for (const warning of settings.warnings) warn(warning)
   const store = await createStore(settings.database)
-  if (needsDatabase && (await unwrapStore(store).inspect()).format === 0) {
-    const cure = 'Check DATABASE_URL and the working folder, or make one with `walletgate migrate`.'
-    throw new AuthError('NOT_FOUND', `There is no database yet in ${describeDatabase(settings.database)}. ${cure}`)
-  }
+  if (needsDatabase && (await unwrapStore(store).inspect()).format === 0) throw noDatabase(settings.database)
   const secret = needsSecret ? loadSecret(settings) : randomHex()
-  const engine = createEngine({ ...settings.options(settings.port), store, secret })
+  const engine = createEngine({
+    ...settings.options(settings.port),
+    store,
+    secret,
+    onError: (error) => warn(describeError(error)),
+  })
+  queueWebhooks(engine)
   try {
     await work(createAdmin(engine), engine)
   } finally {

@@ -1,3 +1,5 @@
+import { requireAdmin } from '../engine/admin/operator.ts'
+import { searchUsers } from '../engine/admin/users.ts'
 import type { Caller } from '../engine/core/caller.ts'
 import type { Engine } from '../engine/core/engine.ts'
 import { readInput } from '../engine/core/inputs.ts'
@@ -19,7 +21,8 @@ import {
 } from '../engine/sign-in/handoff.ts'
 import { solveChallenge } from '../engine/sign-in/sign-in.ts'
 import { createLinkChallenge, linkAccount, unlinkAccount } from '../engine/users/links.ts'
-import { listUsersAsAdmin, updateProfile } from '../engine/users/users.ts'
+import { eraseSelf, exportUser } from '../engine/users/own-data.ts'
+import { updateProfile } from '../engine/users/profile.ts'
 import type { User } from '../identity.ts'
 
 /** GraphQL has checked `args` against the schema, so each resolver names the shape that it is given. */
@@ -60,9 +63,12 @@ export function createResolvers(engine: Engine): Record<'Query' | 'Mutation', Re
       sessions: signedIn(async (actor, page) =>
         (await listSessions(engine, actor, page)).map((session) => showSession(actor, session)),
       ),
+      exportUser: signedIn((actor) => exportUser(engine, actor)),
       handoff: (_, { id }: { id: string }) => readHandoff(engine, id),
       users: signedIn(async (actor, page) =>
-        (await listUsersAsAdmin(engine, actor, page)).map((user) => showUser(user, user.accounts[0] as AccountRecord)),
+        (await searchUsers(requireAdmin(engine, actor), page)).map(({ roles: _, ...user }) =>
+          showUser(user, user.accounts[0] as AccountRecord),
+        ),
       ),
     },
     Mutation: {
@@ -99,6 +105,7 @@ export function createResolvers(engine: Engine): Record<'Query' | 'Mutation', Re
         showUser(await unlinkAccount(engine, actor, account), actor.session),
       ),
       createAccessToken: signedIn((actor, input) => createAccessToken(engine, actor, input)),
+      deleteUser: signedIn((actor) => eraseSelf(engine, actor).then(() => true)),
       updateUser: signedIn(async (actor, profile) =>
         showUser(await updateProfile(engine, actor, profile), actor.session),
       ),

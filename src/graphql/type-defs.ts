@@ -3,6 +3,8 @@ export const TYPE_DEFS = /* GraphQL */ `
   scalar DateTime
   "An EIP-155 chain id, as a number or decimal text. Some do not fit an Int."
   scalar ChainId
+  "Any JSON value."
+  scalar JSON
 
   type Query {
     "The signed-in user."
@@ -11,6 +13,8 @@ export const TYPE_DEFS = /* GraphQL */ `
     session: Session
     "Your sessions and API tokens, newest first. Ended ones are included unless live is true."
     sessions(first: Int, after: String, live: Boolean): [Session!]
+    "All that is stored about you."
+    exportUser: JSON
     handoff(id: String!): HandoffStatus
     "Every user, oldest first, for admin accounts. after is the last id of the page before."
     users(first: Int, after: String): [User!]
@@ -36,6 +40,8 @@ export const TYPE_DEFS = /* GraphQL */ `
     revokeOtherSessions: Boolean
     "A field that is left out stays, and null clears it."
     updateUser(name: String, email: String): User
+    "Erases you, where the site allows it."
+    deleteUser: Boolean
     "A message for another key to sign, to be linked to this user."
     createLinkChallenge(address: String!, chainId: ChainId): LinkChallenge
     linkAccount(message: String!, signature: String!): User

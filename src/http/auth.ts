@@ -2,6 +2,7 @@ import type { Admin } from '../engine/admin/admin.ts'
 import type { Authorize } from '../engine/core/options.ts'
 import type { IssuedChallenge, IssuedNonce } from '../engine/sign-in/attempts.ts'
 import type { HandoffStatus, StartedHandoff } from '../engine/sign-in/handoff.ts'
+import type { UserExport } from '../engine/users/own-data.ts'
 import type { Identity, ListedSession, Session, User } from '../identity.ts'
 import type { RequestContext } from './exchange.ts'
 
@@ -66,6 +67,9 @@ export interface Auth {
     input: { name: string; allowedOrigins?: string | string[]; expiryDurationSeconds?: number | null },
   ): Promise<{ token: string; session: Session }>
   updateUser(credentials: Credentials, input: { name?: string | null; email?: string | null }): Promise<User>
+  exportUser(credentials: Credentials): Promise<UserExport>
+  /** Erases the user, if `userDeletionEnabled` allows it. */
+  deleteUser(credentials: Credentials): Promise<void>
 
   createLinkChallenge(credentials: Credentials, input: { address: string; chainId?: number }): Promise<IssuedChallenge>
   linkAccount(credentials: Credentials, input: { message: string; signature: string }): Promise<User>

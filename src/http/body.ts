@@ -14,32 +14,35 @@ export async function readJson(request: Request): Promise<unknown> {
 
 export async function readText(request: Request): Promise<string> {
   const declared = request.headers.get('content-length')
-  if (Number(declared) > MAX_BODY_BYTES) throw tooLarge()
-  try {
-    // The HTTP parser holds a body to its declared length, and reading it whole is much the faster way.
-    const isBounded = declared !== null && !request.headers.has('transfer-encoding')
-    const text = await (isBounded ? request.text() : readStream(request))
-    if (text.length > MAX_BODY_BYTES) throw tooLarge()
-    return text
-  } catch (error) {
-    throw error instanceof AuthError ? error : new AuthError('BAD_REQUEST', 'The body could not be read to its end.')
-  }
+  // The HTTP parser holds a body to its declared length, and reading it whole is much the faster way.
+  const isBounded = declared !== null && Number(declared) <= MAX_BODY_BYTES && !request.headers.has('transfer-encoding')
+  if (!isBounded) return new TextDecoder().decode(await readBytes(request, MAX_BODY_BYTES))
+  const text = await request.text().catch(refuseUnread)
+  if (text.length > MAX_BODY_BYTES) throw tooLarge(MAX_BODY_BYTES)
+  return text
 }
 
-async function readStream({ body }: Request): Promise<string> {
+export async function readBytes({ headers, body }: Request, maxBytes: number): Promise<Uint8Array> {
+  if (Number(headers.get('content-length')) > maxBytes) throw tooLarge(maxBytes)
   const reader = body?.getReader()
-  const decoder = new TextDecoder()
-  let text = ''
+  const chunks: Uint8Array[] = []
   let size = 0
-  for (let chunk = await reader?.read(); chunk && !chunk.done; chunk = await reader?.read()) {
+  for (;;) {
+    const chunk = await reader?.read().catch(refuseUnread)
+    if (!chunk || chunk.done) break
     size += chunk.value.length
     // Not cancelled: on Node that would close the socket before the reply is sent.
-    if (size > MAX_BODY_BYTES) throw tooLarge()
-    text += decoder.decode(chunk.value, { stream: true })
+    if (size > maxBytes) throw tooLarge(maxBytes)
+    chunks.push(chunk.value)
   }
-  return text + decoder.decode()
+  return new Uint8Array(await new Blob(chunks as BlobPart[]).arrayBuffer())
 }
 
-function tooLarge(): AuthError {
-  return new AuthError('TOO_LARGE', 'The request body is larger than 128 KiB.')
+function refuseUnread(): never {
+  throw new AuthError('BAD_REQUEST', 'The body could not be read to its end.')
+}
+
+function tooLarge(maxBytes: number): AuthError {
+  const size = maxBytes < 2 ** 20 ? `${maxBytes / 2 ** 10} KiB` : `${maxBytes / 2 ** 20} MiB`
+  return new AuthError('TOO_LARGE', `The request body is larger than ${size}.`)
 }

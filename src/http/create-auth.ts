@@ -1,4 +1,5 @@
 import { createAdmin } from '../engine/admin/admin.ts'
+import { startWebhooks } from '../engine/admin/webhooks.ts'
 import type { Caller } from '../engine/core/caller.ts'
 import { closeEngine, createEngine } from '../engine/core/engine.ts'
 import { readInput } from '../engine/core/inputs.ts'
@@ -24,7 +25,8 @@ import {
 } from '../engine/sign-in/handoff.ts'
 import { signIn, withToken } from '../engine/sign-in/sign-in.ts'
 import { createLinkChallenge, linkAccount, unlinkAccount } from '../engine/users/links.ts'
-import { updateProfile } from '../engine/users/users.ts'
+import { eraseSelf, exportUser } from '../engine/users/own-data.ts'
+import { updateProfile } from '../engine/users/profile.ts'
 import { AuthError } from '../errors.ts'
 import type { Auth, CallContext, Credentials } from './auth.ts'
 import { createHttpContext, type HttpContext } from './context.ts'
@@ -44,6 +46,7 @@ const HTTP_CONTEXT = Symbol.for('walletgate.http')
 export function createAuth(options: AuthOptions): Auth {
   const engine = createEngine(options)
   const http = createHttpContext(engine)
+  startWebhooks(engine)
   if (options.signupEnabled === undefined && !engine.config.signupEnabled) {
     const cure = 'Pass signupEnabled: true to open it, or false if that is what you mean.'
     console.warn(
@@ -114,6 +117,8 @@ export function createAuth(options: AuthOptions): Auth {
       return { token, session: toOwnSession(engine, actor, session) }
     },
     updateUser: async (credentials, input) => updateProfile(engine, await changerOf(credentials), input),
+    exportUser: async (credentials) => exportUser(engine, await actorOf(credentials)),
+    deleteUser: async (credentials) => eraseSelf(engine, await changerOf(credentials)),
 
     createLinkChallenge: async (credentials, input) => createLinkChallenge(engine, await changerOf(credentials), input),
     linkAccount: async (credentials, input) => linkAccount(engine, await changerOf(credentials), input),

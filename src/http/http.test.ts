@@ -116,7 +116,7 @@ it('offers each route as a method', async () => {
   const { token, session } = await auth.verify(signed)
   const api = await auth.createApiToken(token, { name: 'CI' })
   expect((await auth.updateUser(token, { name: 'Zoë' })).name).toBe('Zoë')
-  expect(await auth.listSessions(token)).toEqual([api.session, session])
+  expect(await auth.listSessions(token)).toMatchObject([api.session, session])
   await auth.signOut(token)
   await expect(auth.requireSession(token)).rejects.toMatchObject({ code: 'SESSION_EXPIRED' })
   expect(await auth.getSession(undefined)).toBeNull()

@@ -33,7 +33,7 @@ export function describeApi({ engine, cookies }: HttpContext, routes: readonly R
   }
 }
 
-function describeOperation(name: string, { summary, caller, body, query, reply }: RestRoute): unknown {
+function describeOperation(name: string, { summary, caller, body, query, takesFile, reply }: RestRoute): unknown {
   const inPath = [...name.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({
     name,
     in: 'path',
@@ -46,7 +46,7 @@ function describeOperation(name: string, { summary, caller, body, query, reply }
     summary,
     security: caller === 'anyone' ? [] : [{ bearer: [] }, { cookie: [] }],
     parameters: [...inPath, ...inQuery.map(([name, schema]) => ({ name, in: 'query', schema }))],
-    requestBody: body && { required: true, content: asJson(inputs[body]) },
+    requestBody: (body || takesFile) && { required: true, content: body ? asJson(inputs[body]) : { 'text/csv': {} } },
     responses: {
       200: { description: 'Done.', content: asJson(reply) },
       default: { description: 'Refused. The code is stable.', content: asJson(refusal) },

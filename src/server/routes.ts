@@ -9,6 +9,7 @@ import { REST_ROUTES } from '../http/rest/table.ts'
 import { jsonRoute, mount, type Route } from '../http/router.ts'
 import { PRESET_ROUTES } from '../integrations/presets/routes.ts'
 import { describeApi } from './openapi.ts'
+import { consoleRoutes } from './pages/admin.ts'
 import { assetRoute } from './pages/assets.ts'
 import { createPages, type ReplyWithPage } from './pages/html.ts'
 import { signInPageRoute } from './pages/sign-in.ts'
@@ -23,6 +24,7 @@ export function serverRoutes(http: HttpContext, settings: Settings): Route[] {
     ...serveRoutes(http, mount('/.well-known', [JWKS_ROUTE])),
     ...settings.presets.flatMap((name) => mount(`/compat/${name}`, PRESET_ROUTES[name](http))),
     signInPageRoute(http.engine, replyWithPage),
+    ...consoleRoutes(http, replyWithPage),
     graphqlRoute(http, settings, replyWithPage),
     jsonRoute('GET', '/openapi.json', async () => (api ??= describeApi(http, documented))),
     assetRoute(settings),

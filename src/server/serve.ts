@@ -1,11 +1,13 @@
+import { describeAdmission, findAdmissionWarnings } from '../engine/admin/admission.ts'
+import { startWebhooks } from '../engine/admin/webhooks.ts'
 import { closeEngine, createEngine } from '../engine/core/engine.ts'
 import { unwrapStore } from '../engine/core/store/store.ts'
 import { sweepPeriodMs, sweepWhenDue } from '../engine/core/sweep.ts'
 import { createHttpContext } from '../http/context.ts'
-import { describeAdmission, findAdmissionWarnings } from './admission.ts'
 import { createListener } from './listener.ts'
 import { createLog, logError } from './log.ts'
 import type { Metrics } from './metrics.ts'
+import { reloadOnHangup } from './reload.ts'
 import { loadSettings, type Settings } from './settings/settings.ts'
 import { drain, listen } from './socket.ts'
 import { createStore, describeDatabase, describeExposure, loadSecret } from './storage.ts'
@@ -36,6 +38,8 @@ export async function serve(): Promise<void> {
   )
   server.on('error', (error) => logError(log, error))
   const sweeper = setInterval(() => sweepWhenDue(engine), sweepPeriodMs(engine) / 2)
+  startWebhooks(engine)?.()
+  reloadOnHangup(engine, settings.rulesFile, log)
 
   // The handlers stay, since Ctrl-C under npm delivers the signal twice.
   const stopped = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve))

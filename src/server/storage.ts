@@ -2,8 +2,10 @@ import { existsSync, linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } 
 import { dirname, resolve } from 'node:path'
 import { misconfigured } from '../engine/core/config.ts'
 import type { Inspection, Store } from '../engine/core/store/store.ts'
-import { printable } from '../errors.ts'
+import { AuthError, printable } from '../errors.ts'
 import { createNonce } from '../message/nonce.ts'
+import type { CopyReport } from '../store/copy.ts'
+import { checkPostgresUrl } from '../store/location.ts'
 import { sqliteStore } from '../store/sqlite/index.ts'
 import type { DatabaseLocation } from './settings/connections.ts'
 import { refuseWithoutSecret, type Settings } from './settings/settings.ts'
@@ -47,4 +49,21 @@ export function describeExposure({ exposedTo }: Inspection): string | undefined 
   if (exposedTo.length === 0) return undefined
   const cure = 'Run `walletgate migrate` as the owner of the tables, and revoke any grant on them to PUBLIC.'
   return `The database's web API can reach Walletgate's tables as ${exposedTo.join(', ')}, and so sign in as anyone. ${cure}`
+}
+
+export async function copyDatabase(
+  from: DatabaseLocation,
+  url: string,
+  onProgress: (table: string, rows: number) => void,
+): Promise<CopyReport> {
+  if (!('sqlitePath' in from)) throw misconfigured('DATABASE_URL', 'must name the SQLite database to copy from')
+  if (!existsSync(from.sqlitePath)) throw noDatabase(from)
+  const rule = checkPostgresUrl(url)
+  if (rule) throw misconfigured('copy', rule)
+  return (await import('../store/copy.ts')).copyToPostgres(from.sqlitePath, url, onProgress)
+}
+
+export function noDatabase(database: DatabaseLocation): AuthError {
+  const cure = 'Check DATABASE_URL and the working folder, or make one with `walletgate migrate`.'
+  return new AuthError('NOT_FOUND', `There is no database yet in ${describeDatabase(database)}. ${cure}`)
 }

@@ -41,15 +41,13 @@ export function attemptOperations({ sql, all, write }: Database, queries: Querie
     redeemAttempt: (signIn) =>
       write(async (transaction) => {
         const { account, message, signature, blockNumber, at } = signIn
-        let user = await queries.lockOwner(transaction, account)
+        const owner = await queries.lockOwner(transaction, account)
         await queries.spendAttempt(transaction, signIn.nonce, at)
         if (signIn.handoffId)
           await transaction.run(compile(sql.deleteFrom('walletgate_handoffs').where('id', '=', signIn.handoffId)))
-        if (!user) {
-          if (signIn.newUserId === undefined) throw signupDisabled(account)
-          user = await queries.insertUser(transaction, signIn.newUserId, signIn, at)
-        }
-        if (user.disabledAt !== null) throw userDisabled()
+        if (owner.bannedAt !== null) throw userDisabled()
+        if (!owner.user && signIn.newUserId === undefined) throw signupDisabled(account)
+        const user = owner.user ?? (await queries.insertUser(transaction, signIn.newUserId as string, signIn, at))
 
         const session = signIn.createSession(user.id)
         if (session.proofId)
@@ -61,7 +59,11 @@ export function attemptOperations({ sql, all, write }: Database, queries: Querie
           await queries.revoke(transaction, { tokenHash, signInsOnly: true }, at)
         }
         const subject = { userId: user.id, account, sessionId: session.id, detail: signIn.handoffId && 'by hand-off' }
-        await queries.audit(transaction, { at, event: 'sign_in', ...subject, message, signature, blockNumber })
+        await queries.audit(
+          transaction,
+          { at, event: 'sign_in', ...subject, message, signature, blockNumber },
+          { isNewUser: !owner.user },
+        )
         return { user, session }
       }),
   }

@@ -1,5 +1,13 @@
 // The seam between the one SQL store and its two drivers. Kysely writes the SQL, and the drivers run it.
-import { type Compilable, type Dialect, DummyDriver, type Expression, Kysely, type SqlBool } from 'kysely'
+import {
+  type Compilable,
+  type Dialect,
+  DummyDriver,
+  type Expression,
+  Kysely,
+  type RawBuilder,
+  type SqlBool,
+} from 'kysely'
 import type { Tables } from './tables.ts'
 
 export interface Statement<Row> {
@@ -17,7 +25,7 @@ export interface Transaction extends Reader {
   /** Resolves to the number of rows changed. */
   run(statement: Statement<unknown>): Promise<number> | number
   /** Holds off other transactions that lock the same name until this one ends. Lock an account before its user. */
-  lock(name: string): Promise<void> | void
+  lock(name: string | Statement<{ name: string }>): Promise<void> | void
 }
 
 export interface WriteOptions {
@@ -32,13 +40,27 @@ export interface Connection extends Reader {
   close(): Promise<void>
 }
 
+/** The SQL that the two databases spell differently. */
+export interface Idioms {
+  /** The condition that a column is one of `values`, as one statement whatever their number. */
+  among(column: string, values: readonly (string | number)[]): Expression<SqlBool>
+  /** A query that gives these columns of `rows`, likewise. */
+  selectRows(table: keyof Tables, columns: string[], rows: readonly object[]): RawBuilder<unknown>
+  /** In lower case and sorted by bytes, as the search indexes are. */
+  lowered(text: Expression<unknown>): Expression<string>
+  /** The id of the audit row that the statement before wrote. */
+  lastAuditId: Expression<number>
+  /** Tells a planner that goes by statistics that there are now many more users. */
+  analyze?: RawBuilder<unknown>
+}
+
 export interface Driver {
   name: 'sqlite' | 'postgres'
   location: string
   dialect: Omit<Dialect, 'createDriver'>
   /** `false` if connecting would create the database. */
   exists(): boolean
-  among: Database['among']
+  idioms: Idioms
   connect(): Promise<Connection>
   /** The cause and the cure of a failure that will not pass by itself. It is shown to callers. */
   explain(error: DriverError): string | undefined
@@ -61,14 +83,16 @@ export interface Privileges {
 export type Sql = Kysely<Tables>
 
 /** What the store's parts work with. */
-export interface Database extends Pick<Connection, 'all' | 'write'> {
+export interface Database extends Pick<Connection, 'all' | 'write'>, Idioms {
   sql: Sql
-  /** The condition that a column is one of `values`, as one statement whatever their number. */
-  among(column: string, values: readonly (string | number)[]): Expression<SqlBool>
 }
 
 export function createSql({ dialect }: Driver): Sql {
   return new Kysely<Tables>({ dialect: { ...dialect, createDriver: () => new DummyDriver() } })
+}
+
+export function compileRaw<Row>(sql: Sql, query: RawBuilder<Row>): Statement<Row> {
+  return query.compile(sql)
 }
 
 export function compile<Row>(query: Compilable<Row>): Statement<Row> {
@@ -95,4 +119,23 @@ export function prepare<Values extends object, Row>(
 /** The named properties of `values`. A spread would find none on the stand-in that `prepare` builds with. */
 export function pick<Values, Name extends keyof Values>(values: Values, names: readonly Name[]): Pick<Values, Name> {
   return Object.fromEntries(names.map((name) => [name, values[name]])) as Pick<Values, Name>
+}
+
+/** One statement for any number of rows, which all have the columns of the first. */
+export async function insertMany(
+  { sql, selectRows }: Pick<Database, 'sql' | 'selectRows'>,
+  transaction: Transaction,
+  table: keyof Tables,
+  rows: readonly object[],
+): Promise<void> {
+  if (!rows[0]) return
+  const columns = Object.keys(rows[0])
+  await transaction.run(
+    compile(
+      sql
+        .insertInto(table)
+        .columns(columns as never)
+        .expression(selectRows(table, columns, rows)),
+    ),
+  )
 }

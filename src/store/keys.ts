@@ -17,7 +17,7 @@ export function keyOperations({ sql, all, write }: Database, queries: Queries): 
         await transaction.run(compile(sql.deleteFrom('walletgate_keys').where('id', 'not in', newest)))
       }),
 
-    rotateKeys: (key, deleteUpTo) =>
+    rotateKeys: (key, deleteUpTo, stamp) =>
       write(async (transaction) => {
         const at = key.createdAt
         await transaction.lock('keys')
@@ -29,7 +29,7 @@ export function keyOperations({ sql, all, write }: Database, queries: Queries): 
         )
         await transaction.run(compile(sql.insertInto('walletgate_keys').values(key)))
         await queries.audit(transaction, {
-          at,
+          ...stamp,
           event: 'keys_rotated',
           detail: `new key ${key.id}, ${deleted} withdrawn`,
         })

@@ -14,7 +14,9 @@ export function linkOperations({ sql, write }: Database, queries: Queries): Link
         await transaction.lock(account)
         const user = await queries.lockUserOf(transaction, by)
         await queries.spendAttempt(transaction, nonce, at)
-        if (await queries.findOwnerId(transaction, account)) throw accountTaken(account)
+        const owner = await queries.readOwner(transaction, account)
+        if (owner.user) throw accountTaken(account)
+        if (owner.bannedAt !== null) throw new AuthError('USER_DISABLED', `${account} is banned, and cannot be linked.`)
         if (user.accounts.length >= MAX_ACCOUNTS) {
           throw new AuthError('BAD_REQUEST', `A user can have at most ${MAX_ACCOUNTS} accounts. Unlink one first.`)
         }

@@ -1,10 +1,19 @@
 import { AuthError } from '../errors.ts'
-import { type Connection, compile, type Driver, type DriverError, type Reader, type Sql } from './database.ts'
+import {
+  type Connection,
+  compile,
+  type Driver,
+  type DriverError,
+  type Reader,
+  type Sql,
+  type Transaction,
+} from './database.ts'
 import { initial } from './migrations/001-initial.ts'
 import { proofBlocks } from './migrations/002-proof-blocks.ts'
 import { handoffs } from './migrations/003-handoffs.ts'
+import { operators } from './migrations/004-operators.ts'
 
-const MIGRATIONS = [initial, proofBlocks, handoffs]
+const MIGRATIONS = [initial, proofBlocks, handoffs, operators]
 
 export const LATEST_FORMAT = MIGRATIONS.length
 
@@ -21,33 +30,36 @@ export async function readFormat(reader: Reader, sql: Sql, driver: Driver): Prom
 
 /** Applies what is missing, in one transaction, and resolves to how many that was. */
 export async function migrate(connection: Connection, sql: Sql, driver: Driver): Promise<number> {
-  const { privileges } = driver
   const found = await readFormat(connection, sql, driver)
   // The usual start takes no write lock, so it works on a full disk and needs no right to create tables.
-  if (found === LATEST_FORMAT && !(await privileges?.findExposure(connection))?.length) return 0
+  if (found === LATEST_FORMAT && !(await driver.privileges?.findExposure(connection))?.length) return 0
+  return connection.write((transaction) => applyMigrations(transaction, sql, driver, found), { isLong: true })
+}
 
-  return connection.write(
-    async (transaction) => {
-      await transaction.lock('migrations')
-      const ledger = sql.schema
-        .createTable('walletgate_migrations')
-        .ifNotExists()
-        .addColumn('version', 'integer', (column) => column.primaryKey())
-        .addColumn('appliedAt', 'bigint')
-      if (found === 0) await transaction.run(compile(ledger))
-      const current = await readFormat(transaction, sql, driver)
-      if (current > LATEST_FORMAT) throw tooNew(current)
-      for (const [index, migration] of MIGRATIONS.entries()) {
-        if (index < current) continue
-        for (const step of migration(sql, driver.name)) await transaction.run(compile(step))
-        const applied = { version: index + 1, appliedAt: Date.now() }
-        await transaction.run(compile(sql.insertInto('walletgate_migrations').values(applied)))
-      }
-      await privileges?.restrict(transaction, { hasNewTables: current < LATEST_FORMAT })
-      return LATEST_FORMAT - current
-    },
-    { isLong: true },
-  )
+/** `found` is the format as it was read before the transaction. */
+export async function applyMigrations(
+  transaction: Transaction,
+  sql: Sql,
+  driver: Driver,
+  found: number,
+): Promise<number> {
+  await transaction.lock('migrations')
+  const ledger = sql.schema
+    .createTable('walletgate_migrations')
+    .ifNotExists()
+    .addColumn('version', 'integer', (column) => column.primaryKey())
+    .addColumn('appliedAt', 'bigint')
+  if (found === 0) await transaction.run(compile(ledger))
+  const current = await readFormat(transaction, sql, driver)
+  if (current > LATEST_FORMAT) throw tooNew(current)
+  for (const [index, migration] of MIGRATIONS.entries()) {
+    if (index < current) continue
+    for (const step of migration(sql, driver.name)) await transaction.run(compile(step))
+    const applied = { version: index + 1, appliedAt: Date.now() }
+    await transaction.run(compile(sql.insertInto('walletgate_migrations').values(applied)))
+  }
+  await driver.privileges?.restrict(transaction, { hasNewTables: current < LATEST_FORMAT })
+  return LATEST_FORMAT - current
 }
 
 function tooNew(format: number): AuthError {

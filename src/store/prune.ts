@@ -1,4 +1,4 @@
-import type { Compilable } from 'kysely'
+import { type Compilable, sql as raw } from 'kysely'
 import type { PruneOperations } from '../engine/core/store/prune.ts'
 import { compile, type Database } from './database.ts'
 
@@ -33,6 +33,23 @@ export function pruneOperations({ sql, write }: Database): PruneOperations {
           not(exists(selectFrom('walletgate_sessions as s').select('s.id').whereRef('s.proofId', '=', 'p.id'))),
         )
       await drain(sql.deleteFrom('walletgate_proofs').where('id', 'in', unused.limit(BATCH)))
+    },
+
+    async pruneAudit(before) {
+      const owed = sql.selectFrom('walletgate_outbox as o').select('o.id').where('o.dueAt', 'is not', null)
+      const old = sql
+        .selectFrom('walletgate_audit as a')
+        .select('a.id')
+        .where('a.at', '<', before)
+        .where(({ not, exists }) => not(exists(owed.where('o.auditId', '=', raw.ref<number>('a.id')))))
+      await drain(sql.deleteFrom('walletgate_audit').where('id', 'in', old.limit(BATCH)))
+    },
+
+    async pruneDeliveries(before) {
+      const finished = sql.selectFrom('walletgate_outbox').select('id').where('dueAt', 'is', null)
+      await drain(
+        sql.deleteFrom('walletgate_outbox').where('id', 'in', finished.where('createdAt', '<', before).limit(BATCH)),
+      )
     },
   }
 }

@@ -1,11 +1,14 @@
 // The steps that more than one transaction is made of.
-import type { Expression, ExpressionBuilder, SqlBool } from 'kysely'
+import { type Expression, type ExpressionBuilder, sql as raw, type SqlBool } from 'kysely'
+import { sha256Hex } from '#digest'
 import { nonceMismatch, sessionExpired } from '../engine/core/refusals.ts'
-import type { NewAuditRecord } from '../engine/core/store/audit.ts'
+import type { AuditEvent, NewAuditRecord } from '../engine/core/store/audit.ts'
+import { WEBHOOK_RECEIVER } from '../engine/core/store/outbox.ts'
 import type { SessionFilter, SessionRecord } from '../engine/core/store/sessions.ts'
-import type { AccountRecord, UserRecord } from '../engine/core/store/users.ts'
-import { compile, pick, prepare, type Reader, type Sql, type Transaction } from './database.ts'
+import type { AccountRecord, Owner, UserKey, UserRecord } from '../engine/core/store/users.ts'
+import { compile, type Database, pick, prepare, type Reader, type Transaction } from './database.ts'
 import type { Tables } from './tables.ts'
+import { foldUsers, GRANTED_ROLES, type UserRow } from './user-rows.ts'
 
 const SESSION_COLUMNS = [
   'id',
@@ -39,31 +42,31 @@ const AUDIT_COLUMNS = [
   'signature',
   'blockNumber',
   'detail',
+  'actor',
+  'erasedAt',
 ] as const
+
+export interface WebhookQueue {
+  events: readonly AuditEvent[]
+  /** Goes up with each one written, so that a write can tell whether to call `onQueued`. */
+  queued: number
+  onQueued?(): void
+}
 
 export interface Queries {
   readUser(reader: Reader, id: string): Promise<UserRecord | undefined>
-  findOwnerId(reader: Reader, account: string): Promise<string | undefined>
+  readOwner(reader: Reader, account: string): Promise<Owner>
   /** Locks the account and its user, so that neither changes before the transaction ends. */
-  lockOwner(transaction: Transaction, account: string): Promise<UserRecord | undefined>
+  lockOwner(transaction: Transaction, account: string): Promise<Owner>
+  lockUser(transaction: Transaction, key: UserKey): Promise<Owner>
   /** Locks the user of a session that must still be live, since it may have ended after it was checked. */
   lockUserOf(transaction: Transaction, session: Pick<SessionRecord, 'id' | 'userId'>): Promise<UserRecord>
   insertUser(transaction: Transaction, id: string, account: AccountRecord, at: number): Promise<UserRecord>
   insertSession(transaction: Transaction, session: SessionRecord): Promise<number> | number
   spendAttempt(transaction: Transaction, nonce: string, at: number): Promise<void>
   revoke(transaction: Transaction, filter: SessionFilter, at: number): Promise<number> | number
-  audit(transaction: Transaction, record: NewAuditRecord): Promise<number> | number
-}
-
-/** Folds the rows of a join with accounts, sorted by user and position, into users. */
-export function foldUsers(rows: (Tables['walletgate_users'] & AccountRecord)[]): UserRecord[] {
-  const users: UserRecord[] = []
-  for (const { account, address, ...columns } of rows) {
-    const last = users.at(-1)
-    if (last?.id === columns.id) last.accounts.push({ account, address })
-    else users.push({ ...columns, accounts: [{ account, address }] })
-  }
-  return users
+  /** Also queues the event's webhook, if there is to be one, with `extra` added to its data. */
+  audit(transaction: Transaction, record: NewAuditRecord, extra?: object): Promise<void>
 }
 
 /** The condition that a session is neither revoked nor expired. */
@@ -71,18 +74,30 @@ export function isLiveAt(at: number): (row: ExpressionBuilder<Tables, 'walletgat
   return (row) => row('revokedAt', 'is', null).and(row('expiresAt', 'is', null).or('expiresAt', '>', at))
 }
 
-export function createQueries(sql: Sql): Queries {
+export function createQueries({ sql, lastAuditId }: Database, webhooks: WebhookQueue): Queries {
   const selectUser = prepare(({ id }: { id: string }) =>
     sql
       .selectFrom('walletgate_users as u')
       .innerJoin('walletgate_accounts as a', 'a.userId', 'u.id')
       .selectAll('u')
-      .select(['a.account', 'a.address'])
+      .select(['a.account', 'a.address', GRANTED_ROLES])
       .where('u.id', '=', id)
       .orderBy('a.position'),
   )
-  const selectOwner = prepare(({ account }: { account: string }) =>
-    sql.selectFrom('walletgate_accounts').select('userId').where('account', '=', account),
+  // At least one row, whatever is known of the account.
+  const selectOwner = prepare(({ account, accountHash }: { account: string; accountHash: string }) =>
+    sql
+      .selectFrom(raw`(select 1)`.as('one'))
+      .leftJoin('walletgate_bans as b', (join) => join.on('b.accountHash', '=', accountHash))
+      .leftJoin('walletgate_accounts as own', (join) => join.on('own.account', '=', account))
+      .leftJoin('walletgate_users as u', 'u.id', 'own.userId')
+      .leftJoin('walletgate_accounts as a', 'a.userId', 'u.id')
+      .selectAll('u')
+      .select(['a.account', 'a.address', 'b.bannedAt', GRANTED_ROLES])
+      .orderBy('a.position'),
+  )
+  const selectOwnerId = prepare(({ account }: { account: string }) =>
+    sql.selectFrom('walletgate_accounts').select('userId as name').where('account', '=', account),
   )
   const insertUser = prepare(({ id, at }: { id: string; at: number }) =>
     sql.insertInto('walletgate_users').values({ id, createdAt: at }),
@@ -99,19 +114,40 @@ export function createQueries(sql: Sql): Queries {
   const insertAudit = prepare((record: NewAuditRecord) =>
     sql.insertInto('walletgate_audit').values(pick(record, AUDIT_COLUMNS)),
   )
+  const insertWebhook = prepare(({ at, payload }: { at: number; payload: string }) =>
+    sql
+      .insertInto('walletgate_outbox')
+      .values({ receiver: WEBHOOK_RECEIVER, auditId: lastAuditId, payload, createdAt: at, tries: 0, dueAt: at }),
+  )
 
   const queries: Queries = {
     readUser: async (reader, id) => foldUsers(await reader.all(selectUser({ id })))[0],
-    findOwnerId: async (reader, account) => (await reader.all(selectOwner({ account })))[0]?.userId,
     insertSession: (transaction, session) => transaction.run(insertSession(session)),
-    audit: (transaction, record) => transaction.run(insertAudit(record)),
+
+    async audit(transaction, record, extra = {}) {
+      await transaction.run(insertAudit(record))
+      if (!webhooks.events.includes(record.event)) return
+      await transaction.run(insertWebhook({ at: record.at, payload: JSON.stringify(extra) }))
+      webhooks.queued++
+    },
+
+    async readOwner(reader, account) {
+      const rows = await reader.all(selectOwner({ account, accountHash: sha256Hex(account) }))
+      const user = rows[0]?.id ? foldUsers(rows as UserRow[])[0] : undefined
+      return { user, bannedAt: user?.disabledAt ?? rows[0]?.bannedAt ?? null }
+    },
 
     async lockOwner(transaction, account) {
       await transaction.lock(account)
-      const id = await queries.findOwnerId(transaction, account)
-      if (id === undefined) return undefined
-      await transaction.lock(id)
-      return queries.readUser(transaction, id)
+      await transaction.lock(selectOwnerId({ account }))
+      return queries.readOwner(transaction, account)
+    },
+
+    async lockUser(transaction, key) {
+      if ('account' in key) return queries.lockOwner(transaction, key.account)
+      await transaction.lock(key.id)
+      const user = await queries.readUser(transaction, key.id)
+      return { user, bannedAt: user?.disabledAt ?? null }
     },
 
     async lockUserOf(transaction, { id, userId }) {
@@ -139,6 +175,7 @@ export function createQueries(sql: Sql): Queries {
         createdAt: at,
         disabledAt: null,
         accounts,
+        grantedRoles: [],
       }
     },
 

@@ -3,6 +3,7 @@ import { AuthError } from '../errors.ts'
 import { DAY_MS } from '../util/duration.ts'
 import { compile, type Database, prepare } from './database.ts'
 import { isLiveAt, type Queries } from './queries.ts'
+import { GRANTED_ROLES, splitRoles } from './user-rows.ts'
 
 // Ended ones count for a day, or creating and revoking in a loop would fill the table and the audit trail.
 const MAX_API_TOKENS = 1000
@@ -19,6 +20,7 @@ export function sessionOperations({ sql, all, write }: Database, queries: Querie
       .selectAll('s')
       .select(['u.name as userName', 'u.email', 'u.ensName', 'u.ensCheckedAt', 'u.createdAt as userCreatedAt'])
       .select(['u.disabledAt', 'a.account as ownAccount', 'a.address as ownAddress', 'p.checkedAt as proofCheckedAt'])
+      .select(GRANTED_ROLES)
       .where('s.tokenHash', '=', tokenHash)
       .orderBy('a.position'),
   )
@@ -37,6 +39,7 @@ export function sessionOperations({ sql, all, write }: Database, queries: Querie
         createdAt: row.userCreatedAt,
         disabledAt: row.disabledAt,
         accounts: rows.map(({ ownAccount, ownAddress }) => ({ account: ownAccount, address: ownAddress })),
+        grantedRoles: splitRoles(row.grantedRoles),
       }
       return { user, session: row, proofCheckedAt: row.proofCheckedAt }
     },

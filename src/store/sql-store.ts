@@ -1,5 +1,6 @@
 import { type Inspection, type Store, wrapStore } from '../engine/core/store/store.ts'
 import { AuthError } from '../errors.ts'
+import { adminKeyOperations } from './admin-keys.ts'
 import { attemptOperations } from './attempts.ts'
 import { auditOperations } from './audit.ts'
 import {
@@ -16,14 +17,16 @@ import { handoffOperations } from './handoffs.ts'
 import { keyOperations } from './keys.ts'
 import { linkOperations } from './links.ts'
 import { LATEST_FORMAT, migrate, readFormat } from './migrate.ts'
+import { outboxOperations } from './outbox.ts'
 import { pruneOperations } from './prune.ts'
-import { createQueries } from './queries.ts'
+import { createQueries, type WebhookQueue } from './queries.ts'
 import { sessionOperations } from './sessions.ts'
 import { userOperations } from './users.ts'
 
 /** Connects and migrates on first use, and again on the next use if that fails. */
 export function sqlStore(driver: Driver): Store {
   const sql = createSql(driver)
+  const webhooks: WebhookQueue = { events: [], queued: 0 }
   let opening: Promise<Connection> | undefined
   let opened: Connection | undefined
   let applied = 0
@@ -38,6 +41,8 @@ export function sqlStore(driver: Driver): Store {
       throw error
     }
     opened = connection
+    // Some may be left from before a crash.
+    webhooks.onQueued?.()
     return connection
   }
 
@@ -49,15 +54,8 @@ export function sqlStore(driver: Driver): Store {
       })
       return await work(opened ?? (await opening))
     } catch (cause) {
-      return unavailable(cause)
+      throw toStoreError(driver, cause)
     }
-  }
-
-  function unavailable(cause: unknown): never {
-    if (cause instanceof AuthError) throw cause
-    const reason =
-      driver.explain(Object(cause) as DriverError) ?? 'The database cannot be used right now. Try again shortly.'
-    throw new AuthError('STORE_UNAVAILABLE', reason, { cause })
   }
 
   async function inspect(): Promise<Inspection> {
@@ -87,17 +85,23 @@ export function sqlStore(driver: Driver): Store {
   })
   const database: Database = {
     sql,
-    among: driver.among,
+    ...driver.idioms,
     all: (statement) => use((connection) => connection.all(report(statement))),
-    write: (work, options) =>
-      use(({ write }) => write(onStatement ? (transaction) => work(traced(transaction)) : work, options)),
+    async write(work, options) {
+      const queuedBefore = webhooks.queued
+      const result = await use(({ write }) =>
+        write(onStatement ? (transaction) => work(traced(transaction)) : work, options),
+      )
+      if (webhooks.queued !== queuedBefore) webhooks.onQueued?.()
+      return result
+    },
   }
-  const queries = createQueries(sql)
+  const queries = createQueries(database, webhooks)
 
   return wrapStore({
     location: driver.location,
     migrate: () => use(() => applied),
-    inspect: () => inspect().catch(unavailable),
+    inspect: () => inspect().catch((cause: unknown) => Promise.reject(toStoreError(driver, cause))),
     backup: (path) => use((connection) => connection.backup(path)),
     trace(listener) {
       onStatement = listener
@@ -118,6 +122,15 @@ export function sqlStore(driver: Driver): Store {
     ...linkOperations(database, queries),
     ...keyOperations(database, queries),
     ...auditOperations(database),
+    ...adminKeyOperations(database, queries),
+    ...outboxOperations(database, queries, webhooks),
     ...pruneOperations(database),
   })
+}
+
+export function toStoreError(driver: Driver, cause: unknown): AuthError {
+  if (cause instanceof AuthError) return cause
+  const reason =
+    driver.explain(Object(cause) as DriverError) ?? 'The database cannot be used right now. Try again shortly.'
+  return new AuthError('STORE_UNAVAILABLE', reason, { cause })
 }

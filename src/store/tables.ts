@@ -1,8 +1,10 @@
 import type { Generated } from 'kysely'
+import type { AdminKeyRecord } from '../engine/core/store/admin-keys.ts'
 import type { Attempt } from '../engine/core/store/attempts.ts'
 import type { AuditRecord } from '../engine/core/store/audit.ts'
 import type { HandoffRecord } from '../engine/core/store/handoffs.ts'
 import type { KeyRecord } from '../engine/core/store/keys.ts'
+import type { DeliveryRecord } from '../engine/core/store/outbox.ts'
 import type { ProofRecord, SessionRecord } from '../engine/core/store/sessions.ts'
 import type { AccountRecord, UserRecord } from '../engine/core/store/users.ts'
 
@@ -11,10 +13,14 @@ export interface Tables {
   walletgate_migrations: { version: number; appliedAt: number }
   walletgate_attempts: Attempt & { nextChainCheckAt: number }
   walletgate_handoffs: HandoffRecord
-  walletgate_users: Omit<UserRecord, 'accounts'>
+  walletgate_users: Omit<UserRecord, 'accounts' | 'grantedRoles'>
   walletgate_accounts: AccountRecord & { userId: string; position: number; createdAt: number }
+  walletgate_granted_roles: { userId: string; role: string }
+  walletgate_bans: { accountHash: string; bannedAt: number }
   walletgate_sessions: SessionRecord
   walletgate_proofs: ProofRecord
   walletgate_audit: Omit<AuditRecord, 'id'> & { id: Generated<number> }
   walletgate_keys: KeyRecord
+  walletgate_admin_keys: AdminKeyRecord
+  walletgate_outbox: Omit<DeliveryRecord, 'id'> & { id: Generated<number> }
 }

@@ -1,60 +1,143 @@
+import { sha256Hex } from '#digest'
 import { accountTaken } from '../engine/core/refusals.ts'
-import type { UserOperations, UserRecord } from '../engine/core/store/users.ts'
-import { compile, type Database } from './database.ts'
-import { foldUsers, type Queries } from './queries.ts'
+import type { Stamp } from '../engine/core/store/audit.ts'
+import type { AccountRecord, UserOperations, UserRecord } from '../engine/core/store/users.ts'
+import { createId } from '../util/id.ts'
+import { compile, type Database, insertMany, type Statement, type Transaction } from './database.ts'
+import { eraseAccounts } from './erasure.ts'
+import type { Queries } from './queries.ts'
+import { importUsers } from './user-import.ts'
+import { userListings } from './user-listings.ts'
 
 export function userOperations(database: Database, queries: Queries): UserOperations {
-  const { sql, all, write, among } = database
-  const users = sql.selectFrom('walletgate_users').selectAll()
+  const { sql, write, among } = database
+  const update = (id: string, changes: Partial<Omit<UserRecord, 'accounts' | 'grantedRoles'>>): Statement<unknown> =>
+    compile(sql.updateTable('walletgate_users').set(changes).where('id', '=', id))
 
-  async function withAccounts(page: typeof users): Promise<UserRecord[]> {
-    const joined = sql
-      .selectFrom(page.as('u'))
-      .innerJoin('walletgate_accounts as a', 'a.userId', 'u.id')
-      .selectAll('u')
-      .select(['a.account', 'a.address'])
-      .orderBy('u.id')
-      .orderBy('a.position')
-    return foldUsers(await all(compile(joined)))
+  async function register(
+    transaction: Transaction,
+    account: AccountRecord,
+    bannedAt: number | null,
+    stamp: Stamp,
+  ): Promise<UserRecord> {
+    const user = await queries.insertUser(transaction, createId(), account, stamp.at)
+    if (bannedAt !== null) await transaction.run(update(user.id, { disabledAt: bannedAt }))
+    await queries.audit(transaction, { ...stamp, event: 'user_added', userId: user.id, account: account.account })
+    return { ...user, disabledAt: bannedAt }
+  }
+
+  async function setRoles(
+    transaction: Transaction,
+    user: UserRecord,
+    roles: string[],
+    stamp: Stamp,
+  ): Promise<UserRecord> {
+    const { id: userId, grantedRoles: before } = user
+    const grantedRoles = [...new Set(roles)].sort()
+    const [gained, lost] = [
+      grantedRoles.filter((role) => !before.includes(role)),
+      before.filter((role) => !roles.includes(role)),
+    ]
+    await insertMany(
+      database,
+      transaction,
+      'walletgate_granted_roles',
+      gained.map((role) => ({ userId, role })),
+    )
+    await transaction.run(
+      compile(sql.deleteFrom('walletgate_granted_roles').where('userId', '=', userId).where(among('role', lost))),
+    )
+    for (const detail of gained) await queries.audit(transaction, { ...stamp, event: 'role_granted', userId, detail })
+    for (const detail of lost) await queries.audit(transaction, { ...stamp, event: 'role_ungranted', userId, detail })
+    return { ...user, grantedRoles }
+  }
+
+  /** A ban is kept as a hash, so that it needs no user and survives erasure. */
+  async function setBans(transaction: Transaction, accounts: AccountRecord[], bannedAt: number | null): Promise<void> {
+    const hashes = accounts.map(({ account }) => sha256Hex(account))
+    await transaction.run(compile(sql.deleteFrom('walletgate_bans').where(among('accountHash', hashes))))
+    if (bannedAt === null) return
+    await insertMany(
+      database,
+      transaction,
+      'walletgate_bans',
+      hashes.map((accountHash) => ({ accountHash, bannedAt })),
+    )
+  }
+
+  async function remove(transaction: Transaction, { id, accounts, disabledAt }: UserRecord, at: number): Promise<void> {
+    if (disabledAt !== null) await setBans(transaction, accounts, disabledAt)
+    await queries.revoke(transaction, { userId: id }, at)
+    await transaction.run(compile(sql.deleteFrom('walletgate_users').where('id', '=', id)))
   }
 
   return {
-    async findUser(by) {
-      const id = 'id' in by ? by.id : await queries.findOwnerId(database, by.account)
-      return id === undefined ? undefined : queries.readUser(database, id)
-    },
+    ...userListings(database),
+    findUser: (id) => queries.readUser(database, id),
+    findOwner: (account) => queries.readOwner(database, account),
+    importUsers: (members, options, stamp) => importUsers(database, queries, members, options, stamp),
 
-    findUsers: (ids) => withAccounts(users.where(among('id', ids))),
-
-    listUsers: ({ first, after = '' }) => withAccounts(users.where('id', '>', after).orderBy('id').limit(first)),
-
-    addUser: (id, record, at) =>
+    addUser: (account, roles, stamp) =>
       write(async (transaction) => {
-        const { account } = record
-        if (await queries.lockOwner(transaction, account)) throw accountTaken(account)
-        await queries.audit(transaction, { at, event: 'user_added', userId: id, account })
-        return queries.insertUser(transaction, id, record, at)
+        const { user, bannedAt } = await queries.lockOwner(transaction, account.account)
+        if (user) throw accountTaken(account.account)
+        return setRoles(transaction, await register(transaction, account, bannedAt, stamp), roles, stamp)
       }),
 
     async updateUser(id, changes) {
-      const update = sql.updateTable('walletgate_users').set(changes).where('id', '=', id)
-      await write(async (transaction) => transaction.run(compile(update)))
+      await write(async (transaction) => transaction.run(update(id, changes)))
     },
 
-    setUserDisabled: (userId, isDisabled, at) =>
+    changeUser: (key, { isDisabled, regrant }, stamp) =>
       write(async (transaction) => {
-        await transaction.lock(userId)
-        const disabledAt = isDisabled ? at : null
-        await transaction.run(compile(sql.updateTable('walletgate_users').set({ disabledAt }).where('id', '=', userId)))
-        if (isDisabled) await queries.revoke(transaction, { userId }, at)
-        await queries.audit(transaction, { at, event: isDisabled ? 'user_disabled' : 'user_enabled', userId })
+        let { user, bannedAt } = await queries.lockUser(transaction, key)
+        const account = 'account' in key ? key : undefined
+        const roles = regrant?.(user?.grantedRoles ?? [])
+        if (!user && account && roles?.length) user = await register(transaction, account, bannedAt, stamp)
+        if (user && roles) user = await setRoles(transaction, user, roles, stamp)
+        const accounts = user?.accounts ?? (account && [account])
+        if (!accounts || isDisabled === undefined || (!user && isDisabled === (bannedAt !== null)))
+          return { user, bannedAt }
+
+        bannedAt = isDisabled ? stamp.at : null
+        await setBans(transaction, accounts, bannedAt)
+        if (user) await transaction.run(update(user.id, { disabledAt: bannedAt }))
+        if (user && isDisabled) await queries.revoke(transaction, { userId: user.id }, stamp.at)
+        const subject = user ? { userId: user.id } : { account: account?.account }
+        await queries.audit(transaction, { ...stamp, ...subject, event: isDisabled ? 'user_disabled' : 'user_enabled' })
+        return { user: user && { ...user, disabledAt: bannedAt }, bannedAt }
       }),
 
-    deleteUser: (userId, at) =>
+    deleteUser: (id, stamp) =>
       write(async (transaction) => {
-        await transaction.lock(userId)
-        await transaction.run(compile(sql.deleteFrom('walletgate_users').where('id', '=', userId)))
-        await queries.audit(transaction, { at, event: 'user_deleted', userId })
+        const { user } = await queries.lockUser(transaction, { id })
+        if (!user) return
+        await remove(transaction, user, stamp.at)
+        await queries.audit(transaction, { ...stamp, event: 'user_deleted', userId: id })
       }),
+
+    eraseUser: (key, stamp) =>
+      write(
+        async (transaction) => {
+          const { user } = await queries.lockUser(transaction, key)
+          if (user) await remove(transaction, user, stamp.at)
+          const userId = user?.id ?? ('id' in key ? key.id : undefined)
+          const accounts = user?.accounts ?? ('account' in key ? [key] : [])
+          const blanked = await eraseAccounts(database, transaction, { userId, accounts }, stamp.at)
+          if (!user && blanked === 0) return false
+          // An admin may be erasing themselves.
+          const actor = accounts.some(({ account }) => account === stamp.actor) ? `user ${userId}` : stamp.actor
+          await queries.audit(transaction, {
+            at: stamp.at,
+            actor,
+            event: 'user_deleted',
+            userId,
+            detail: 'erased',
+            erasedAt: stamp.at,
+          })
+          return true
+        },
+        { isLong: true },
+      ),
   }
 }

@@ -6,7 +6,7 @@ export function sha256Hex(text: string): string {
   return hash('sha256', text)
 }
 
-export function hmacSha256Base64url(key: string, text: string): string {
+export function hmacSha256Base64url(key: string | Uint8Array, text: string): string {
   return createHmac('sha256', key).update(text).digest('base64url')
 }
 

@@ -7,8 +7,8 @@ export function sha256Hex(text: string): string {
   return bytesToHex(sha256(utf8ToBytes(text)))
 }
 
-export function hmacSha256Base64url(key: string, text: string): string {
-  return base64url.encode(hmac(sha256, utf8ToBytes(key), utf8ToBytes(text)))
+export function hmacSha256Base64url(key: string | Uint8Array, text: string): string {
+  return base64url.encode(hmac(sha256, typeof key === 'string' ? utf8ToBytes(key) : key, utf8ToBytes(text)))
 }
 
 export function textToBase64url(text: string): string {

@@ -15,6 +15,6 @@ export function createId(): string {
 }
 
 /** Whether `id` could name a user or a session. Anything else need not reach the database. */
-export function isId(id: unknown): id is string {
+export function isId(id: unknown): id is `${string}-${string}` {
   return typeof id === 'string' && /^[\da-f-]{36}$/.test(id)
 }

@@ -16,3 +16,21 @@ export async function* paged<Row extends { id: string | number }>(
     yield* rows
   } while (rows.length === PAGE_SIZE)
 }
+
+/** Lets other work run between batches, so that a long job does not stall a server. */
+export async function* inBatches<Item>(items: readonly Item[], size: number): AsyncIterable<Item[]> {
+  for (let start = 0; start < items.length; start += size) {
+    yield items.slice(start, start + size)
+    await breathe()
+  }
+}
+
+export function breathe(): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve))
+}
+
+export async function collect<Item>(items: AsyncIterable<Item>): Promise<Item[]> {
+  const all: Item[] = []
+  for await (const item of items) all.push(item)
+  return all
+}

@@ -1,8 +1,7 @@
 import { type ReactElement, useState } from 'react'
 import type { ListedSession, Session } from '../../src/identity.ts'
 import { useWalletgate } from '../../src/react/context.tsx'
-import { CopyButton } from '../../src/react/ui/parts.tsx'
-import { Failure, Field, Form, Section } from '../shared/parts.tsx'
+import { Failure, Field, Form, NewSecret, Section } from '../shared/parts.tsx'
 import { SessionRow } from '../shared/session-row.tsx'
 import { useAction } from '../shared/use-action.ts'
 
@@ -28,21 +27,7 @@ export function Tokens({ tokens, reload }: { tokens: ListedSession[]; reload(): 
     <Section title="API tokens" about="Let a script or a service use your account without your wallet.">
       <Failure error={error} />
       {created ? (
-        <div className="panel">
-          <Field
-            label="Your new token. Copy it now: it will not be shown again."
-            className="mono"
-            readOnly
-            value={created.token}
-            autoFocus
-          />
-          <div className="actions">
-            <CopyButton text={created.token} label="Copy token" />
-            <button type="button" onClick={() => setCreated(undefined)}>
-              Done
-            </button>
-          </div>
-        </div>
+        <NewSecret kind="token" value={created.token} onDone={() => setCreated(undefined)} />
       ) : session?.isHandedOff ? null : (
         <Form onSubmit={(read) => run(() => create(read))}>
           <div className="row">

@@ -1,7 +1,6 @@
 import { accessSync, constants, existsSync } from 'node:fs'
 import { dirname, resolve } from 'node:path'
 import { type Store, unwrapStore } from '../../engine/core/store/store.ts'
-import { describeError } from '../../server/log.ts'
 import type { DatabaseLocation } from '../../server/settings/connections.ts'
 import { createStore, describeDatabase, describeExposure } from '../../server/storage.ts'
 import { fault, ok, type Result, warning } from './report.ts'
@@ -31,26 +30,4 @@ async function checkSqliteCanWrite(path: string): Promise<void> {
   let nearest = resolve(path)
   while (!existsSync(nearest)) nearest = dirname(nearest)
   accessSync(nearest, constants.W_OK)
-}
-
-export async function checkRedis(url: string): Promise<Result> {
-  const { Redis } = await import('ioredis')
-  const redis = new Redis(url, {
-    lazyConnect: true,
-    retryStrategy: () => null,
-    connectTimeout: 3000,
-    commandTimeout: 3000,
-  })
-  let cause: unknown
-  redis.on('error', (error) => {
-    cause ??= error
-  })
-  try {
-    await redis.ping()
-    return ok('It answers.')
-  } catch (error) {
-    return fault(`It does not answer, so each replica would limit by itself: ${describeError(cause ?? error)}`)
-  } finally {
-    redis.disconnect()
-  }
 }

@@ -1,6 +1,7 @@
 // Finds what would go wrong before a user does. It changes nothing: no file is made, and no migration runs.
+
+import { describeAdmission, findAdmissionWarnings } from '../../engine/admin/admission.ts'
 import { createEngine } from '../../engine/core/engine.ts'
-import { describeAdmission, findAdmissionWarnings } from '../../server/admission.ts'
 import { loadEnv } from '../../server/settings/env.ts'
 import { Findings } from '../../server/settings/findings.ts'
 import { readSettings } from '../../server/settings/settings.ts'
@@ -8,7 +9,7 @@ import { createStore } from '../../server/storage.ts'
 import { randomHex } from '../../util/random.ts'
 import { count, print } from '../output.ts'
 import { checkEndpoints, checkRules } from './chains.ts'
-import { checkDatabase, checkRedis } from './databases.ts'
+import { checkDatabase } from './databases.ts'
 import { fault, ok, type Result, warning } from './report.ts'
 
 /** Resolves to whether it found no fault. */
@@ -29,7 +30,7 @@ export async function doctor(): Promise<boolean> {
   const options = settings.options(settings.port)
   const store = await createStore(settings.database)
   if (!findings.has('DATABASE_URL')) await report('Database', await checkDatabase(settings.database, store))
-  if (settings.redisUrl) await report('Redis', [await checkRedis(settings.redisUrl)])
+  if (settings.redisUrl) await report('Redis', [await (await import('./redis.ts')).checkRedis(settings.redisUrl)])
   await report('Endpoints', await checkEndpoints(options.rpc ?? {}))
   // With a setting at fault there is no telling which rules were meant.
   if (isSound) {

@@ -6,7 +6,8 @@ import { checkStatement } from '../../message/fields.ts'
 import { createNonce } from '../../message/nonce.ts'
 import { isLoopback, parseAppOrigin, parseOrigin } from '../../message/origin.ts'
 import { DAY_MS, parseDuration } from '../../util/duration.ts'
-import type { AuthOptions, Authorize } from './options.ts'
+import type { Authorize, EngineOptions } from './options.ts'
+import { AUDIT_EVENTS } from './store/audit.ts'
 
 const CENTURY_MS = 36_525 * DAY_MS
 
@@ -70,6 +71,14 @@ const rateLimit = reading((input) => {
     : refuse('like 120/1m, or off', input)
 })
 
+export function isWebhookUrl(text: unknown): boolean {
+  return typeof text === 'string' && /^https?:\/\/[^\s/@]+(?:[/?]\S*)?$/i.test(text) && URL.canParse(text)
+}
+
+function isWebhookSecret(text: unknown): boolean {
+  return typeof text === 'string' && /^whsec_(?:[\dA-Za-z+/]{4}){8,}(?:[\dA-Za-z+/]{2}==|[\dA-Za-z+/]{3}=)?$/.test(text)
+}
+
 const flag = z.boolean('must be true or false')
 const list = <Item>(item: z.ZodType<Item>): z.ZodArray<z.ZodType<Item>> => z.array(item, 'must be a list')
 const callback = <Callback>(): z.ZodType<Callback> =>
@@ -101,6 +110,19 @@ const schema = z.strictObject({
   accessRules: z.unknown().optional(),
   ensEnabled: flag.default(false),
   adminAccounts: list(account).default([]),
+  userDeletionEnabled: flag.default(false),
+  // These two are secrets, so no error repeats them.
+  webhookUrl: z.custom<string>(isWebhookUrl, 'must be an http(s) URL with no user name or password').optional(),
+  webhookSecret: z
+    .custom<string>(
+      isWebhookSecret,
+      'must be whsec_ and then 24 or more bytes in base64, as from `openssl rand -base64 32`',
+    )
+    .optional(),
+  webhookEvents: list(z.enum(AUDIT_EVENTS, `must be among ${AUDIT_EVENTS.join(', ')}`))
+    .min(1, 'must name at least one event')
+    .default([...AUDIT_EVENTS]),
+  auditRetention: duration(1000, CENTURY_MS, 'of a second or more').optional(),
   tokenAudiences: list(z.string('must be text').min(1, 'must not be empty')).optional(),
   rateLimit: rateLimit.default({ count: 120, periodMs: 60_000 }),
   cookieDomain: z
@@ -129,7 +151,7 @@ export interface Config extends z.output<typeof schema> {
   now(): number
 }
 
-export function readConfig(options: Omit<AuthOptions, 'store'>): Config {
+export function readConfig(options: Omit<EngineOptions, 'store'>): Config {
   const { data, faults } = parseOptions(options)
   if (!data || faults.length > 0) throw faults[0]
   const apiOrigin = data.origins[0] as string
@@ -148,11 +170,11 @@ export function readConfig(options: Omit<AuthOptions, 'store'>): Config {
   }
 }
 
-export function findOptionFaults(options: Omit<AuthOptions, 'store'>): AuthError[] {
+export function findOptionFaults(options: Omit<EngineOptions, 'store'>): AuthError[] {
   return parseOptions(options).faults
 }
 
-function parseOptions(options: Omit<AuthOptions, 'store'>): { data?: z.output<typeof schema>; faults: AuthError[] } {
+function parseOptions(options: Omit<EngineOptions, 'store'>): { data?: z.output<typeof schema>; faults: AuthError[] } {
   const { data, error } = schema.safeParse({ ...options, secret: options?.secret || undefined })
   if (!error) return { data, faults: [...findConflicts(data)] }
   const toFault = (issue: z.core.$ZodIssue): AuthError =>
@@ -168,6 +190,8 @@ function* findConflicts({
   cookieDomain,
   ensEnabled,
   rpc,
+  webhookUrl,
+  webhookSecret,
 }: z.output<typeof schema>): Iterable<AuthError> {
   const apiOrigin = origins[0] as string
   const { hostname } = new URL(apiOrigin)
@@ -182,6 +206,7 @@ function* findConflicts({
       'must be a domain such as app.example. Leave it out for a bare name or an address',
     )
   }
+  if (webhookUrl && !webhookSecret) yield misconfigured('webhookSecret', 'is required with a webhook URL')
   if (ensEnabled && !rpc[1]) yield misconfigured('ensEnabled', 'needs an RPC endpoint for chain 1')
 }
 

@@ -1,7 +1,7 @@
 import { type Rules, readRules } from '../../access/rules.ts'
 import { type Chains, createChains } from '../../chain/chains.ts'
 import { type Config, readConfig } from './config.ts'
-import type { AuthOptions } from './options.ts'
+import type { EngineOptions } from './options.ts'
 import { createSingleFlight, type SingleFlight } from './single-flight.ts'
 import { createSites, type Site } from './sites.ts'
 import { type StoreOperations, unwrapStore } from './store/store.ts'
@@ -11,16 +11,18 @@ export interface Engine {
   readonly config: Config
   readonly store: StoreOperations
   readonly chains: Chains
-  readonly rules: Rules | undefined
+  /** Replaced when the server reloads its roles file. */
+  rules: Rules | undefined
   readonly sites: readonly Site[]
   readonly singleFlight: SingleFlight
   readonly backgroundTasks: Set<Promise<unknown>>
   nextSweepAt: number
   nextPruneAt: number
+  isClosed: boolean
   onSignIn?: ((method: string) => void) | undefined
 }
 
-export function createEngine(options: AuthOptions): Engine {
+export function createEngine(options: EngineOptions): Engine {
   const config = readConfig(options)
   const chains = createChains(config.rpc)
   return {
@@ -33,13 +35,21 @@ export function createEngine(options: AuthOptions): Engine {
     backgroundTasks: new Set(),
     nextSweepAt: 0,
     nextPruneAt: 0,
+    isClosed: false,
   }
 }
 
-/** Work that no reply waits for. Its failure goes to the operator. */
-export function runInBackground({ config, backgroundTasks }: Engine, work: Promise<unknown>): void {
+/** Work that closing waits for. Its failure goes to the operator. */
+export function track({ config, backgroundTasks }: Engine, work: Promise<unknown>): Promise<unknown> {
   const task = work.catch(config.onError).finally(() => backgroundTasks.delete(task))
   backgroundTasks.add(task)
+  return task
+}
+
+/** Work that a request starts, and that its reply does not wait for. */
+export function runInBackground(engine: Engine, work: Promise<unknown>): void {
+  const { config } = engine
+  const task = track(engine, work)
   try {
     config.waitUntil?.(task)
   } catch (error) {
@@ -48,7 +58,8 @@ export function runInBackground({ config, backgroundTasks }: Engine, work: Promi
   }
 }
 
-export async function closeEngine({ backgroundTasks, store }: Engine): Promise<void> {
-  await Promise.all(backgroundTasks)
-  await store.close()
+export async function closeEngine(engine: Engine): Promise<void> {
+  engine.isClosed = true
+  await Promise.all(engine.backgroundTasks)
+  await engine.store.close()
 }

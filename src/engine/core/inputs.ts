@@ -1,6 +1,8 @@
 // What callers may send. REST, GraphQL and the methods all come through here, and OpenAPI is written from it.
 import * as z from 'zod'
+import { ROLE_NAME, ROLE_NAME_RULE } from '../../access/rules.ts'
 import { AuthError, quote } from '../../errors.ts'
+import { AUDIT_EVENTS } from './store/audit.ts'
 
 const text = z.string('must be text')
 const label = (max: number): z.ZodString =>
@@ -19,6 +21,16 @@ const mode = z.enum(['cookie', 'bearer'], 'must be "cookie" or "bearer"').nullis
 const expiresIn = whole(1, 86_400, 'whole seconds').nullish()
 const signer = { address: text, chainId: whole(0, Number.MAX_SAFE_INTEGER, 'a whole number').nullish() }
 const signed = { message: text, signature: text }
+const flag = z.boolean('must be true or false').nullish()
+const role = text.regex(ROLE_NAME, ROLE_NAME_RULE)
+const roles = z.array(role, 'must be a list').max(100, 'must be at most 100 roles').nullish()
+const first = whole(1, 1000, 'a whole number').nullish()
+const AFTER = 'must be the id of the last item of the page before'
+const page = { first, after: z.uuid(AFTER).nullish() }
+const numberedPage = { first, after: z.int(AFTER).nullish() }
+const oneOf = <const Values extends readonly string[]>(values: Values): z.ZodEnum<z.core.util.ToEnum<Values[number]>> =>
+  z.enum(values, `must be one of ${values.join(', ')}`)
+const order = oneOf(['oldest', 'newest']).nullish()
 
 export const inputs = {
   nonce: z.object({ mode, expiresIn }, NOT_AN_OBJECT),
@@ -51,11 +63,25 @@ export const inputs = {
   linkChallenge: z.object(signer, NOT_AN_OBJECT),
   link: z.object(signed, NOT_AN_OBJECT),
   accessToken: z.object({ audience: text }, NOT_AN_OBJECT),
-  page: z.object({
-    first: whole(1, 1000, 'a whole number').nullish(),
-    after: z.uuid('must be the id of the last item of the page before').nullish(),
-    live: z.boolean('must be true or false').nullish(),
+  page: z.object({ ...page, live: flag }),
+
+  userSearch: z.object({ q: label(200).nullish(), role: role.nullish(), order, ...page }),
+  // Strict, because a misspelt ban would otherwise be answered with success.
+  newUser: z.strictObject({ account: text, roles }, NOT_AN_OBJECT),
+  userChanges: z.strictObject({ disabled: flag, roles }, NOT_AN_OBJECT),
+  role: z.object({ role }),
+  deletion: z.object({ erase: flag }),
+  importOptions: z.object({ roles, dryRun: flag }),
+  sessionSearch: z.object({ user: text.nullish(), live: flag, ...page }),
+  auditSearch: z.object({
+    user: text.nullish(),
+    event: oneOf(AUDIT_EVENTS).nullish(),
+    since: z.union([z.iso.datetime({ offset: true }), z.iso.date()], 'must be an ISO 8601 date or time').nullish(),
+    order,
+    ...numberedPage,
   }),
+  deliverySearch: z.object({ status: oneOf(['pending', 'delivered', 'failed']).nullish(), ...numberedPage }),
+  adminKey: z.object({ name: label(100) }, NOT_AN_OBJECT),
 }
 
 export type InputName = keyof typeof inputs

@@ -1,6 +1,7 @@
-import type { AccessRules } from '../../access/rules.ts'
+import type { AccessRules, Rules } from '../../access/rules.ts'
 import type { Rpc } from '../../chain/chains.ts'
 import type { User } from '../../identity.ts'
+import type { AuditEvent } from './store/audit.ts'
 import type { Store } from './store/store.ts'
 
 /** Seconds, or text such as `'10m'` or `'7d'`. */
@@ -43,7 +44,18 @@ export interface AuthOptions {
   accessRules?: AccessRules
   /** Whether to look up `user.ensName`. It needs `rpc` for chain 1. Default `false`. */
   ensEnabled?: boolean
+  /** The accounts that may use the admin routes, when they have signed in directly. */
   adminAccounts?: readonly string[]
+  /** Whether users may erase themselves. Default `false`. */
+  userDeletionEnabled?: boolean
+  /** Where each audit event is posted, as a Standard Webhook. */
+  webhookUrl?: string | undefined
+  /** `whsec_` and then base64. Required with `webhookUrl`. */
+  webhookSecret?: string | undefined
+  /** Default: all. */
+  webhookEvents?: readonly AuditEvent[]
+  /** How long audit rows are kept. Default: for ever. */
+  auditRetention?: Duration
   /** What access tokens may be asked for. Default: `origins`. */
   tokenAudiences?: readonly string[]
   /** Nonces and verifications per client address. Default `'120/1m'`, or `'off'`. */
@@ -57,3 +69,6 @@ export interface AuthOptions {
   /** The clock, in milliseconds since 1970. Default `Date.now`. */
   now?: () => number
 }
+
+/** The server hands over its roles file as it compiled it. */
+export type EngineOptions = Omit<AuthOptions, 'accessRules'> & { accessRules?: AccessRules | Rules | undefined }

@@ -1,5 +1,6 @@
 // What leaves the engine. Each field is named here, so that a new column is never exposed by accident.
 import type { Session, User } from '../../identity.ts'
+import type { AuditRecord } from './store/audit.ts'
 import type { SessionRecord } from './store/sessions.ts'
 import type { UserRecord } from './store/users.ts'
 
@@ -24,6 +25,15 @@ export function toSession(record: SessionRecord, roles: string[]): Session {
     expiresAt: toOptionalTime(record.expiresAt),
     revokedAt: toOptionalTime(record.revokedAt),
   }
+}
+
+export interface AuditEntry extends Omit<AuditRecord, 'at' | 'erasedAt'> {
+  at: string
+  erasedAt: string | null
+}
+
+export function toAuditEntry(row: AuditRecord): AuditEntry {
+  return { ...row, at: toTime(row.at), erasedAt: toOptionalTime(row.erasedAt) }
 }
 
 export function toTime(milliseconds: number): string {

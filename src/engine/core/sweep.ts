@@ -3,18 +3,22 @@ import { type Engine, runInBackground } from './engine.ts'
 
 // Long enough for people to see in their list what ended, and when.
 const DEAD_SESSION_KEPT_MS = 30 * DAY_MS
+const FINISHED_DELIVERY_KEPT_MS = 7 * DAY_MS
 
 export function sweepPeriodMs({ config }: Engine): number {
-  return Math.min(MINUTE_MS, config.challengePeriod)
+  return Math.min(MINUTE_MS, config.challengePeriod, config.auditRetention ?? MINUTE_MS)
 }
 
-/** Clears out expired attempts and long-dead sessions. It rides on requests, since an embedded engine has no timer. */
+/** Clears out what is no longer kept. It rides on requests, since an embedded engine has no timer. */
 export function sweepWhenDue(engine: Engine): void {
   const now = engine.config.now()
   if (now < engine.nextSweepAt) return
   engine.nextSweepAt = now + sweepPeriodMs(engine)
   runInBackground(engine, engine.store.pruneAttempts(now))
+  const { auditRetention } = engine.config
+  if (auditRetention) runInBackground(engine, engine.store.pruneAudit(now - auditRetention))
   if (now < engine.nextPruneAt) return
   engine.nextPruneAt = now + HOUR_MS
   runInBackground(engine, engine.store.pruneSessions(now - DEAD_SESSION_KEPT_MS))
+  runInBackground(engine, engine.store.pruneDeliveries(now - FINISHED_DELIVERY_KEPT_MS))
 }

@@ -4,6 +4,7 @@ import { hmacSha256Base64url } from '#digest'
 import { MINUTE_MS } from '../../util/duration.ts'
 import { createId } from '../../util/id.ts'
 import type { Engine } from '../core/engine.ts'
+import type { Stamp } from '../core/store/audit.ts'
 import type { KeyRecord } from '../core/store/keys.ts'
 
 interface SigningKey {
@@ -30,9 +31,9 @@ export async function getJwks(engine: Engine): Promise<{ keys: JWK[] }> {
   return { keys: keys.map(({ publicJwk }) => JSON.parse(publicJwk)) }
 }
 
-export async function rotateKeys(engine: Engine, revoke: boolean): Promise<string> {
+export async function rotateKeys(engine: Engine, revoke: boolean, stamp: Stamp): Promise<string> {
   const key = await createKey(engine)
-  await engine.store.rotateKeys(key, revoke ? Number.MAX_SAFE_INTEGER : key.createdAt - RETIRED_KEY_MS)
+  await engine.store.rotateKeys(key, revoke ? Number.MAX_SAFE_INTEGER : key.createdAt - RETIRED_KEY_MS, stamp)
   return key.id
 }
 

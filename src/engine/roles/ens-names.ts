@@ -28,7 +28,7 @@ function isDue({ config }: Engine, { ensCheckedAt }: UserRecord): boolean {
 
 async function refreshName(engine: Engine, mainnet: Chain, id: string): Promise<void> {
   const { config, store } = engine
-  const user = await store.findUser({ id })
+  const user = await store.findUser(id)
   if (!user || !isDue(engine, user)) return
   // The normalisation tables are large, and most servers never need them.
   const { lookUpName } = await import('../../access/ens.ts')

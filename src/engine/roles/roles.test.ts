@@ -79,9 +79,9 @@ describe.each(stores())('roles on $name', (kind) => {
     const signed = await client.prepare(wallet)
     const [pass, coin, items] = [tokens.pass, tokens.coin, tokens.items].map(({ address }) => address)
     const { status, body } = await client.post('/auth/verify', signed)
-    expect([status, body.error.message.toLowerCase()]).toEqual([
+    expect([status, body.error.message.toLowerCase().replace(/^0x\S+ /, '')]).toEqual([
       403,
-      `you need the role "member", which takes at least 1 of the collection ${pass} on chain 1, or (at least 1000.5 of the token ${coin} on chain 1, and at least 2 of item 7 of ${items} on chain 1).`,
+      `does not have the role "member", which takes at least 1 of the collection ${pass} on chain 1, or (at least 1000.5 of the token ${coin} on chain 1, and at least 2 of item 7 of ${items} on chain 1).`,
     ])
     expect(await collect(app.auth.admin.listUsers())).toEqual([])
 

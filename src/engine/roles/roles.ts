@@ -5,7 +5,7 @@ import { shortAddress } from '../../message/address.ts'
 import type { Engine } from '../core/engine.ts'
 import { OUTAGE_GRACE_MS } from '../core/single-flight.ts'
 import type { SignedIn } from '../core/store/sessions.ts'
-import type { AccountRecord } from '../core/store/users.ts'
+import type { UserRecord } from '../core/store/users.ts'
 import { type HoldingResults, storedHoldings } from './holdings.ts'
 
 export interface RoleCheck {
@@ -18,7 +18,7 @@ export interface RoleCheck {
 export function admitByRules(
   { config, rules }: Engine,
   address: string,
-  accounts: AccountRecord[],
+  { accounts, grantedRoles }: Pick<UserRecord, 'accounts' | 'grantedRoles'>,
   results: HoldingResults,
 ): RoleCheck {
   const facts: Facts = {
@@ -28,12 +28,17 @@ export function admitByRules(
       return config.now() < checkedAt + config.recheckPeriod + OUTAGE_GRACE_MS ? isMet : undefined
     },
   }
-  const roles = rolesBy(rules, facts)
+  const roles = rolesBy(rules, facts, grantedRoles)
 
   function requireRole(role: string | undefined): void {
     if (roles.includes(role as string)) return
     const condition = rules?.roles.get(role as string)
-    if (!condition) throw new AuthError('ACCESS_DENIED', `There is no role ${quote(String(role))}, so nobody has it.`)
+    if (!condition) {
+      throw new AuthError(
+        'ACCESS_DENIED',
+        `${shortAddress(address)} has not been granted the role ${quote(String(role))}.`,
+      )
+    }
     if (evaluate(condition, facts) === undefined) {
       throw new AuthError(
         'CHAIN_UNAVAILABLE',
@@ -55,11 +60,15 @@ export function admitByRules(
 /** A session's roles as of its last check, however long ago. They are for showing, and never for deciding. */
 export function lastKnownRoles({ rules }: Engine, signedIn: SignedIn): string[] {
   const results = storedHoldings(signedIn)
-  return rolesBy(rules, { accounts: signedIn.user.accounts, holds: ({ key }) => results[key]?.[0] })
+  return rolesBy(
+    rules,
+    { accounts: signedIn.user.accounts, holds: ({ key }) => results[key]?.[0] },
+    signedIn.user.grantedRoles,
+  )
 }
 
-function rolesBy(rules: Rules | undefined, facts: Facts): string[] {
+function rolesBy(rules: Rules | undefined, facts: Facts, granted: string[]): string[] {
   const roles: string[] = []
   for (const [name, condition] of rules?.roles ?? []) if (evaluate(condition, facts)) roles.push(name)
-  return roles
+  return granted.length === 0 ? roles : [...new Set([...roles, ...granted])]
 }

@@ -25,7 +25,7 @@ export async function authenticate(engine: Engine, caller: Caller): Promise<Acto
   const { user, session, proofCheckedAt } = await findLiveSession(engine, caller)
   if (session.method === 'contract') await recheckWhenDue(engine, session, proofCheckedAt ?? 0)
   const results = engine.rules?.holdings.length ? await currentHoldings(engine, { user, session }) : {}
-  const { roles, requireRole } = admitByRules(engine, session.address, user.accounts, results)
+  const { roles, requireRole } = admitByRules(engine, session.address, user, results)
   noteUse(engine, session)
   return { user: withEnsName(engine, user), session, roles, requireRole, caller }
 }

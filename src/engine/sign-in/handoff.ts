@@ -11,7 +11,7 @@ import { toTime } from '../core/public-shapes.ts'
 import type { HandoffRecord } from '../core/store/handoffs.ts'
 import { sweepWhenDue } from '../core/sweep.ts'
 import { deviceOf, nameDevice } from '../sessions/devices.ts'
-import { admit, findAdmissibleUser } from './admit.ts'
+import { admit } from './admit.ts'
 import { type Binding, expiryOf, type IssuedChallenge, issueChallenge, modeOf } from './attempts.ts'
 import { checkSignedAttempt } from './check.ts'
 import { type NewSession, redeem } from './sign-in.ts'
@@ -93,8 +93,7 @@ export async function approveHandoff(
   if ((await findLiveHandoff(engine, id)).codeHash !== null) throw alreadyApproved()
   const bindings = secret ? [bindingOf(id, secret)] : []
   const checked = await checkSignedAttempt(engine, caller, { message, signature, kind: 'handoff', bindings })
-  await findAdmissibleUser(engine, checked.proof.account)
-  await admit(engine, checked, undefined)
+  await admit(engine, checked.proof, checked)
   const code = randomCode()
   const approval = { nonce: checked.fields.nonce, codeHash: sha256Hex(bindingOf(id, code)), message, signature }
   if (!(await engine.store.approveHandoff(id, approval))) throw alreadyApproved()

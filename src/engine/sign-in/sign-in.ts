@@ -8,6 +8,7 @@ import { nonceMismatch } from '../core/refusals.ts'
 import type { HandoffRecord } from '../core/store/handoffs.ts'
 import type { SessionRecord, SignedIn } from '../core/store/sessions.ts'
 import { withEnsName } from '../roles/ens-names.ts'
+import { lastKnownRoles } from '../roles/roles.ts'
 import { toIdentity } from '../sessions/authenticate.ts'
 import { deviceOf } from '../sessions/devices.ts'
 import { createToken } from '../sessions/session-token.ts'
@@ -54,7 +55,8 @@ export async function redeem(
   const checked = await checkSignedAttempt(engine, caller, signedAttempt)
   const { fields, proof } = checked
   const { account, address, method } = proof
-  const { roles, holdings } = await admit(engine, checked, authorize)
+  const isGuarded = engine.rules ?? config.authorize ?? authorize
+  const holdings = isGuarded ? await admit(engine, proof, { beforeRpc: checked.beforeRpc, authorize }) : null
 
   const at = config.now()
   const expiresAt = at + config.jwtExpirationPeriod
@@ -97,7 +99,7 @@ export async function redeem(
     createSession,
   })
   engine.onSignIn?.(method)
-  return { user: withEnsName(engine, user), session, token, roles }
+  return { user: withEnsName(engine, user), session, token, roles: lastKnownRoles(engine, { user, session }) }
 }
 
 /** A new session as bearer mode gives it. */

@@ -1,5 +1,6 @@
 // A REST route is declared once. The router and OpenAPI are both derived from the declaration.
 import type * as z from 'zod'
+import { authenticateAdmin, type Operator } from '../../engine/admin/operator.ts'
 import type { Engine } from '../../engine/core/engine.ts'
 import type { InputName } from '../../engine/core/inputs.ts'
 import { type Actor, authenticate } from '../../engine/sessions/authenticate.ts'
@@ -15,6 +16,7 @@ export interface Callers {
   /** The route looks at the session itself, since it does more than refuse when there is none. */
   userIfAny: undefined
   user: Actor
+  admin: Operator
 }
 
 export interface Call<Who extends keyof Callers = keyof Callers> {
@@ -34,6 +36,8 @@ export interface RestRoute<Who extends keyof Callers = keyof Callers, Reply = un
   caller: Who
   body?: InputName
   query?: InputName
+  /** The body is a CSV file, which `run` reads. */
+  takesFile?: boolean
   reply: z.ZodType<Reply>
   run(call: Call<Who>): Promise<NoInfer<Reply>>
 }
@@ -43,13 +47,15 @@ export function defineRoute<Who extends keyof Callers, Reply>(route: RestRoute<W
   return route
 }
 
+const GUARDS = { user: authenticate, admin: authenticateAdmin }
+
 export function serveRoutes(http: HttpContext, routes: readonly RestRoute[]): Route[] {
   const { engine } = http
   return routes.map(({ method, path, caller, body, query, run, isExact, describeError }) => ({
     isExact,
     describeError,
     ...jsonRoute(method, path, async (exchange, parameter) => {
-      const actor = caller === 'user' ? await authenticate(engine, readCaller(http, exchange)) : undefined
+      const actor = caller in GUARDS ? await GUARDS[caller as 'user'](engine, readCaller(http, exchange)) : undefined
       const input = body ? await readJson(exchange.request) : query && readQuery(query, exchange.request.url)
       return run({ http, engine, exchange, actor, input, parameter })
     }),

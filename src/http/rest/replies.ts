@@ -1,5 +1,6 @@
 // The shapes that replies are made of.
 import * as z from 'zod'
+import { AUDIT_EVENTS } from '../../engine/core/store/audit.ts'
 import type { Session, User } from '../../identity.ts'
 
 export const text = z.string()
@@ -38,3 +39,17 @@ export const inBearerMode = text.optional().describe('In bearer mode only.')
 export const nonce = z.object({ nonce: text, expiresAt: time, secret: inBearerMode })
 export const challenge = nonce.extend({ message: text, hex: text })
 export const signedIn = z.object({ user, session, token: inBearerMode })
+export const auditEntry = z.object({
+  id: z.int(),
+  at: time,
+  event: z.enum(AUDIT_EVENTS),
+  userId: text.nullable(),
+  account: text.nullable(),
+  sessionId: text.nullable(),
+  message: text.nullable(),
+  signature: text.nullable(),
+  blockNumber: z.int().nullable(),
+  detail: text.nullable(),
+  actor: text.nullable(),
+  erasedAt: time.nullable(),
+})

@@ -1,4 +1,6 @@
 import { ACCESS_TOKEN_ROUTES } from './access-tokens.ts'
+import { ADMIN_SITE_ROUTES } from './admin/site.ts'
+import { ADMIN_USER_ROUTES } from './admin/users.ts'
 import { CHECK_ROUTES } from './check.ts'
 import { HANDOFF_ROUTES } from './handoffs.ts'
 import { SESSION_ROUTES } from './sessions.ts'
@@ -13,4 +15,6 @@ export const REST_ROUTES = [
   ...USER_ROUTES,
   ...CHECK_ROUTES,
   ...ACCESS_TOKEN_ROUTES,
+  ...ADMIN_USER_ROUTES,
+  ...ADMIN_SITE_ROUTES,
 ]

@@ -25,6 +25,7 @@ a { color: var(--text); text-underline-offset: 3px }
 h1:focus-visible, dialog:focus-visible { outline: none }
 .muted { color: var(--muted); font-size: 14px }
 .centred { text-align: center }
+.centred, .intro, .note { text-wrap: balance }
 .hidden { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%) }
 .icon {
   flex: none; width: 18px; height: 18px; fill: none; stroke: currentColor; stroke-width: 1.8; stroke-linecap: round;

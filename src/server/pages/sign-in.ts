@@ -9,6 +9,7 @@ export interface SignInConfig {
   defaultChainId: number
   ensEnabled: boolean
   handoffEnabled: boolean
+  userDeletionEnabled: boolean
   expiresIn: number | undefined
   /** `false` if the link asked to return to an origin that is not allowed. */
   returnTo?: string | false | undefined
@@ -22,6 +23,7 @@ export function signInConfig({ config, chains }: Engine): SignInConfig {
     defaultChainId: config.chains?.[0] ?? 1,
     ensEnabled: config.ensEnabled,
     handoffEnabled: config.handoffEnabled,
+    userDeletionEnabled: config.userDeletionEnabled,
     expiresIn: waitsForMultisigs ? HOUR_MS / 1000 : undefined,
   }
 }

@@ -6,14 +6,14 @@ import {
   parseTree,
   printParseErrorCode,
 } from 'jsonc-parser'
-import { type AccessRules, mistake, type Path, readRules } from '../../access/rules.ts'
+import { mistake, type Path, type Rules, readRules } from '../../access/rules.ts'
 import { createChains, type Rpc } from '../../chain/chains.ts'
 import { misconfigured } from '../../engine/core/config.ts'
 import { AuthError, printable } from '../../errors.ts'
 import { readTextFile } from '../text-file.ts'
 
 /** Reads and checks the roles file. Comments and trailing commas are allowed, and a mistake is given its line. */
-export function readRulesFile(file: string, rpc: Rpc): AccessRules {
+export function readRulesFile(file: string, rpc: Rpc): Rules {
   let text: string
   try {
     text = readTextFile(file)
@@ -38,9 +38,7 @@ export function readRulesFile(file: string, rpc: Rpc): AccessRules {
     )
   try {
     refuseRepeatedKeys(tree, [])
-    const rules = getNodeValue(tree)
-    readRules(rules, createChains(rpc))
-    return rules
+    return readRules(getNodeValue(tree), createChains(rpc))
   } catch (error) {
     const { path, message } = error as AuthError & { path?: Path }
     throw path ? at((findNodeAtLocation(tree, path) ?? tree).offset, message) : error

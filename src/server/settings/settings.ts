@@ -1,6 +1,7 @@
 // From variables to options. The engine checks its own options; this turns text into values, and names into variables.
 import { findOptionFaults, misconfigured } from '../../engine/core/config.ts'
-import type { AuthOptions } from '../../engine/core/options.ts'
+import type { EngineOptions } from '../../engine/core/options.ts'
+import type { AuditEvent } from '../../engine/core/store/audit.ts'
 import { PRESET_ROUTES, type PresetName } from '../../integrations/presets/routes.ts'
 import { isLoopback, parseOrigin } from '../../message/origin.ts'
 import { randomHex } from '../../util/random.ts'
@@ -25,9 +26,10 @@ export interface Settings {
   redisUrl: string | undefined
   metricsPort: number | undefined
   brand: Brand
+  rulesFile: string | undefined
   warnings: string[]
   /** The default origins depend on the port, which with `PORT=0` is known only once listening. */
-  options(port: number): Omit<AuthOptions, 'store' | 'secret'>
+  options(port: number): Omit<EngineOptions, 'store' | 'secret'>
 }
 
 /** Commands work on the database alone, so only a server needs an origin and a secret. */
@@ -66,6 +68,11 @@ export async function readSettings(env: Env, purpose: Purpose, findings: Finding
     accessRules: read('ACCESS_RULES', (path) => readRulesFile(path, rpc)),
     ensEnabled: read('ENS_ENABLED', toFlag),
     adminAccounts: read('ADMIN_ACCOUNTS', toList),
+    userDeletionEnabled: read('AUTH_USER_DELETION_ENABLED', toFlag),
+    webhookUrl: env.AUTH_WEBHOOK_URL,
+    webhookSecret: env.AUTH_WEBHOOK_SECRET,
+    webhookEvents: read('AUTH_WEBHOOK_EVENTS', toList) as AuditEvent[] | undefined,
+    auditRetention: env.AUDIT_RETENTION,
     tokenAudiences: read('TOKEN_AUDIENCES', toList),
     rateLimit: env.RATE_LIMIT,
     cookieDomain: env.COOKIE_DOMAIN,
@@ -89,6 +96,7 @@ export async function readSettings(env: Env, purpose: Purpose, findings: Finding
       termsUrl: read('PAGE_TERMS_URL', toLink),
       privacyUrl: read('PAGE_PRIVACY_URL', toLink),
     },
+    rulesFile: env.ACCESS_RULES,
     warnings: findings.warnings,
     options(port) {
       const own = apiOrigin ? [apiOrigin] : [`http://localhost:${port}`, `http://127.0.0.1:${port}`]

@@ -4,10 +4,15 @@ export const VARIABLES = [
   'ADMIN_ACCOUNTS',
   'ALLOWED_ORIGINS',
   'API_ORIGIN',
+  'AUDIT_RETENTION',
   'AUTH_CLIENT_MESSAGES_ENABLED',
   'AUTH_HANDOFF_ENABLED',
   'AUTH_PATH_PREFIX',
   'AUTH_SIGNUP_ENABLED',
+  'AUTH_USER_DELETION_ENABLED',
+  'AUTH_WEBHOOK_EVENTS',
+  'AUTH_WEBHOOK_SECRET',
+  'AUTH_WEBHOOK_URL',
   'CHAINS',
   'CHALLENGE_PERIOD',
   'COOKIE_DOMAIN',
@@ -38,7 +43,7 @@ export type Variable = (typeof VARIABLES)[number]
 export type Env = Record<string, string | undefined>
 
 // Deployment scripts keep RPC_URL_MAINNET and the like in the same file, and those are not ours.
-const SECRET = /^(?:JWT_SECRET|DATABASE_URL|REDIS_URL|RPC_URL_\d+)$/
+const SECRET = /^(?:JWT_SECRET|DATABASE_URL|REDIS_URL|AUTH_WEBHOOK_SECRET|RPC_URL_\d+)$/
 
 /** The secret whose value is in the file that `name` points to, if `name` is such a variable. */
 export function secretInFile(name: string): string | undefined {

@@ -1,7 +1,7 @@
 import type { PoolClient, QueryConfig, QueryResult } from 'pg'
 import { sha256Hex } from '#digest'
 import { AuthError } from '../../errors.ts'
-import type { Connection, Statement, Transaction } from '../database.ts'
+import type { Connection, DriverError, Statement, Transaction } from '../database.ts'
 
 const TIMEOUT_MS = 5000
 const LONG_TIMEOUT_MS = 3_600_000
@@ -9,6 +9,9 @@ const BIGINT = 20
 // The locks assume this isolation level. The time-out frees those of a replica that vanished while holding them.
 const BEGIN = "begin isolation level read committed; set local idle_in_transaction_session_timeout = '15s'"
 const BEGIN_LONG = `${BEGIN}; set local statement_timeout = 0`
+// An import has too many accounts to lock, so it meets a sign-up at a unique index, or a deletion at a foreign key.
+const LOST_RACE = /^(?:23505|23503|40P01)$/
+const MAX_TRIES = 4
 
 export async function connect(connectionString: string): Promise<Connection> {
   const { default: pg } = await import('pg')
@@ -36,20 +39,30 @@ export async function connect(connectionString: string): Promise<Connection> {
     }
   }
 
+  const transact: Connection['write'] = (work, { isLong } = {}) =>
+    withClient(async (client) => {
+      await client.query(isLong ? BEGIN_LONG : BEGIN)
+      try {
+        const result = await work(runner(client, direct.get(client), isLong ? LONG_TIMEOUT_MS : TIMEOUT_MS))
+        await client.query('commit')
+        return result
+      } catch (error) {
+        if (error instanceof AuthError) await client.query('rollback')
+        throw error
+      }
+    })
+
   return {
     all: (statement) => withClient(async (client) => runner(client, direct.get(client)).all(statement)),
-    write: (work, { isLong } = {}) =>
-      withClient(async (client) => {
-        await client.query(isLong ? BEGIN_LONG : BEGIN)
+    async write(work, options) {
+      for (let triesLeft = MAX_TRIES - 1; ; triesLeft--) {
         try {
-          const result = await work(runner(client, direct.get(client), isLong ? LONG_TIMEOUT_MS : TIMEOUT_MS))
-          await client.query('commit')
-          return result
+          return await transact(work, options)
         } catch (error) {
-          if (error instanceof AuthError) await client.query('rollback')
-          throw error
+          if (triesLeft === 0 || !LOST_RACE.test(String((error as DriverError).code))) throw error
         }
-      }),
+      }
+    },
     backup: () =>
       Promise.reject(new AuthError('BAD_REQUEST', 'backup is for SQLite. Back up PostgreSQL with pg_dump.')),
     close: () => pool.end(),
@@ -80,7 +93,9 @@ function runner(client: PoolClient, mayPrepare: boolean | undefined, timeoutMs =
     all: async (statement) => (await query(statement)).rows,
     run: async (statement) => (await query(statement)).rowCount ?? 0,
     async lock(name) {
-      await query({ sql: 'select pg_advisory_xact_lock(hashtextextended($1, 4361))', parameters: [name] })
+      const { sql, parameters } =
+        typeof name === 'string' ? { sql: 'select $1::text as name', parameters: [name] } : name
+      await query({ sql: `select pg_advisory_xact_lock(hashtextextended(name, 4361)) from (${sql}) names`, parameters })
     },
   }
 }

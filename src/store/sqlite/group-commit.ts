@@ -4,6 +4,7 @@ import type { Connection, Transaction } from '../database.ts'
 
 interface Job {
   work(transaction: Transaction): Promise<unknown>
+  isLong: boolean
   resolve(result: unknown): void
   reject(error: unknown): void
 }
@@ -103,7 +104,9 @@ export function groupCommit(
   async function drain(): Promise<void> {
     do {
       await gather()
-      const group = queue.splice(0, MAX_GROUP)
+      // A long job runs alone, so that no other's failure makes it start again.
+      const firstLong = queue.findIndex(({ isLong }) => isLong)
+      const group = queue.splice(0, Math.min(MAX_GROUP, firstLong < 0 ? MAX_GROUP : firstLong || 1))
       await runGroup(group).catch((error: unknown) => {
         for (const job of group) job.reject(error)
       })
@@ -112,10 +115,10 @@ export function groupCommit(
   }
 
   return {
-    write: (work) =>
+    write: (work, { isLong = false } = {}) =>
       new Promise((resolve, reject) => {
         if (queue.length >= MAX_WAITING) return reject(new Error('Too many writes are waiting.'))
-        queue.push({ work, resolve, reject })
+        queue.push({ work, isLong, resolve, reject })
         draining ??= drain()
       }),
     idle: async () => draining,

@@ -1,16 +1,8 @@
-import { appendFileSync, existsSync, mkdirSync, renameSync, rmSync } from 'node:fs'
-import { dirname } from 'node:path'
-import { setTimeout } from 'node:timers/promises'
-import type { Statement as Prepared, Database as Sqlite } from 'better-sqlite3'
-import { SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler, sql } from 'kysely'
 import type { Store } from '../../engine/core/store/store.ts'
 import { AuthError } from '../../errors.ts'
-import type { Connection, Statement, Transaction } from '../database.ts'
 import { checkSqlitePath } from '../location.ts'
 import { sqlStore } from '../sql-store.ts'
-import { explain, loadAddon } from './faults.ts'
-import { groupCommit } from './group-commit.ts'
-import { groupRead } from './group-read.ts'
+import { sqliteDriver } from './driver.ts'
 
 /**
  * A store in one SQLite file. The file and its folder are made, and migrated, on first use.
@@ -21,103 +13,5 @@ import { groupRead } from './group-read.ts'
 export function sqliteStore(path: string): Store {
   const rule = checkSqlitePath(path)
   if (rule) throw new AuthError('INVALID_CONFIGURATION', `sqliteStore ${rule}.`)
-  return sqlStore({
-    name: 'sqlite',
-    location: path,
-    dialect: {
-      createAdapter: () => new SqliteAdapter(),
-      createIntrospector: (db) => new SqliteIntrospector(db),
-      createQueryCompiler: () => new SqliteQueryCompiler(),
-    },
-    exists: () => existsSync(path),
-    among: (column, values) =>
-      sql<boolean>`${sql.ref(column)} in (select value from json_each(${JSON.stringify(values)}))`,
-    connect: () => connect(path),
-    explain,
-    isMissingTable: ({ message = '' }) => message.startsWith('no such table'),
-  })
-}
-
-async function connect(path: string): Promise<Connection> {
-  const Database = await loadAddon()
-  const isInMemory = path === ':memory:'
-  if (!isInMemory) createPrivateFile(path)
-  const writer = new Database(path)
-  try {
-    await configure(writer)
-  } catch (error) {
-    writer.close()
-    throw error
-  }
-  // Reads have their own connection, so that they never see a write that is not yet committed.
-  const reader = isInMemory ? writer : new Database(path, { readonly: true })
-  const { write, idle } = groupCommit(writer, runner(writer))
-  return {
-    all: groupRead(reader, runner(reader)),
-    write,
-    backup: (target) => backUp(reader, target),
-    async close() {
-      await idle()
-      reader.close()
-      writer.close()
-    },
-  }
-}
-
-async function configure(sqlite: Sqlite): Promise<void> {
-  // Two processes that switch a new file to WAL together are refused at once, whatever the busy time-out.
-  for (let triesLeft = 50; ; triesLeft--) {
-    try {
-      sqlite.pragma('journal_mode = wal')
-      break
-    } catch (error) {
-      if ((error as { code?: string }).code !== 'SQLITE_BUSY' || triesLeft === 0) throw error
-      await setTimeout(20)
-    }
-  }
-  for (const pragma of ['synchronous = full', 'foreign_keys = on', 'temp_store = memory']) sqlite.pragma(pragma)
-  // Checkpoints at 32 MB, not 4, write each busy page back far fewer times.
-  sqlite.pragma('wal_autocheckpoint = 8000')
-  // The writer's cache would otherwise fill 16 MB with pages that were appended and are never read again.
-  sqlite.pragma('cache_size = -4000')
-  sqlite.prepare('select 1 from sqlite_schema').get()
-  sqlite.pragma('busy_timeout = 0')
-}
-
-function runner(sqlite: Sqlite): Transaction {
-  const cache = new Map<string, Prepared<unknown[]>>()
-  const prepared = ({ sql }: Statement<unknown>): Prepared<unknown[]> => {
-    let statement = cache.get(sql)
-    if (!statement) {
-      statement = sqlite.prepare(sql)
-      cache.set(sql, statement)
-    }
-    return statement
-  }
-  return {
-    all: <Row>(statement: Statement<Row>) => prepared(statement).all(statement.parameters) as Row[],
-    run: (statement) => prepared(statement).run(statement.parameters).changes,
-    // SQLite has one writer at a time.
-    lock: () => undefined,
-  }
-}
-
-function createPrivateFile(path: string): void {
-  mkdirSync(dirname(path), { recursive: true, mode: 0o700 })
-  // Closing a file drops every lock that this process has on it, so one that exists is left alone.
-  if (!existsSync(path)) appendFileSync(path, '', { mode: 0o600 })
-}
-
-async function backUp(sqlite: Sqlite, target: string): Promise<void> {
-  if (existsSync(target)) throw new AuthError('BAD_REQUEST', `${target} already exists, and a backup never overwrites.`)
-  // Only a whole backup gets the name.
-  const partial = `${target}.${crypto.randomUUID()}.partial`
-  try {
-    createPrivateFile(partial)
-    // Copied in one step, from one snapshot: a copy in several starts over each time another process writes.
-    await sqlite.backup(partial, { progress: () => 0x7fffffff })
-    renameSync(partial, target)
-  } finally {
-    rmSync(partial, { force: true })
-  }
+  return sqlStore(sqliteDriver(path))
 }

@@ -1,3 +1,5 @@
+import type { Stamp } from './audit.ts'
+
 export interface KeyRecord {
   id: string
   publicJwk: string
@@ -12,5 +14,5 @@ export interface KeyOperations {
   listKeys(): Promise<KeyRecord[]>
   addKey(key: KeyRecord): Promise<void>
   /** Retires every other key, and deletes those retired up to `deleteUpTo`. */
-  rotateKeys(key: KeyRecord, deleteUpTo: number): Promise<void>
+  rotateKeys(key: KeyRecord, deleteUpTo: number, stamp: Stamp): Promise<void>
 }

@@ -1,10 +1,12 @@
 // What the engine asks of a database. Times are milliseconds since 1970. Each write is one durable transaction.
 import { AuthError } from '../../../errors.ts'
+import type { AdminKeyOperations } from './admin-keys.ts'
 import type { AttemptOperations } from './attempts.ts'
 import type { AuditOperations } from './audit.ts'
 import type { HandoffOperations } from './handoffs.ts'
 import type { KeyOperations } from './keys.ts'
 import type { LinkOperations } from './links.ts'
+import type { OutboxOperations } from './outbox.ts'
 import type { PruneOperations } from './prune.ts'
 import type { SessionOperations } from './sessions.ts'
 import type { UserOperations } from './users.ts'
@@ -18,11 +20,13 @@ export interface Inspection {
 }
 
 export interface StoreOperations
-  extends AttemptOperations,
+  extends AdminKeyOperations,
+    AttemptOperations,
     AuditOperations,
     HandoffOperations,
     KeyOperations,
     LinkOperations,
+    OutboxOperations,
     PruneOperations,
     SessionOperations,
     UserOperations {

@@ -2,36 +2,26 @@ import type { Chains } from '../../chain/chains.ts'
 import { AuthError } from '../../errors.ts'
 import { parseAccount } from '../../message/account.ts'
 import { parseMessage } from '../../message/parse.ts'
-import { paged } from '../../util/paged.ts'
 import { findProof } from '../../verify/prove.ts'
-import { toTime } from '../core/public-shapes.ts'
-import type { AuditRecord } from '../core/store/audit.ts'
-import type { StoreOperations } from '../core/store/store.ts'
-
-export interface AuditEntry extends Omit<AuditRecord, 'at'> {
-  at: string
-}
+import type { AuditEntry } from '../core/public-shapes.ts'
 
 export interface AuditReport {
   verified: number
   /** Contract signatures whose chain has no endpoint, or whose endpoint cannot answer for that block. */
   unverifiable: number
+  /** Signed rows whose message and signature were blanked when their user was erased. */
+  erased: number
   /** `row` counts from 1, in the order given. */
   mismatches: { row: number; reason: string }[]
 }
 
 const NO_CHAINS: Chains = new Map()
 
-export async function* exportAudit(store: StoreOperations): AsyncIterable<AuditEntry> {
-  const rows = paged<AuditRecord>(({ after = 0, first }) => store.listAudit(after, first))
-  for await (const row of rows) yield { ...row, at: toTime(row.at) }
-}
-
 export async function verifyAudit(
   entries: AsyncIterable<unknown> | Iterable<unknown>,
   chains: Chains,
 ): Promise<AuditReport> {
-  const report: AuditReport = { verified: 0, unverifiable: 0, mismatches: [] }
+  const report: AuditReport = { verified: 0, unverifiable: 0, erased: 0, mismatches: [] }
   let row = 0
   for await (const entry of entries) {
     row++
@@ -50,10 +40,11 @@ export async function verifyAudit(
 async function verifyEntry(
   entry: Partial<AuditEntry> | null,
   chains: Chains,
-): Promise<'verified' | 'unverifiable' | 'unsigned'> {
+): Promise<'verified' | 'unverifiable' | 'erased' | 'unsigned'> {
   if (typeof entry?.event !== 'string') throw mismatch('This is not an audit row.')
   const { event, message, signature, blockNumber } = entry
   if (event !== 'sign_in' && event !== 'account_linked' && message == null) return 'unsigned'
+  if (entry.erasedAt && (message ?? signature ?? entry.account) == null) return 'erased'
   if (typeof message !== 'string' || typeof signature !== 'string')
     throw mismatch('The message or signature is missing.')
 

@@ -1,0 +1,34 @@
+// Who can get in, in plain words, for the log, `doctor` and the console.
+import { describeLack } from '../../access/evaluate.ts'
+import { AuthError } from '../../errors.ts'
+import type { Engine } from '../core/engine.ts'
+import type { AccountRecord } from '../core/store/users.ts'
+import { admit } from '../sign-in/admit.ts'
+
+export function describeAdmission({ config, rules }: Engine): string {
+  const who = config.signupEnabled ? 'Any wallet' : 'Only a registered user or an admin'
+  const condition = rules?.required === undefined ? undefined : rules.roles.get(rules.required)
+  if (!condition)
+    return `${who} can sign in: sign-up is ${config.signupEnabled ? 'open' : 'closed'}, and no role is required.`
+  const takes = describeLack(condition, { accounts: [], holds: () => false })
+  return `${who} can sign in if it has the role "${rules?.required}", which takes ${takes}, or a grant.`
+}
+
+export function findAdmissionWarnings({ config, rules }: Engine): string[] {
+  if (config.signupEnabled || rules?.required === undefined) return []
+  return [
+    `The role "${rules.required}" is required, but sign-up is closed, so those who have it are refused unless they are ` +
+      'registered. Set AUTH_SIGNUP_ENABLED=true to let the role alone decide.',
+  ]
+}
+
+/** Why a sign-in by this account would be refused right now, if it would. */
+export async function findRefusal(engine: Engine, account: AccountRecord): Promise<string | undefined> {
+  try {
+    await admit(engine, account)
+    return undefined
+  } catch (error) {
+    if (!(error instanceof AuthError)) throw error
+    return `${account.account} would still be refused. ${error.code === 'USER_DISABLED' ? 'It is banned.' : error.message}`
+  }
+}

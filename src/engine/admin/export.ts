@@ -1,0 +1,24 @@
+import { paged } from '../../util/paged.ts'
+import { toTime } from '../core/public-shapes.ts'
+import type { UserRecord } from '../core/store/users.ts'
+import type { Operator } from './operator.ts'
+
+// A spreadsheet runs a cell that starts with one of these as a formula, and takes one after an apostrophe for text.
+const FORMULA = /^'*[=+\-@＝＋－＠]/
+
+/** The lines of a CSV file that `importUsers` reads: one for each account. */
+export async function* exportUsers({ engine }: Operator): AsyncIterable<string> {
+  yield 'account,name,email,roles,disabled,id,created\n'
+  for await (const user of paged<UserRecord>((page) => engine.store.listUsers(page))) {
+    const cells = [toCell(user.name), toCell(user.email), user.grantedRoles.join(' '), user.disabledAt !== null]
+    for (const { account } of user.accounts) yield `${[account, ...cells, user.id, toTime(user.createdAt)].join()}\n`
+  }
+}
+
+function toCell(text: string | null): string {
+  return text === null ? '' : `"${FORMULA.test(text) ? "'" : ''}${text.replaceAll('"', '""')}"`
+}
+
+export function unguardCell(cell: string): string {
+  return cell.startsWith("'") && FORMULA.test(cell) ? cell.slice(1) : cell
+}

@@ -1,0 +1,123 @@
+// Here `name` is an account or a user's id.
+import { AuthError, quote } from '../../errors.ts'
+import type { User } from '../../identity.ts'
+import { parseAccount } from '../../message/account.ts'
+import { isId } from '../../util/id.ts'
+import type { Engine } from '../core/engine.ts'
+import { readInput } from '../core/inputs.ts'
+import { toOptionalTime, toTime, toUser } from '../core/public-shapes.ts'
+import type { Owner, UserChanges, UserKey, UserRecord } from '../core/store/users.ts'
+import { type Operator, stampOf } from './operator.ts'
+
+/** An account that is banned and has no user is shown as one, with the account for its `id`. */
+export interface ManagedUser extends User {
+  /** The granted ones. Those from rules are in the user's sessions. */
+  roles: string[]
+  disabledAt: string | null
+}
+
+export async function searchUsers({ engine }: Operator, input: unknown): Promise<ManagedUser[]> {
+  const { q, role, order, first, after } = readInput('userSearch', input)
+  if (q && isId(q)) {
+    const user = after ? undefined : await engine.store.findUser(q)
+    return user && (!role || user.grantedRoles.includes(role)) ? [toManagedUser(user)] : []
+  }
+  const users = await engine.store.listUsers({
+    // Of a whole account, the address is what is indexed.
+    prefix: q?.replace(/^(?:eth|\w+:\w+):(?=\w)/, ''),
+    grantedRole: role ?? undefined,
+    isNewestFirst: order === 'newest',
+    first: first ?? 100,
+    after: after ?? undefined,
+  })
+  return users.map(toManagedUser)
+}
+
+export async function getUser({ engine }: Operator, name: string): Promise<ManagedUser> {
+  const key = toKey(name)
+  const owner = await findOwner(engine, key)
+  if (!owner.user && owner.bannedAt === null) throw noSuchUser(name)
+  return show(engine, key, owner)
+}
+
+export async function addUser(operator: Operator, input: unknown): Promise<ManagedUser> {
+  const { account, roles } = readInput('newUser', input)
+  return toManagedUser(await operator.engine.store.addUser(parseAccount(account), roles ?? [], stampOf(operator)))
+}
+
+export async function updateUser(operator: Operator, name: string, input: unknown): Promise<ManagedUser> {
+  const { disabled, roles } = readInput('userChanges', input)
+  // Only a ban or a grant can be for an account of which nothing is known.
+  if (!disabled && !roles?.length) await getUser(operator, name)
+  return change(operator, name, { isDisabled: disabled ?? undefined, regrant: roles ? () => roles : undefined })
+}
+
+export async function grantRole(operator: Operator, name: string, input: unknown): Promise<ManagedUser> {
+  const { role } = readInput('role', input)
+  return change(operator, name, { regrant: (roles) => [...roles, role] })
+}
+
+export async function ungrantRole(operator: Operator, name: string, input: unknown): Promise<ManagedUser> {
+  const { role } = readInput('role', input)
+  function regrant(roles: string[]): string[] {
+    // A misspelt name must not pass for success.
+    if (!roles.includes(role))
+      throw new AuthError('NOT_FOUND', `${quote(name)} has not been granted the role "${role}".`)
+    return roles.filter((other) => other !== role)
+  }
+  return change(operator, name, { regrant })
+}
+
+export async function deleteUser(operator: Operator, name: string, input: unknown): Promise<ManagedUser> {
+  const { engine } = operator
+  const { erase } = readInput('deletion', input)
+  const key = toKey(name)
+  const owner = await findOwner(engine, key)
+  if (erase ? !(await engine.store.eraseUser(key, stampOf(operator))) : !owner.user) throw noSuchUser(name)
+  if (!erase && owner.user) await engine.store.deleteUser(owner.user.id, stampOf(operator))
+  return show(engine, key, owner)
+}
+
+export async function findUserId(engine: Engine, name: string): Promise<string> {
+  const { user } = await findOwner(engine, toKey(name))
+  if (!user) throw noSuchUser(name)
+  return user.id
+}
+
+export function toManagedUser(user: UserRecord): ManagedUser {
+  return { ...toUser(user), roles: user.grantedRoles, disabledAt: toOptionalTime(user.disabledAt) }
+}
+
+async function change(operator: Operator, name: string, changes: UserChanges): Promise<ManagedUser> {
+  const { engine } = operator
+  const key = toKey(name)
+  const owner = await engine.store.changeUser(key, changes, stampOf(operator))
+  if ('id' in key && !owner.user) throw noSuchUser(name)
+  return show(engine, key, owner)
+}
+
+function toKey(name: string): UserKey {
+  return isId(name) ? { id: name } : parseAccount(name)
+}
+
+async function findOwner({ store }: Engine, key: UserKey): Promise<Owner> {
+  return 'id' in key ? { user: await store.findUser(key.id), bannedAt: null } : store.findOwner(key.account)
+}
+
+function show({ config }: Engine, key: UserKey, { user, bannedAt }: Owner): ManagedUser {
+  if (user) return toManagedUser({ ...user, disabledAt: user.disabledAt ?? bannedAt })
+  return {
+    id: 'id' in key ? key.id : key.account,
+    name: null,
+    email: null,
+    ensName: null,
+    accounts: 'id' in key ? [] : [{ account: key.account, address: key.address }],
+    createdAt: toTime(bannedAt ?? config.now()),
+    roles: [],
+    disabledAt: toOptionalTime(bannedAt),
+  }
+}
+
+function noSuchUser(name: string): AuthError {
+  return new AuthError('NOT_FOUND', `There is no user ${quote(name)}.`)
+}

@@ -1,0 +1,131 @@
+import * as z from 'zod'
+import { findRefusal } from '../../../engine/admin/admission.ts'
+import { type ImportRequest, importUsers, MAX_IMPORT_BYTES } from '../../../engine/admin/import/import.ts'
+import { revokeSessions, searchSessions } from '../../../engine/admin/sessions.ts'
+import {
+  addUser,
+  deleteUser,
+  getUser,
+  grantRole,
+  searchUsers,
+  ungrantRole,
+  updateUser,
+} from '../../../engine/admin/users.ts'
+import type { AccountRecord } from '../../../engine/core/store/users.ts'
+import { readBytes } from '../../body.ts'
+import { defineRoute } from '../define.ts'
+import { listedSession, nothing, text, time, user } from '../replies.ts'
+
+const managedUser = user.extend({ roles: z.array(text), disabledAt: time.nullable() })
+const oneUser = z.object({ user: managedUser })
+const importResult = z.object({
+  added: z.int(),
+  updated: z.int(),
+  unchanged: z.int(),
+  repeated: z.int(),
+  sample: z.array(z.object({ account: text, name: text.nullable(), email: text.nullable(), roles: z.array(text) })),
+})
+
+export const ADMIN_USER_ROUTES = [
+  defineRoute({
+    method: 'GET',
+    path: '/admin/users',
+    summary: 'Search users',
+    caller: 'admin',
+    query: 'userSearch',
+    reply: z.object({ users: z.array(managedUser) }),
+    run: async ({ actor, input }) => ({ users: await searchUsers(actor, input) }),
+  }),
+  defineRoute({
+    method: 'POST',
+    path: '/admin/users',
+    summary: 'Register an account',
+    caller: 'admin',
+    body: 'newUser',
+    reply: oneUser.extend({ warning: text.optional().describe('Why it would still be refused.') }),
+    async run({ engine, actor, input }) {
+      const added = await addUser(actor, input)
+      return { user: added, warning: await findRefusal(engine, added.accounts[0] as AccountRecord) }
+    },
+  }),
+  defineRoute({
+    method: 'GET',
+    path: '/admin/users/:user',
+    summary: 'One user, by id or account',
+    caller: 'admin',
+    reply: oneUser,
+    run: async ({ actor, parameter }) => ({ user: await getUser(actor, parameter) }),
+  }),
+  defineRoute({
+    method: 'PATCH',
+    path: '/admin/users/:user',
+    summary: 'Ban a user, lift a ban, or set the granted roles',
+    caller: 'admin',
+    body: 'userChanges',
+    reply: oneUser,
+    run: async ({ actor, parameter, input }) => ({ user: await updateUser(actor, parameter, input) }),
+  }),
+  defineRoute({
+    method: 'DELETE',
+    path: '/admin/users/:user',
+    summary: 'Delete or erase a user',
+    caller: 'admin',
+    query: 'deletion',
+    reply: oneUser,
+    run: async ({ actor, parameter, input }) => ({ user: await deleteUser(actor, parameter, input) }),
+  }),
+  defineRoute({
+    method: 'POST',
+    path: '/admin/users/:user/roles',
+    summary: 'Grant one role',
+    caller: 'admin',
+    body: 'role',
+    reply: oneUser,
+    run: async ({ actor, parameter, input }) => ({ user: await grantRole(actor, parameter, input) }),
+  }),
+  defineRoute({
+    method: 'DELETE',
+    path: '/admin/users/:user/roles',
+    summary: 'Take back one granted role',
+    caller: 'admin',
+    query: 'role',
+    reply: oneUser,
+    run: async ({ actor, parameter, input }) => ({ user: await ungrantRole(actor, parameter, input) }),
+  }),
+  defineRoute({
+    method: 'DELETE',
+    path: '/admin/users/:user/sessions',
+    summary: "End all of a user's sessions",
+    caller: 'admin',
+    reply: nothing,
+    run: ({ actor, parameter }) => revokeSessions(actor, { user: parameter }).then(() => ({})),
+  }),
+  defineRoute({
+    method: 'POST',
+    path: '/admin/imports',
+    summary: 'Import a CSV file or a list of addresses',
+    caller: 'admin',
+    query: 'importOptions',
+    takesFile: true,
+    reply: importResult,
+    run: async ({ actor, exchange, input }) =>
+      importUsers(actor, await readBytes(exchange.request, MAX_IMPORT_BYTES), input as ImportRequest),
+  }),
+  defineRoute({
+    method: 'GET',
+    path: '/admin/sessions',
+    summary: 'List sessions',
+    caller: 'admin',
+    query: 'sessionSearch',
+    reply: z.object({ sessions: z.array(listedSession) }),
+    run: async ({ actor, input }) => ({ sessions: await searchSessions(actor, input) }),
+  }),
+  defineRoute({
+    method: 'DELETE',
+    path: '/admin/sessions/:id',
+    summary: 'End a session',
+    caller: 'admin',
+    reply: nothing,
+    run: ({ actor, parameter }) => revokeSessions(actor, { id: parameter }).then(() => ({})),
+  }),
+]

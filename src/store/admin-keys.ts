@@ -1,0 +1,28 @@
+import type { AdminKeyOperations } from '../engine/core/store/admin-keys.ts'
+import { compile, type Database } from './database.ts'
+import type { Queries } from './queries.ts'
+
+export function adminKeyOperations({ sql, all, write }: Database, queries: Queries): AdminKeyOperations {
+  const live = sql.selectFrom('walletgate_admin_keys').selectAll().where('revokedAt', 'is', null)
+  return {
+    findAdminKey: async (keyHash) => (await all(compile(live.where('keyHash', '=', keyHash))))[0],
+    listAdminKeys: async () => all(compile(live.orderBy('id'))),
+
+    addAdminKey: (key, stamp) =>
+      write(async (transaction) => {
+        await transaction.run(compile(sql.insertInto('walletgate_admin_keys').values(key)))
+        await queries.audit(transaction, { ...stamp, event: 'admin_key_created', detail: key.id })
+      }),
+
+    revokeAdminKey: (id, stamp) =>
+      write(async (transaction) => {
+        const revoke = sql
+          .updateTable('walletgate_admin_keys')
+          .set({ revokedAt: stamp.at })
+          .where('revokedAt', 'is', null)
+        if ((await transaction.run(compile(revoke.where('id', '=', id)))) === 0) return false
+        await queries.audit(transaction, { ...stamp, event: 'admin_key_revoked', detail: id })
+        return true
+      }),
+  }
+}

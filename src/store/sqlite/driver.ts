@@ -1,0 +1,31 @@
+import { existsSync } from 'node:fs'
+import { SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler, sql } from 'kysely'
+import type { Driver, Idioms } from '../database.ts'
+import { connect } from './connection.ts'
+import { explain } from './faults.ts'
+
+const idioms: Idioms = {
+  among: (column, values) =>
+    sql<boolean>`${sql.ref(column)} in (select value from json_each(${JSON.stringify(values)}))`,
+  selectRows: (_, columns, rows) =>
+    sql`select ${sql.join(columns.map((name) => sql`value ->> ${sql.lit(name)}`))} from jsonb_each(${JSON.stringify(rows)})`,
+  lowered: (text) => sql<string>`lower(${text})`,
+  lastAuditId: sql<number>`last_insert_rowid()`,
+}
+
+export function sqliteDriver(path: string): Driver {
+  return {
+    name: 'sqlite',
+    location: path,
+    dialect: {
+      createAdapter: () => new SqliteAdapter(),
+      createIntrospector: (db) => new SqliteIntrospector(db),
+      createQueryCompiler: () => new SqliteQueryCompiler(),
+    },
+    idioms,
+    exists: () => existsSync(path),
+    connect: () => connect(path),
+    explain,
+    isMissingTable: ({ message = '' }) => message.startsWith('no such table'),
+  }
+}

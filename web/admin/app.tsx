@@ -1,0 +1,82 @@
+import { type ReactElement, useEffect, useState } from 'react'
+import type { Identity } from '../../src/identity.ts'
+import { useSession, useWalletgate } from '../../src/react/context.tsx'
+import { Mark, View } from '../../src/react/ui/parts.tsx'
+import { SignInCard } from '../shared/sign-in.tsx'
+import { config, Header, Loading, Step, setTitle } from '../shared/site.tsx'
+import { useAdminAccess } from '../shared/use-admin-access.ts'
+import { Audit } from './audit.tsx'
+import { Deliveries } from './deliveries.tsx'
+import { Import } from './import.tsx'
+import { Keys } from './keys.tsx'
+import { Overview } from './overview.tsx'
+import { UserDetail } from './user.tsx'
+import { Users } from './users.tsx'
+
+const TABS = [
+  { path: '', name: 'Overview', Page: Overview },
+  { path: 'users', name: 'Users', Page: Users },
+  { path: 'import', name: 'Import', Page: Import },
+  { path: 'audit', name: 'Audit trail', Page: Audit },
+  { path: 'webhooks', name: 'Webhooks', Page: Deliveries },
+  { path: 'keys', name: 'Admin keys', Page: Keys },
+] as const
+
+export function App(): ReactElement {
+  const { status } = useWalletgate()
+  const identity = useSession()
+  if (status === 'loading') return <Loading />
+  if (identity) return <Gate key={identity.session.id} identity={identity} />
+  return (
+    <Step>
+      <SignInCard purpose="open the admin console" offersHandoff={false} />
+    </Step>
+  )
+}
+
+function Gate({ identity }: { identity: Identity }): ReactElement {
+  const { signOut } = useWalletgate()
+  const access = useAdminAccess()
+  if (!access) return <Loading />
+  if (access.refusal === null) return <Console identity={identity} />
+  return (
+    <Step>
+      <View title="This is for admins" hint={<span role="alert">{access.refusal}</span>} mark={<Mark icon="lock" />}>
+        <div className="stack">
+          <a className="button" href={`${config.pathPrefix}/`}>
+            Go to your account
+          </a>
+          <button type="button" onClick={signOut}>
+            Sign out
+          </button>
+        </div>
+      </View>
+    </Step>
+  )
+}
+
+function Console({ identity }: { identity: Identity }): ReactElement {
+  const [hash, setHash] = useState(location.hash)
+  useEffect(() => {
+    const follow = (): void => setHash(location.hash)
+    addEventListener('hashchange', follow)
+    return () => removeEventListener('hashchange', follow)
+  }, [])
+  const [, section, user] = /^#\/(\w+)(?:\/([\w:-]+)$)?/.exec(hash) ?? []
+  const current = TABS.find(({ path }) => path === section) ?? TABS[0]
+  useEffect(() => setTitle(`${current.name} · Admin`), [current])
+
+  return (
+    <div className="console">
+      <Header identity={identity} />
+      <nav aria-label="Console">
+        {TABS.map(({ path, name }) => (
+          <a key={path} href={`#/${path}`} aria-current={path === current.path ? 'page' : undefined}>
+            {name}
+          </a>
+        ))}
+      </nav>
+      <main>{user && section === 'users' ? <UserDetail key={user} name={user} /> : <current.Page />}</main>
+    </div>
+  )
+}

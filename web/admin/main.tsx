@@ -1,0 +1,5 @@
+import { mount } from '../shared/site.tsx'
+import { App } from './app.tsx'
+import './admin.css'
+
+mount(<App />)

@@ -1,0 +1,46 @@
+import type { ReactElement } from 'react'
+import type { Stats } from '../../src/engine/admin/activity.ts'
+import { Waiting } from '../../src/react/ui/parts.tsx'
+import { LoadFailure, Section } from '../shared/parts.tsx'
+import { useReply } from '../shared/use-reply.ts'
+import { Chart } from './chart.tsx'
+import { formatCount, Title } from './parts.tsx'
+
+export function Overview(): ReactElement {
+  const stats = useReply<Stats>('/admin/stats')
+  return (
+    <>
+      <Title>Overview</Title>
+      <LoadFailure of={stats} />
+      {stats.reply ? <Figures stats={stats.reply} /> : !stats.error && <Waiting>Loading…</Waiting>}
+    </>
+  )
+}
+
+function Figures({ stats: { users, days, admission, warnings, roles } }: { stats: Stats }): ReactElement {
+  const total = (field: 'signIns' | 'newUsers'): number => days.reduce((sum, day) => sum + day[field], 0)
+  const figures = { Users: users, 'Sign-ins in 30 days': total('signIns'), 'New in 30 days': total('newUsers') }
+  return (
+    <>
+      <ul className="figures">
+        {Object.entries(figures).map(([name, count]) => (
+          <li key={name} className="card">
+            <span className="muted">{name}</span>
+            <strong>{formatCount(count)}</strong>
+          </li>
+        ))}
+      </ul>
+      <Section title="Activity" about="Each day, by UTC.">
+        <Chart days={days} />
+      </Section>
+      <Section title="Who can get in" about={admission}>
+        {warnings.map((warning) => (
+          <p key={warning} className="note">
+            {warning}
+          </p>
+        ))}
+        {roles.length > 0 && <p className="muted">The roles file defines {roles.join(', ')}.</p>}
+      </Section>
+    </>
+  )
+}
