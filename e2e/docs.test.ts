@@ -10,6 +10,9 @@ const read = (path) => readFileSync(path, 'utf8')
 const RUN_ELSEWHERE = {
   'docs/access.md json': 'src/access/rules.test.ts',
   'docs/access.md ini': 'e2e/proxies.test.ts',
+  'docs/oidc.md json': 'e2e/oidc-apps.test.ts',
+  'docs/oidc.md sh': 'e2e/oidc-apps.test.ts',
+  'docs/oidc.md apache': 'e2e/oidc-apps.test.ts',
   'README.md sh': 'e2e/slow/clone.test.ts',
   'docs/walkthrough.md sh': 'e2e/walkthrough.test.ts',
   'docs/walkthrough.md js': 'e2e/walkthrough.test.ts',

@@ -21,6 +21,7 @@ const ORDER = [
   'store',
   'http',
   'graphql',
+  'oidc',
   'client',
   'react',
   'integrations',
@@ -29,7 +30,7 @@ const ORDER = [
   'index.ts',
 ]
 const IN_BROWSER = ['errors.ts', 'identity.ts', 'util', 'message', 'client', 'react']
-const ON_NODE = /^(store|server|cli)\/|\.node\.ts$|^integrations\/(express|next|node-http)\.ts$/
+const ON_NODE = /^(store|oidc|server|cli)\/|\.node\.ts$|^integrations\/(express|next|node-http)\.ts$/
 
 const layerOf = (path) => /^(?:engine\/)?[^/]+/.exec(path)[0]
 const files = readdirSync('src', { recursive: true })

@@ -3,7 +3,7 @@ import { readdirSync, writeFileSync } from 'node:fs'
 import { basename } from 'node:path'
 import { build } from 'esbuild'
 
-const PAGES = { page: 'web/page/main.tsx', admin: 'web/admin/main.tsx' }
+const PAGES = { page: 'web/page/main.tsx', admin: 'web/admin/main.tsx', oidc: 'web/oidc/main.tsx' }
 const ICON = 'web/icon.svg'
 
 // The components carry their style as text, so that an app imports no CSS. The pages' policy wants it in a file.

@@ -11,22 +11,28 @@ const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc')
 execFileSync(process.execPath, [tsc, '--project', 'tsconfig.build.json'], { stdio: 'inherit' })
 
 const common = { bundle: true, format: 'esm', metafile: true, legalComments: 'none', logLevel: 'warning' }
+const forNode = {
+  ...common,
+  outdir: 'dist/bin',
+  platform: 'node',
+  target: 'node20',
+  mainFields: ['module', 'main'],
+  // The CommonJS packages in the bundle call `require` for Node's own modules.
+  banner: {
+    js: "import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);",
+  },
+}
 const bundles = await Promise.all([
   // Loading a few files in place of a thousand is most of what makes the server start quickly.
   build({
-    ...common,
+    ...forNode,
     entryPoints: { walletgate: 'src/cli/main.ts' },
-    outdir: 'dist/bin',
-    platform: 'node',
-    target: 'node20',
     splitting: true,
-    external: ['better-sqlite3', 'pg'],
-    mainFields: ['module', 'main'],
-    // The CommonJS packages in the bundle call `require` for Node's own modules.
-    banner: {
-      js: "import { createRequire as __createRequire } from 'node:module'; const require = __createRequire(import.meta.url);",
-    },
+    external: ['better-sqlite3', 'pg', './oidc-provider.js'],
+    alias: { 'oidc-provider': './oidc-provider.js' },
   }),
+  // It goes by the names of its classes, and keeping names would slow the rest.
+  build({ ...forNode, entryPoints: { 'oidc-provider': 'oidc-provider' }, keepNames: true }),
   buildPages(common),
 ])
 chmodSync('dist/bin/walletgate.js', 0o755)

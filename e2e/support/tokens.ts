@@ -13,6 +13,7 @@ contract Coin is ERC20("Coin", "COIN") {
 }
 contract Pass is ERC721("Pass", "PASS") {
   function mint(address to, uint256 id) external { _mint(to, id); }
+  function burn(uint256 id) external { _burn(id); }
 }
 contract Items is ERC1155("") {
   function mint(address to, uint256 id, uint256 count) external { _mint(to, id, count, ""); }

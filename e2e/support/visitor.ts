@@ -14,6 +14,7 @@ export function visitor(site: Site, defaultHeaders: Record<string, string> = {})
     const response = await site.fetch(
       new Request(site.origin + path, {
         method,
+        redirect: 'manual',
         headers: { 'content-type': 'application/json', ...(cookie && { cookie }), ...defaultHeaders, ...headers },
         body: typeof body === 'string' || body === undefined ? body : JSON.stringify(body),
       }),

@@ -6,6 +6,7 @@ import { describeError } from '../server/log.ts'
 import { serve } from '../server/serve.ts'
 import { addAdminKeyCommands } from './admin-keys.ts'
 import { addAuditCommands } from './audit.ts'
+import { addClientCommands } from './clients.ts'
 import { doctor } from './doctor/doctor.ts'
 import { inspect } from './inspect.ts'
 import { addMaintenanceCommands } from './maintenance.ts'
@@ -44,6 +45,7 @@ program
 addUserCommands(program)
 addSessionCommands(program)
 addAdminKeyCommands(program)
+addClientCommands(program)
 addAuditCommands(program)
 addMaintenanceCommands(program)
 

@@ -35,7 +35,7 @@ export function addMaintenanceCommands(program: Command): void {
 
   program
     .command('keys')
-    .description('manage the keys that sign access tokens')
+    .description('manage the keys that sign access tokens and OIDC tokens')
     .command('rotate')
     .description('sign with a new key from now on; tokens already issued stay valid')
     .option('--revoke', 'withdraw the old keys too, and with them their tokens')

@@ -20,6 +20,7 @@ import {
   startHandoff,
 } from '../engine/sign-in/handoff.ts'
 import { solveChallenge } from '../engine/sign-in/sign-in.ts'
+import { listApps, revokeApp } from '../engine/users/apps.ts'
 import { createLinkChallenge, linkAccount, unlinkAccount } from '../engine/users/links.ts'
 import { eraseSelf, exportUser } from '../engine/users/own-data.ts'
 import { updateProfile } from '../engine/users/profile.ts'
@@ -63,6 +64,7 @@ export function createResolvers(engine: Engine): Record<'Query' | 'Mutation', Re
       sessions: signedIn(async (actor, page) =>
         (await listSessions(engine, actor, page)).map((session) => showSession(actor, session)),
       ),
+      apps: signedIn((actor) => listApps(engine, actor)),
       exportUser: signedIn((actor) => exportUser(engine, actor)),
       handoff: (_, { id }: { id: string }) => readHandoff(engine, id),
       users: signedIn(async (actor, page) =>
@@ -105,6 +107,7 @@ export function createResolvers(engine: Engine): Record<'Query' | 'Mutation', Re
         showUser(await unlinkAccount(engine, actor, account), actor.session),
       ),
       createAccessToken: signedIn((actor, input) => createAccessToken(engine, actor, input)),
+      revokeApp: signedIn((actor, { id }: { id: string }) => revokeApp(engine, actor, id).then(() => true)),
       deleteUser: signedIn((actor) => eraseSelf(engine, actor).then(() => true)),
       updateUser: signedIn(async (actor, profile) =>
         showUser(await updateProfile(engine, actor, profile), actor.session),

@@ -13,6 +13,8 @@ export const TYPE_DEFS = /* GraphQL */ `
     session: Session
     "Your sessions and API tokens, newest first. Ended ones are included unless live is true."
     sessions(first: Int, after: String, live: Boolean): [Session!]
+    "The apps that you have signed in to through OIDC."
+    apps: [App!]
     "All that is stored about you."
     exportUser: JSON
     handoff(id: String!): HandoffStatus
@@ -40,6 +42,7 @@ export const TYPE_DEFS = /* GraphQL */ `
     revokeOtherSessions: Boolean
     "A field that is left out stays, and null clears it."
     updateUser(name: String, email: String): User
+    revokeApp(id: String!): Boolean
     "Erases you, where the site allows it."
     deleteUser: Boolean
     "A message for another key to sign, to be linked to this user."
@@ -49,6 +52,12 @@ export const TYPE_DEFS = /* GraphQL */ `
     unlinkAccount(account: String!): User
     "A five-minute token that another service can check against the JWKS."
     createAccessToken(audience: String!): AccessToken
+  }
+
+  type App {
+    id: String!
+    name: String!
+    allowedAt: DateTime!
   }
 
   type Handoff {

@@ -2,6 +2,7 @@ import type { Admin } from '../engine/admin/admin.ts'
 import type { Authorize } from '../engine/core/options.ts'
 import type { IssuedChallenge, IssuedNonce } from '../engine/sign-in/attempts.ts'
 import type { HandoffStatus, StartedHandoff } from '../engine/sign-in/handoff.ts'
+import type { App } from '../engine/users/apps.ts'
 import type { UserExport } from '../engine/users/own-data.ts'
 import type { Identity, ListedSession, Session, User } from '../identity.ts'
 import type { RequestContext } from './exchange.ts'
@@ -67,6 +68,8 @@ export interface Auth {
     input: { name: string; allowedOrigins?: string | string[]; expiryDurationSeconds?: number | null },
   ): Promise<{ token: string; session: Session }>
   updateUser(credentials: Credentials, input: { name?: string | null; email?: string | null }): Promise<User>
+  listApps(credentials: Credentials): Promise<App[]>
+  revokeApp(credentials: Credentials, id: string): Promise<void>
   exportUser(credentials: Credentials): Promise<UserExport>
   /** Erases the user, if `userDeletionEnabled` allows it. */
   deleteUser(credentials: Credentials): Promise<void>

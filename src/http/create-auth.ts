@@ -24,6 +24,7 @@ import {
   startHandoff,
 } from '../engine/sign-in/handoff.ts'
 import { signIn, withToken } from '../engine/sign-in/sign-in.ts'
+import { listApps, revokeApp } from '../engine/users/apps.ts'
 import { createLinkChallenge, linkAccount, unlinkAccount } from '../engine/users/links.ts'
 import { eraseSelf, exportUser } from '../engine/users/own-data.ts'
 import { updateProfile } from '../engine/users/profile.ts'
@@ -117,6 +118,8 @@ export function createAuth(options: AuthOptions): Auth {
       return { token, session: toOwnSession(engine, actor, session) }
     },
     updateUser: async (credentials, input) => updateProfile(engine, await changerOf(credentials), input),
+    listApps: async (credentials) => listApps(engine, await actorOf(credentials)),
+    revokeApp: async (credentials, id) => revokeApp(engine, await changerOf(credentials), id),
     exportUser: async (credentials) => exportUser(engine, await actorOf(credentials)),
     deleteUser: async (credentials) => eraseSelf(engine, await changerOf(credentials)),
 

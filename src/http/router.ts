@@ -96,16 +96,22 @@ export function toRefusal({ engine }: HttpContext, error: unknown): AuthError {
   return refusal
 }
 
+/** The same, noted for the log and in the reply's headers. */
+export function noteRefusal(http: HttpContext, exchange: Exchange, error: unknown): AuthError {
+  const refusal = toRefusal(http, error)
+  exchange.code = refusal.code
+  if (refusal.retryAfterSeconds) exchange.headers['retry-after'] = String(refusal.retryAfterSeconds)
+  return refusal
+}
+
 function replyWithError(
   http: HttpContext,
   exchange: Exchange,
   error: unknown,
   describe?: Route['describeError'],
 ): Response {
-  const refusal = toRefusal(http, error)
-  const { code, message, links, status, retryAfterSeconds } = refusal
-  exchange.code = code
-  if (retryAfterSeconds) exchange.headers['retry-after'] = String(retryAfterSeconds)
+  const refusal = noteRefusal(http, exchange, error)
+  const { code, message, links, status } = refusal
   return replyJson(exchange, describe?.(refusal) ?? { error: { code, message, links } }, status)
 }
 

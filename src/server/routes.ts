@@ -8,11 +8,12 @@ import { time } from '../http/rest/replies.ts'
 import { REST_ROUTES } from '../http/rest/table.ts'
 import { jsonRoute, mount, type Route } from '../http/router.ts'
 import { PRESET_ROUTES } from '../integrations/presets/routes.ts'
+import { oidcRoutes } from '../oidc/routes.ts'
 import { describeApi } from './openapi.ts'
 import { consoleRoutes } from './pages/admin.ts'
 import { assetRoute } from './pages/assets.ts'
 import { createPages, type ReplyWithPage } from './pages/html.ts'
-import { signInPageRoute } from './pages/sign-in.ts'
+import { signInConfig, signInPageRoute } from './pages/sign-in.ts'
 import type { Settings } from './settings/settings.ts'
 
 export function serverRoutes(http: HttpContext, settings: Settings): Route[] {
@@ -25,6 +26,17 @@ export function serverRoutes(http: HttpContext, settings: Settings): Route[] {
     ...settings.presets.flatMap((name) => mount(`/compat/${name}`, PRESET_ROUTES[name](http))),
     signInPageRoute(http.engine, replyWithPage),
     ...consoleRoutes(http, replyWithPage),
+    ...oidcRoutes({
+      ...http,
+      emailDomain: settings.oidcEmailDomain,
+      show: (exchange, screen, status) =>
+        replyWithPage(exchange, {
+          title: 'Sign in',
+          name: 'oidc',
+          config: { ...signInConfig(http.engine), screen },
+          status,
+        }),
+    }),
     graphqlRoute(http, settings, replyWithPage),
     jsonRoute('GET', '/openapi.json', async () => (api ??= describeApi(http, documented))),
     assetRoute(settings),

@@ -1,6 +1,6 @@
 import { signupDisabled, userDisabled } from '../engine/core/refusals.ts'
 import type { Attempt, AttemptOperations } from '../engine/core/store/attempts.ts'
-import type { ProofRecord } from '../engine/core/store/sessions.ts'
+import type { ProofRecord, SessionRecord } from '../engine/core/store/sessions.ts'
 import { compile, type Database, pick, prepare } from './database.ts'
 import type { Queries } from './queries.ts'
 
@@ -15,6 +15,15 @@ export function attemptOperations({ sql, all, write }: Database, queries: Querie
   )
   const insertProof = prepare((proof: ProofRecord) =>
     sql.insertInto('walletgate_proofs').values(pick(proof, ['id', 'message', 'signature', 'checkedAt', 'blockNumber'])),
+  )
+  // Otherwise an app that asks for a fresh sign-in would end every other app's tokens.
+  const carryLoginsOver = prepare(({ id, userId, createdAt, expiresAt, tokenHash }: SessionRecord) =>
+    sql
+      .updateTable('walletgate_logins')
+      .set({ sessionId: id, expiresAt })
+      .where('userId', '=', userId)
+      .where('expiresAt', '>', createdAt)
+      .where('sessionId', 'in', sql.selectFrom('walletgate_sessions').select('id').where('tokenHash', '=', tokenHash)),
   )
 
   return {
@@ -56,6 +65,7 @@ export function attemptOperations({ sql, all, write }: Database, queries: Querie
           )
         await queries.insertSession(transaction, session)
         for (const tokenHash of signIn.replacesTokenHashes) {
+          await transaction.run(carryLoginsOver({ ...session, tokenHash }))
           await queries.revoke(transaction, { tokenHash, signInsOnly: true }, at)
         }
         const subject = { userId: user.id, account, sessionId: session.id, detail: signIn.handoffId && 'by hand-off' }

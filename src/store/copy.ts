@@ -36,6 +36,10 @@ const KEYS: Record<Table, string[]> = {
   walletgate_handoffs: ['id'],
   walletgate_keys: ['id'],
   walletgate_admin_keys: ['id'],
+  walletgate_clients: ['id'],
+  walletgate_consents: ['userId', 'clientId'],
+  walletgate_logins: ['id'],
+  walletgate_artifacts: ['idHash'],
   walletgate_audit: ['id'],
   walletgate_outbox: ['id'],
 }

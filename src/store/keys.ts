@@ -1,38 +1,39 @@
-import type { KeyOperations } from '../engine/core/store/keys.ts'
+import type { KeyOperations, KeyPurpose } from '../engine/core/store/keys.ts'
 import { compile, type Database, prepare } from './database.ts'
 import type { Queries } from './queries.ts'
 
 // Each new secret adds a key, and an engine that is given no secret has a new one at every start.
 const MAX_KEYS = 20
 
-export function keyOperations({ sql, all, write }: Database, queries: Queries): KeyOperations {
-  const selectKeys = prepare(() => sql.selectFrom('walletgate_keys').selectAll().orderBy('id', 'desc'))
+export function keyOperations({ sql, all, write, among }: Database, queries: Queries): KeyOperations {
+  const selectKeys = prepare(({ purpose }: { purpose: KeyPurpose }) =>
+    sql.selectFrom('walletgate_keys').selectAll().where('purpose', '=', purpose).orderBy('id', 'desc'),
+  )
   return {
-    listKeys: async () => all(selectKeys({})),
+    listKeys: async (purpose) => all(selectKeys({ purpose })),
 
-    addKey: (key) =>
+    addKey: (key, seen) =>
       write(async (transaction) => {
+        await transaction.lock('keys')
+        const ids = (await transaction.all(selectKeys(key))).map(({ id }) => id)
+        if (ids.some((id) => !seen.some((other) => other.id === id))) return
+        await transaction.run(compile(sql.deleteFrom('walletgate_keys').where(among('id', ids.slice(MAX_KEYS - 1)))))
         await transaction.run(compile(sql.insertInto('walletgate_keys').values(key)))
-        const newest = sql.selectFrom('walletgate_keys').select('id').orderBy('id', 'desc').limit(MAX_KEYS)
-        await transaction.run(compile(sql.deleteFrom('walletgate_keys').where('id', 'not in', newest)))
       }),
 
     rotateKeys: (key, deleteUpTo, stamp) =>
       write(async (transaction) => {
-        const at = key.createdAt
         await transaction.lock('keys')
-        await transaction.run(
-          compile(sql.updateTable('walletgate_keys').set({ retiredAt: at }).where('retiredAt', 'is', null)),
-        )
-        const deleted = await transaction.run(
-          compile(sql.deleteFrom('walletgate_keys').where('retiredAt', '<=', deleteUpTo)),
-        )
+        const retire = sql
+          .updateTable('walletgate_keys')
+          .set({ retiredAt: key.createdAt })
+          .where('retiredAt', 'is', null)
+        await transaction.run(compile(retire.where('purpose', '=', key.purpose)))
+        const withdraw = sql.deleteFrom('walletgate_keys').where('retiredAt', '<=', deleteUpTo)
+        const deleted = await transaction.run(compile(withdraw.where('purpose', '=', key.purpose)))
         await transaction.run(compile(sql.insertInto('walletgate_keys').values(key)))
-        await queries.audit(transaction, {
-          ...stamp,
-          event: 'keys_rotated',
-          detail: `new key ${key.id}, ${deleted} withdrawn`,
-        })
+        const detail = `new ${key.purpose === 'oidc' ? 'OIDC ' : ''}key ${key.id}, ${deleted} withdrawn`
+        await queries.audit(transaction, { ...stamp, event: 'keys_rotated', detail })
       }),
   }
 }

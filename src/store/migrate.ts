@@ -12,8 +12,9 @@ import { initial } from './migrations/001-initial.ts'
 import { proofBlocks } from './migrations/002-proof-blocks.ts'
 import { handoffs } from './migrations/003-handoffs.ts'
 import { operators } from './migrations/004-operators.ts'
+import { oidc } from './migrations/005-oidc.ts'
 
-const MIGRATIONS = [initial, proofBlocks, handoffs, operators]
+const MIGRATIONS = [initial, proofBlocks, handoffs, operators, oidc]
 
 export const LATEST_FORMAT = MIGRATIONS.length
 

@@ -1,6 +1,7 @@
 import { type Compilable, sql as raw } from 'kysely'
 import type { PruneOperations } from '../engine/core/store/prune.ts'
 import { compile, type Database } from './database.ts'
+import { endLogins } from './logouts.ts'
 
 // Small batches let sign-ins through in between.
 const BATCH = 500
@@ -13,11 +14,17 @@ export function pruneOperations({ sql, write }: Database): PruneOperations {
   }
 
   return {
-    async pruneAttempts(now) {
+    async pruneExpired(now) {
       const expired = sql.selectFrom('walletgate_attempts').select('nonce').where('expiresAt', '<=', now)
       await drain(sql.deleteFrom('walletgate_attempts').where('nonce', 'in', expired.limit(BATCH)))
       const handoffs = sql.selectFrom('walletgate_handoffs').select('id').where('expiresAt', '<=', now)
       await drain(sql.deleteFrom('walletgate_handoffs').where('id', 'in', handoffs.limit(BATCH)))
+      const artifacts = sql.selectFrom('walletgate_artifacts').select('idHash').where('expiresAt', '<=', now)
+      await drain(sql.deleteFrom('walletgate_artifacts').where('idHash', 'in', artifacts.limit(BATCH)))
+      await write(async (transaction) => {
+        await transaction.lock('expired logins')
+        await endLogins(sql, transaction, raw`"expiresAt" <= ${now}`, now)
+      })
     },
 
     async pruneSessions(endedBefore) {

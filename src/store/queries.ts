@@ -7,6 +7,7 @@ import { WEBHOOK_RECEIVER } from '../engine/core/store/outbox.ts'
 import type { SessionFilter, SessionRecord } from '../engine/core/store/sessions.ts'
 import type { AccountRecord, Owner, UserKey, UserRecord } from '../engine/core/store/users.ts'
 import { compile, type Database, pick, prepare, type Reader, type Transaction } from './database.ts'
+import { endLogins } from './logouts.ts'
 import type { Tables } from './tables.ts'
 import { foldUsers, GRANTED_ROLES, type UserRow } from './user-rows.ts'
 
@@ -64,7 +65,7 @@ export interface Queries {
   insertUser(transaction: Transaction, id: string, account: AccountRecord, at: number): Promise<UserRecord>
   insertSession(transaction: Transaction, session: SessionRecord): Promise<number> | number
   spendAttempt(transaction: Transaction, nonce: string, at: number): Promise<void>
-  revoke(transaction: Transaction, filter: SessionFilter, at: number): Promise<number> | number
+  revoke(transaction: Transaction, filter: SessionFilter, at: number): Promise<number>
   /** Also queues the event's webhook, if there is to be one, with `extra` added to its data. */
   audit(transaction: Transaction, record: NewAuditRecord, extra?: object): Promise<void>
 }
@@ -183,15 +184,17 @@ export function createQueries({ sql, lastAuditId }: Database, webhooks: WebhookQ
       if ((await transaction.run(deleteAttempt({ nonce, at }))) !== 1) throw nonceMismatch()
     },
 
-    revoke(transaction, filter, at) {
-      let update = sql.updateTable('walletgate_sessions').set({ revokedAt: at }).where(isLiveAt(at))
+    async revoke(transaction, filter, at) {
+      let sessions = sql.selectFrom('walletgate_sessions').select('id').where(isLiveAt(at))
       for (const column of ['id', 'userId', 'account', 'proofId', 'tokenHash'] as const) {
         const value = filter[column]
-        if (value !== undefined) update = update.where(column, '=', value)
+        if (value !== undefined) sessions = sessions.where(column, '=', value)
       }
-      if (filter.exceptId !== undefined) update = update.where('id', '!=', filter.exceptId)
-      if (filter.signInsOnly) update = update.where('isUserCreated', '=', 0)
-      return transaction.run(compile(update))
+      if (filter.exceptId !== undefined) sessions = sessions.where('id', '!=', filter.exceptId)
+      if (filter.signInsOnly) sessions = sessions.where('isUserCreated', '=', 0)
+      await endLogins(sql, transaction, raw`"sessionId" in ${sessions}`, at)
+      const update = sql.updateTable('walletgate_sessions').set({ revokedAt: at }).where('revokedAt', 'is', null)
+      return transaction.run(compile(update.where('id', 'in', sessions)))
     },
   }
   return queries

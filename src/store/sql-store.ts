@@ -3,6 +3,7 @@ import { AuthError } from '../errors.ts'
 import { adminKeyOperations } from './admin-keys.ts'
 import { attemptOperations } from './attempts.ts'
 import { auditOperations } from './audit.ts'
+import { clientOperations } from './clients.ts'
 import {
   type Connection,
   compile,
@@ -17,6 +18,7 @@ import { handoffOperations } from './handoffs.ts'
 import { keyOperations } from './keys.ts'
 import { linkOperations } from './links.ts'
 import { LATEST_FORMAT, migrate, readFormat } from './migrate.ts'
+import { oidcOperations } from './oidc.ts'
 import { outboxOperations } from './outbox.ts'
 import { pruneOperations } from './prune.ts'
 import { createQueries, type WebhookQueue } from './queries.ts'
@@ -124,6 +126,8 @@ export function sqlStore(driver: Driver): Store {
     ...auditOperations(database),
     ...adminKeyOperations(database, queries),
     ...outboxOperations(database, queries, webhooks),
+    ...clientOperations(database, queries),
+    ...oidcOperations(database, queries),
     ...pruneOperations(database),
   })
 }

@@ -2,8 +2,10 @@ import type { Generated } from 'kysely'
 import type { AdminKeyRecord } from '../engine/core/store/admin-keys.ts'
 import type { Attempt } from '../engine/core/store/attempts.ts'
 import type { AuditRecord } from '../engine/core/store/audit.ts'
+import type { ClientRecord } from '../engine/core/store/clients.ts'
 import type { HandoffRecord } from '../engine/core/store/handoffs.ts'
 import type { KeyRecord } from '../engine/core/store/keys.ts'
+import type { ArtifactRecord, ConsentRecord, LoginRecord } from '../engine/core/store/oidc.ts'
 import type { DeliveryRecord } from '../engine/core/store/outbox.ts'
 import type { ProofRecord, SessionRecord } from '../engine/core/store/sessions.ts'
 import type { AccountRecord, UserRecord } from '../engine/core/store/users.ts'
@@ -22,5 +24,9 @@ export interface Tables {
   walletgate_audit: Omit<AuditRecord, 'id'> & { id: Generated<number> }
   walletgate_keys: KeyRecord
   walletgate_admin_keys: AdminKeyRecord
+  walletgate_clients: ClientRecord
+  walletgate_consents: ConsentRecord
+  walletgate_logins: LoginRecord
+  walletgate_artifacts: ArtifactRecord
   walletgate_outbox: Omit<DeliveryRecord, 'id'> & { id: Generated<number> }
 }

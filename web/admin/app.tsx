@@ -6,6 +6,7 @@ import { SignInCard } from '../shared/sign-in.tsx'
 import { config, Header, Loading, Step, setTitle } from '../shared/site.tsx'
 import { useAdminAccess } from '../shared/use-admin-access.ts'
 import { Audit } from './audit.tsx'
+import { Clients } from './clients.tsx'
 import { Deliveries } from './deliveries.tsx'
 import { Import } from './import.tsx'
 import { Keys } from './keys.tsx'
@@ -17,6 +18,7 @@ const TABS = [
   { path: '', name: 'Overview', Page: Overview },
   { path: 'users', name: 'Users', Page: Users },
   { path: 'import', name: 'Import', Page: Import },
+  { path: 'apps', name: 'Apps', Page: Clients },
   { path: 'audit', name: 'Audit trail', Page: Audit },
   { path: 'webhooks', name: 'Webhooks', Page: Deliveries },
   { path: 'keys', name: 'Admin keys', Page: Keys },

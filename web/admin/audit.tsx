@@ -25,6 +25,11 @@ const EVENTS: Record<AuditEvent, string> = {
   admin_key_created: 'Admin key created',
   admin_key_revoked: 'Admin key revoked',
   delivery_retried: 'Delivery retried',
+  client_added: 'App added',
+  client_removed: 'App removed',
+  client_secret_rotated: "App's secret replaced",
+  app_allowed: 'App allowed',
+  app_revoked: "App's access ended",
 }
 
 export function Audit(): ReactElement {

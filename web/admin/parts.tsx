@@ -1,4 +1,4 @@
-import { type ReactElement, type ReactNode, useEffect, useState } from 'react'
+import { Fragment, type ReactElement, type ReactNode, useEffect, useState } from 'react'
 import { Heading, Waiting } from '../../src/react/ui/parts.tsx'
 import { LoadFailure } from '../shared/parts.tsx'
 import { useReply } from '../shared/use-reply.ts'
@@ -115,3 +115,17 @@ export function useTyped(): [string, (event: { currentTarget: HTMLInputElement }
 
 export const formatCount = (count: number): string => count.toLocaleString('en')
 export const splitList = (text: string): string[] => text.split(/[\s,]+/).filter(Boolean)
+
+/** Those that are empty are left out. */
+export function Facts({ facts }: { facts: Record<string, string | null> }): ReactElement {
+  const rows = Object.entries(facts).map(
+    ([term, value]) =>
+      value && (
+        <Fragment key={term}>
+          <dt>{term}</dt>
+          <dd>{value}</dd>
+        </Fragment>
+      ),
+  )
+  return <dl>{rows}</dl>
+}

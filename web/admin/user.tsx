@@ -9,7 +9,7 @@ import { formatTime, SessionRow } from '../shared/session-row.tsx'
 import { useAction } from '../shared/use-action.ts'
 import { useReply } from '../shared/use-reply.ts'
 import { AuditList } from './audit.tsx'
-import { PagedList, Title } from './parts.tsx'
+import { Facts, PagedList, Title } from './parts.tsx'
 import { nameOf } from './users.tsx'
 
 /** Calls an admin route, and then reads everything on the page again. */
@@ -100,11 +100,7 @@ function Wallets({ user }: { user: ManagedUser }): ReactElement {
           </li>
         ))}
       </ul>
-      <dl>
-        {Object.entries(details).map(
-          ([term, value]) => value && [<dt key={term}>{term}</dt>, <dd key={value}>{value}</dd>],
-        )}
-      </dl>
+      <Facts facts={details} />
     </Section>
   )
 }

@@ -6,6 +6,7 @@ import { LoadFailure } from '../shared/parts.tsx'
 import { config } from '../shared/site.tsx'
 import { useAdminAccess } from '../shared/use-admin-access.ts'
 import { useReply } from '../shared/use-reply.ts'
+import { Apps } from './apps.tsx'
 import { Linked } from './linked.tsx'
 import { OwnData } from './own-data.tsx'
 import { Profile } from './profile.tsx'
@@ -47,6 +48,7 @@ export function Account({ identity }: { identity: Identity }): ReactElement {
         sessions={sessions.filter((session) => !session.isUserCreated)}
         reload={reload}
       />
+      <Apps />
       <Tokens tokens={sessions.filter((session) => session.isUserCreated)} reload={reload} />
       <OwnData mayDelete={config.userDeletionEnabled && isDirect} />
     </>

@@ -7,7 +7,7 @@ import { exportAudit } from './activity.ts'
 import { type AdminKey, createAdminKey, listAdminKeys, revokeAdminKey } from './admin-keys.ts'
 import { exportUsers } from './export.ts'
 import { type ImportRequest, type ImportResult, importUsers } from './import/import.ts'
-import { type Operator, stampOf } from './operator.ts'
+import { processOperator, stampOf } from './operator.ts'
 import { revokeSessions, type SessionChoice, searchSessions } from './sessions.ts'
 import {
   addUser,
@@ -65,7 +65,7 @@ export interface Admin {
 }
 
 export function createAdmin(engine: Engine): Admin {
-  const operator: Operator = { engine, name: 'operator', by: 'process' }
+  const operator = processOperator(engine)
   return {
     migrate: () => engine.store.migrate(),
     backup: (path) => engine.store.backup(path),

@@ -1,7 +1,7 @@
 // Who may do the operator's work. Every admin operation takes an `Operator`, and so is audited with its name.
 import { sha256Hex } from '#digest'
 import { AuthError } from '../../errors.ts'
-import type { Caller } from '../core/caller.ts'
+import { type Caller, checkOwnOrigin } from '../core/caller.ts'
 import type { Engine } from '../core/engine.ts'
 import type { Stamp } from '../core/store/audit.ts'
 import { type Actor, authenticate, requireDirectSignIn } from '../sessions/authenticate.ts'
@@ -17,18 +17,14 @@ export interface Operator {
 export const ADMIN_KEY_PREFIX = 'wgadmin_'
 
 export async function authenticateAdmin(engine: Engine, caller: Caller): Promise<Operator> {
-  const { bearerToken, origin } = caller
+  const { bearerToken } = caller
   if (bearerToken?.startsWith(ADMIN_KEY_PREFIX)) {
     const key = await engine.store.findAdminKey(sha256Hex(bearerToken))
     if (key) return { engine, name: `admin key ${key.id}`, by: 'key' }
     throw new AuthError('AUTHENTICATION_TOKEN_ERROR', 'The admin key is not known, or was revoked.')
   }
-  // Reading is guarded as changing is.
-  const actor = await authenticate(engine, { ...caller, changesState: true })
-  // Nor may a script in one of the allowed apps borrow an admin's cookie.
-  if (bearerToken === undefined && origin !== undefined && !isOwnOrigin(engine, origin)) {
-    throw new AuthError('ORIGIN_FORBIDDEN', `An admin's cookie counts only on pages of ${engine.config.apiOrigin}.`)
-  }
+  const actor = await authenticate(engine, caller)
+  if (bearerToken === undefined) checkOwnOrigin(engine, caller)
   return requireAdmin(engine, actor)
 }
 
@@ -42,10 +38,11 @@ export function requireAdmin(engine: Engine, actor: Actor): Operator {
   return { engine, name: account, by: actor }
 }
 
-export function stampOf({ engine, name }: Operator): Stamp {
-  return { at: engine.config.now(), actor: name }
+/** Whoever can run a command, or the app's own code. */
+export function processOperator(engine: Engine): Operator {
+  return { engine, name: 'operator', by: 'process' }
 }
 
-function isOwnOrigin({ config }: Engine, origin: string): boolean {
-  return origin === config.apiOrigin || origin.replace('//127.0.0.1', '//localhost') === config.apiOrigin
+export function stampOf({ engine, name }: Operator): Stamp {
+  return { at: engine.config.now(), actor: name }
 }

@@ -34,3 +34,14 @@ export function checkOrigin(
     `This request came from ${sender}, which is not one of the allowed origins. They are set by ALLOWED_ORIGINS, or by the origins option of createAuth.`,
   )
 }
+
+/** For what not even a script in one of the allowed apps may do with a visitor's cookie, nor read. */
+export function checkOwnOrigin({ config: { apiOrigin } }: Engine, { origin, isFromAnotherOrigin }: Caller): void {
+  if (
+    origin === undefined
+      ? !isFromAnotherOrigin
+      : [origin, origin.replace('//127.0.0.1', '//localhost')].includes(apiOrigin)
+  )
+    return
+  throw new AuthError('ORIGIN_FORBIDDEN', `This takes a cookie only from the pages of ${apiOrigin}.`)
+}

@@ -24,6 +24,7 @@ const signed = { message: text, signature: text }
 const flag = z.boolean('must be true or false').nullish()
 const role = text.regex(ROLE_NAME, ROLE_NAME_RULE)
 const roles = z.array(role, 'must be a list').max(100, 'must be at most 100 roles').nullish()
+const uris = z.array(text.max(2000), 'must be a list').max(50, 'must be at most 50 URIs')
 const first = whole(1, 1000, 'a whole number').nullish()
 const AFTER = 'must be the id of the last item of the page before'
 const page = { first, after: z.uuid(AFTER).nullish() }
@@ -81,6 +82,18 @@ export const inputs = {
     ...numberedPage,
   }),
   deliverySearch: z.object({ status: oneOf(['pending', 'delivered', 'failed']).nullish(), ...numberedPage }),
+  client: z.strictObject(
+    {
+      name: label(100),
+      redirectUris: uris.min(1, 'must name at least one URI'),
+      isPublic: flag,
+      role: role.nullish(),
+      skipsConsent: flag,
+      postLogoutUris: uris.nullish(),
+      backchannelLogoutUri: text.max(2000).nullish(),
+    },
+    NOT_AN_OBJECT,
+  ),
   adminKey: z.object({ name: label(100) }, NOT_AN_OBJECT),
 }
 

@@ -14,7 +14,7 @@ export function sweepWhenDue(engine: Engine): void {
   const now = engine.config.now()
   if (now < engine.nextSweepAt) return
   engine.nextSweepAt = now + sweepPeriodMs(engine)
-  runInBackground(engine, engine.store.pruneAttempts(now))
+  runInBackground(engine, engine.store.pruneExpired(now))
   const { auditRetention } = engine.config
   if (auditRetention) runInBackground(engine, engine.store.pruneAudit(now - auditRetention))
   if (now < engine.nextPruneAt) return

@@ -5,7 +5,7 @@ import type { Engine } from '../core/engine.ts'
 import { readInput } from '../core/inputs.ts'
 import { toTime } from '../core/public-shapes.ts'
 import type { Actor } from '../sessions/authenticate.ts'
-import { ACCESS_TOKEN_MS, currentKey } from './signing-keys.ts'
+import { ACCESS_TOKEN_MS, readKeySet } from './signing-keys.ts'
 
 /** A short-lived token that another service can check with the public keys alone. */
 export async function createAccessToken(
@@ -19,7 +19,7 @@ export async function createAccessToken(
   if (!(config.tokenAudiences ?? config.origins).some((allowed) => bare(allowed) === bare(audience))) {
     throw new AuthError('BAD_REQUEST', `${quote(audience)} is not one of this server's token audiences.`)
   }
-  const { id, privateKey } = await currentKey(engine)
+  const { id, privateKey } = (await readKeySet(engine, 'access')).signer
   const now = config.now()
   const exp = Math.floor(Math.min(now + ACCESS_TOKEN_MS, session.expiresAt ?? Number.POSITIVE_INFINITY) / 1000)
   const { userId: sub, address, account, chainId } = session

@@ -6,7 +6,7 @@ import { type Caller, checkOrigin } from '../core/caller.ts'
 import type { Engine } from '../core/engine.ts'
 import { toSession, toUser } from '../core/public-shapes.ts'
 import { sessionExpired } from '../core/refusals.ts'
-import type { SessionRecord, SignedIn } from '../core/store/sessions.ts'
+import type { FoundSession, SessionRecord, SignedIn } from '../core/store/sessions.ts'
 import { withEnsName } from '../roles/ens-names.ts'
 import { currentHoldings } from '../roles/holdings.ts'
 import { admitByRules, type RoleCheck } from '../roles/roles.ts'
@@ -22,7 +22,18 @@ export interface Actor extends SignedIn, RoleCheck {
 const RECENT_MS = 10 * MINUTE_MS
 
 export async function authenticate(engine: Engine, caller: Caller): Promise<Actor> {
-  const { user, session, proofCheckedAt } = await findLiveSession(engine, caller)
+  return checkLiveSession(engine, await findLiveSession(engine, caller), caller)
+}
+
+/** For an app's request, which names a session that it does not hold the token of. */
+export async function authenticateByHash(engine: Engine, tokenHash: string): Promise<Actor> {
+  const found = await engine.store.findSession(tokenHash)
+  if (!isUsable(engine, found)) throw sessionExpired()
+  return checkLiveSession(engine, found, {})
+}
+
+async function checkLiveSession(engine: Engine, found: FoundSession, caller: Caller): Promise<Actor> {
+  const { user, session, proofCheckedAt } = found
   if (session.method === 'contract') await recheckWhenDue(engine, session, proofCheckedAt ?? 0)
   const results = engine.rules?.holdings.length ? await currentHoldings(engine, { user, session }) : {}
   const { roles, requireRole } = admitByRules(engine, session.address, user, results)
@@ -46,10 +57,7 @@ export function isStaleCookie(caller: Caller, error: unknown): boolean {
 }
 
 /** The checks that need no chain. They are enough to sign out, which must work in an outage too. */
-export async function findLiveSession(
-  engine: Engine,
-  caller: Caller,
-): Promise<SignedIn & { proofCheckedAt: number | null }> {
+export async function findLiveSession(engine: Engine, caller: Caller): Promise<FoundSession> {
   const tokens = caller.bearerToken === undefined ? (caller.cookieTokens ?? []) : [caller.bearerToken]
   if (tokens.length === 0) {
     throw new AuthError('NOT_AUTHENTICATED', 'Sign in first, then send the session cookie or a bearer token.')
@@ -59,12 +67,16 @@ export async function findLiveSession(
   for (const token of tokens) {
     const found = await engine.store.findSession(sha256Hex(token))
     isKnown ||= found !== undefined
-    if (!found || !isLive(found.session, engine.config.now()) || found.user.disabledAt !== null) continue
+    if (!isUsable(engine, found)) continue
     checkTokenOrigin(found.session.allowedOrigins, caller.origin)
     return found
   }
   if (isKnown) throw sessionExpired()
   throw new AuthError('AUTHENTICATION_TOKEN_ERROR', 'The token is not one that this server knows. Sign in again.')
+}
+
+function isUsable({ config }: Engine, found: FoundSession | undefined): found is FoundSession {
+  return found !== undefined && isLive(found.session, config.now()) && found.user.disabledAt === null
 }
 
 export function isLive({ revokedAt, expiresAt }: SessionRecord, now: number): boolean {

@@ -9,11 +9,13 @@ import type { SessionRecord } from '../core/store/sessions.ts'
 import { type Actor, requireDirectSignIn, requireRecentSignIn } from '../sessions/authenticate.ts'
 import { withDevice } from '../sessions/devices.ts'
 import { toOwnSession } from '../sessions/sessions.ts'
+import { type App, listApps } from './apps.ts'
 
 export interface UserExport {
   user: User
   grantedRoles: string[]
   sessions: (ListedSession & { userAgent: string | null })[]
+  apps: App[]
   /** Without `actor`, which is another person's account. */
   audit: Omit<AuditEntry, 'actor'>[]
 }
@@ -32,6 +34,7 @@ export async function exportUser(engine: Engine, actor: Actor): Promise<UserExpo
     user: toUser(user),
     grantedRoles: user.grantedRoles,
     sessions: await Promise.all(sessions.map(show)),
+    apps: await listApps(engine, actor),
     audit: audit.map(toAuditEntry).map(({ actor: _, ...entry }) => entry),
   }
 }

@@ -17,7 +17,10 @@ it.each(named(REST_ROUTES.filter(({ body }) => body)))('%s checks the body that 
   const member = await app.member(wallet)
   for (const field of Object.keys(schema.shape)) {
     const texts = Object.keys(schema.shape).filter((name) => !schema.shape[name].safeParse(undefined).success)
-    const body = { ...Object.fromEntries(texts.map((name) => [name, 'text'])), [field]: {} }
+    const body = {
+      ...Object.fromEntries(texts.map((name) => [name, name === 'redirectUris' ? ['text'] : 'text'])),
+      [field]: {},
+    }
     const reply = await member.send(route.method, `/auth${route.path}`, body)
     expect(reply.body.error).toMatchObject({ code: 'BAD_REQUEST', message: expect.stringMatching(`^${field} `) })
   }

@@ -1,9 +1,12 @@
 import * as z from 'zod'
+import { listApps, revokeApp } from '../../engine/users/apps.ts'
 import { createLinkChallenge, linkAccount, unlinkAccount } from '../../engine/users/links.ts'
 import { eraseSelf, exportUser } from '../../engine/users/own-data.ts'
 import { updateProfile } from '../../engine/users/profile.ts'
 import { defineRoute } from './define.ts'
-import { auditEntry, challenge, listedSession, nothing, text, user } from './replies.ts'
+import { auditEntry, challenge, listedSession, nothing, text, time, user } from './replies.ts'
+
+const apps = z.array(z.object({ id: text, name: text, allowedAt: time }))
 
 export const USER_ROUTES = [
   defineRoute({
@@ -24,6 +27,7 @@ export const USER_ROUTES = [
       user,
       grantedRoles: z.array(text),
       sessions: z.array(listedSession.extend({ userAgent: text.nullable() })),
+      apps,
       audit: z.array(auditEntry.omit({ actor: true })),
     }),
     run: ({ engine, actor }) => exportUser(engine, actor),
@@ -65,5 +69,21 @@ export const USER_ROUTES = [
     caller: 'user',
     reply: z.object({ user }),
     run: async ({ engine, actor, parameter }) => ({ user: await unlinkAccount(engine, actor, parameter) }),
+  }),
+  defineRoute({
+    method: 'GET',
+    path: '/apps',
+    summary: 'The apps that you have signed in to through OIDC',
+    caller: 'user',
+    reply: z.object({ apps }),
+    run: async ({ engine, actor }) => ({ apps: await listApps(engine, actor) }),
+  }),
+  defineRoute({
+    method: 'DELETE',
+    path: '/apps/:id',
+    summary: "End an app's access",
+    caller: 'user',
+    reply: nothing,
+    run: ({ engine, actor, parameter }) => revokeApp(engine, actor, parameter).then(() => ({})),
   }),
 ]

@@ -44,17 +44,22 @@ function Refusal({ error, wallet }: { error: ClientError; wallet: Wallet | undef
   return (
     <View title={labels.refused} mark={<Mark icon="lock" />} hint={<span role="alert">{labels.error(error)}</span>}>
       <div className="stack">
-        {error.links?.map(({ label, url }) => (
-          <a key={label + url} className="button primary" href={url} target="_blank" rel="noreferrer">
-            {labels.getIt(label)}
-          </a>
-        ))}
+        <RefusalLinks links={error.links} />
         <button type="button" onClick={tryAnother}>
           {labels.anotherWallet}
         </button>
       </div>
     </View>
   )
+}
+
+export function RefusalLinks({ links }: Pick<ClientError, 'links'>): ReactNode {
+  const labels = useLabels()
+  return links?.map(({ label, url }) => (
+    <a key={label + url} className="button primary" href={url} target="_blank" rel="noreferrer">
+      {labels.getIt(label)}
+    </a>
+  ))
 }
 
 /** The last error, if there is one. After an outage it offers to look again. */

@@ -16,6 +16,7 @@ interface Page {
   config?: object
   /** Sources that it needs beyond its own script and style sheet. */
   policy?: string
+  status?: number | undefined
 }
 
 export type ReplyWithPage = (exchange: Exchange, page: Page) => Response
@@ -26,7 +27,7 @@ const POLICY =
 
 export function createPages({ pathPrefix }: Config, { logo, ...brand }: Brand): ReplyWithPage {
   const assets = `${pathPrefix}/assets`
-  return (exchange, { title, name, config, policy = "style-src 'self'" }) => {
+  return (exchange, { title, name, config, status, policy = "style-src 'self'" }) => {
     exchange.headers['content-security-policy'] = `${POLICY}; ${policy}`
     exchange.headers['x-frame-options'] = 'DENY'
     exchange.headers['referrer-policy'] = 'same-origin'
@@ -51,7 +52,7 @@ ${imports.map((file) => `<link rel="modulepreload" href="${assets}/${file}">`).j
 </body>
 </html>
 `
-    return reply(exchange, 'text/html; charset=utf-8', html)
+    return reply(exchange, 'text/html; charset=utf-8', html, status)
   }
 }
 

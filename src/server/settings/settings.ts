@@ -26,6 +26,7 @@ export interface Settings {
   redisUrl: string | undefined
   metricsPort: number | undefined
   brand: Brand
+  oidcEmailDomain: string
   rulesFile: string | undefined
   warnings: string[]
   /** The default origins depend on the port, which with `PORT=0` is known only once listening. */
@@ -96,6 +97,7 @@ export async function readSettings(env: Env, purpose: Purpose, findings: Finding
       termsUrl: read('PAGE_TERMS_URL', toLink),
       privacyUrl: read('PAGE_PRIVACY_URL', toLink),
     },
+    oidcEmailDomain: read('OIDC_EMAIL_DOMAIN', toDomain) ?? 'wallet.invalid',
     rulesFile: env.ACCESS_RULES,
     warnings: findings.warnings,
     options(port) {
@@ -135,6 +137,11 @@ function toApiOrigin(text: string, name: string): string {
   if (origin) return origin
   const hint = /^https?:\/\/[^/]+\/./.test(text) ? ' (a path goes in AUTH_PATH_PREFIX)' : ''
   throw wrong(name, `an origin such as https://auth.app.example${hint}`, text)
+}
+
+function toDomain(text: string, name: string): string {
+  if (/^(?:[\da-z][\da-z-]{0,62}\.)+[a-z][\da-z-]{1,62}$/i.test(text)) return text.toLowerCase()
+  throw wrong(name, 'a domain such as users.app.example', text)
 }
 
 function toPreset(text: string, name: string): PresetName {

@@ -24,6 +24,7 @@ export const VARIABLES = [
   'JWT_SECRET',
   'METRICS_PORT',
   'NODE_ENV',
+  'OIDC_EMAIL_DOMAIN',
   'PAGE_COLOR',
   'PAGE_LOGO',
   'PAGE_NAME',

@@ -17,6 +17,11 @@ export const AUDIT_EVENTS = [
   'admin_key_created',
   'admin_key_revoked',
   'delivery_retried',
+  'client_added',
+  'client_removed',
+  'client_secret_rotated',
+  'app_allowed',
+  'app_revoked',
 ] as const
 
 export type AuditEvent = (typeof AUDIT_EVENTS)[number]

@@ -1,5 +1,6 @@
 export interface PruneOperations {
-  pruneAttempts(now: number): Promise<void>
+  /** Attempts, hand-offs, the provider's artifacts, and the logins of expired sessions. */
+  pruneExpired(now: number): Promise<void>
   pruneSessions(endedBefore: number): Promise<void>
   /** Spares a row whose webhook is still owed. */
   pruneAudit(before: number): Promise<void>

@@ -32,6 +32,10 @@ export interface SignedIn {
   session: SessionRecord
 }
 
+export interface FoundSession extends SignedIn {
+  proofCheckedAt: number | null
+}
+
 export interface ProofRecord {
   id: string
   message: string
@@ -52,7 +56,7 @@ export interface SessionFilter {
 }
 
 export interface SessionOperations {
-  findSession(tokenHash: string): Promise<(SignedIn & { proofCheckedAt: number | null }) | undefined>
+  findSession(tokenHash: string): Promise<FoundSession | undefined>
   findSessionById(id: string): Promise<SessionRecord | undefined>
   /** Newest first. */
   listSessions(page: Page & { userId?: string | undefined; liveAt?: number | undefined }): Promise<SessionRecord[]>

@@ -3,9 +3,11 @@ import { AuthError } from '../../../errors.ts'
 import type { AdminKeyOperations } from './admin-keys.ts'
 import type { AttemptOperations } from './attempts.ts'
 import type { AuditOperations } from './audit.ts'
+import type { ClientOperations } from './clients.ts'
 import type { HandoffOperations } from './handoffs.ts'
 import type { KeyOperations } from './keys.ts'
 import type { LinkOperations } from './links.ts'
+import type { OidcOperations } from './oidc.ts'
 import type { OutboxOperations } from './outbox.ts'
 import type { PruneOperations } from './prune.ts'
 import type { SessionOperations } from './sessions.ts'
@@ -23,9 +25,11 @@ export interface StoreOperations
   extends AdminKeyOperations,
     AttemptOperations,
     AuditOperations,
+    ClientOperations,
     HandoffOperations,
     KeyOperations,
     LinkOperations,
+    OidcOperations,
     OutboxOperations,
     PruneOperations,
     SessionOperations,

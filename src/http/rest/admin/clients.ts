@@ -1,0 +1,53 @@
+import * as z from 'zod'
+import { addClient, listClients, removeClient, rotateClientSecret } from '../../../engine/admin/clients.ts'
+import { defineRoute } from '../define.ts'
+import { nothing, text, time } from '../replies.ts'
+
+const credentials = z.object({ id: text, secret: text.nullable() })
+const client = z.object({
+  id: text,
+  name: text,
+  redirectUris: z.array(text),
+  isPublic: z.boolean(),
+  role: text.nullable(),
+  skipsConsent: z.boolean(),
+  postLogoutUris: z.array(text),
+  backchannelLogoutUri: text.nullable(),
+  createdAt: time,
+})
+
+export const ADMIN_CLIENT_ROUTES = [
+  defineRoute({
+    method: 'GET',
+    path: '/admin/clients',
+    summary: 'List OIDC clients',
+    caller: 'admin',
+    reply: z.object({ clients: z.array(client) }),
+    run: async ({ actor }) => ({ clients: await listClients(actor) }),
+  }),
+  defineRoute({
+    method: 'POST',
+    path: '/admin/clients',
+    summary: 'Add an OIDC client',
+    caller: 'admin',
+    body: 'client',
+    reply: credentials,
+    run: ({ actor, input }) => addClient(actor, input),
+  }),
+  defineRoute({
+    method: 'POST',
+    path: '/admin/clients/:id/secret',
+    summary: "Replace a client's secret",
+    caller: 'admin',
+    reply: credentials,
+    run: ({ actor, parameter }) => rotateClientSecret(actor, parameter),
+  }),
+  defineRoute({
+    method: 'DELETE',
+    path: '/admin/clients/:id',
+    summary: 'Remove a client, and end its tokens',
+    caller: 'admin',
+    reply: nothing,
+    run: ({ actor, parameter }) => removeClient(actor, parameter).then(() => ({})),
+  }),
+]

@@ -1,0 +1,35 @@
+import type { AccountClaims } from 'oidc-provider'
+import { sha256Hex } from '#digest'
+import type { Actor } from '../engine/sessions/authenticate.ts'
+import { shortAddress } from '../message/address.ts'
+
+export const CLAIMS_BY_SCOPE = {
+  openid: ['sub'],
+  profile: ['name', 'preferred_username', 'nickname', 'wallet_address', 'wallet_account', 'ens_name'],
+  email: ['email', 'email_verified'],
+  groups: ['groups'],
+}
+
+export function toClaims({ user, session, roles }: Actor, emailDomain: string): AccountClaims {
+  const username = toUsername(user.id)
+  return {
+    sub: user.id,
+    name: user.name ?? user.ensName ?? shortAddress(session.address),
+    preferred_username: username,
+    nickname: username,
+    wallet_address: session.address,
+    wallet_account: session.account,
+    ens_name: user.ensName ?? undefined,
+    // Never the one that the user typed: apps join accounts by email, so that would let anyone in as anyone.
+    email: `${user.id}@${emailDomain}`,
+    email_verified: true,
+    groups: roles,
+  }
+}
+
+/** Apps key users on this, so it must never change. Its 77 bits come from an id that no user chooses. */
+function toUsername(userId: string): string {
+  return `w${BigInt(`0x${sha256Hex(userId)}`)
+    .toString(36)
+    .slice(-15)}`
+}

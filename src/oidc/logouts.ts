@@ -1,0 +1,36 @@
+// Back-channel logouts, sent through the outbox, since the library's own have no retry.
+import { SignJWT } from 'jose'
+import { createOutbox } from '../engine/admin/outbox.ts'
+import type { Engine } from '../engine/core/engine.ts'
+import { readKeySet } from '../engine/keys/signing-keys.ts'
+import { randomHex } from '../util/random.ts'
+
+const EVENTS = { 'http://schemas.openid.net/event/backchannel-logout': {} }
+const LIFE_SECONDS = 120
+
+/** Gives a function that makes it look now. */
+export function startLogouts(engine: Engine): () => void {
+  const { config, store } = engine
+  return createOutbox(engine, {
+    listReceivers: async () =>
+      (await store.listClients()).filter((client) => client.backchannelLogoutUri).map(({ id }) => id),
+
+    async prepare({ receiver, payload }) {
+      const [client, { signer }] = await Promise.all([store.findClient(receiver), readKeySet(engine, 'oidc')])
+      const iat = Math.floor(config.now() / 1000)
+      const claims = {
+        iss: config.baseUrl,
+        aud: receiver,
+        iat,
+        exp: iat + LIFE_SECONDS,
+        jti: randomHex(),
+        events: EVENTS,
+      }
+      const token = await new SignJWT({ ...claims, ...JSON.parse(payload) })
+        .setProtectedHeader({ alg: 'RS256', typ: 'logout+jwt', kid: signer.id })
+        .sign(signer.privateKey)
+      const headers = { 'content-type': 'application/x-www-form-urlencoded' }
+      return { url: String(client?.backchannelLogoutUri), headers, body: `logout_token=${token}` }
+    },
+  })
+}

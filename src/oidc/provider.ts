@@ -1,0 +1,137 @@
+// The library's configuration. It reads its keys once, so a new provider is made whenever they change.
+import { timingSafeEqual } from 'node:crypto'
+import { type Configuration, interactionPolicy, type KoaContextWithOIDC, Provider } from 'oidc-provider'
+import { hmacSha256Base64url, sha256Hex } from '#digest'
+import type { Engine } from '../engine/core/engine.ts'
+import type { ClientRecord } from '../engine/core/store/clients.ts'
+import type { SigningKey } from '../engine/keys/signing-keys.ts'
+import { createAdapter, createGrantId, findGrantActor } from './adapter.ts'
+import { UNUSED_COOKIE } from './bridge.ts'
+import { CLAIMS_BY_SCOPE, toClaims } from './claims.ts'
+import { type OidcContext, PATHS } from './context.ts'
+import { findStep, type Step } from './steps.ts'
+import { currentVisit } from './visit.ts'
+
+// Apps look at roles again when they refresh, so this bounds how long they go by old ones.
+const TOKEN_SECONDS = 15 * 60
+const SCOPES = [...Object.keys(CLAIMS_BY_SCOPE), 'offline_access']
+// What `prompt=none` is told in place of each step.
+const SILENT_ERRORS = { login: 'login_required', access: 'access_denied', consent: 'consent_required' }
+
+export function createProvider(oidc: OidcContext, keys: SigningKey[]): Provider {
+  const provider = new Provider(oidc.engine.config.baseUrl, configure(oidc, keys))
+  // The forwarding headers that it then trusts are written by `toNodeRequest`, from configuration.
+  provider.proxy = true
+  provider.Session.get = async () => {
+    const session = currentVisit().visitor.actor?.session
+    const loginTs = session && Math.floor(session.createdAt / 1000)
+    return Object.assign(new provider.Session(), { accountId: session?.userId, loginTs })
+  }
+  Object.assign(provider.Client.prototype, {
+    includeSid: () => true,
+    compareClientSecret(this: { clientSecret: string }, given: string): boolean {
+      return timingSafeEqual(Buffer.from(sha256Hex(String(given))), Buffer.from(this.clientSecret))
+    },
+  })
+  return provider
+}
+
+function configure({ engine, emailDomain }: OidcContext, keys: SigningKey[]): Configuration {
+  const { config } = engine
+  const { discovery: _, interaction, ...routes } = PATHS
+  const sessionSeconds = Math.ceil(config.jwtExpirationPeriod / 1000)
+  const isOwnToken = (_: unknown, client: { clientId: string }, token: { clientId?: string }): boolean =>
+    token.clientId === client.clientId
+  const off = { enabled: false }
+  return {
+    adapter: (kind) => createAdapter(engine, kind),
+    jwks: { keys: keys.map(({ id, privateJwk }) => ({ ...privateJwk, kid: id, alg: 'RS256', use: 'sig' })) },
+    routes,
+    cookies: {
+      keys: [hmacSha256Base64url(config.secret, 'walletgate oidc cookies')],
+      names: { session: UNUSED_COOKIE, interaction: 'walletgate.interaction', resume: 'walletgate.resume' },
+    },
+    responseTypes: ['code'],
+    clientAuthMethods: ['client_secret_basic', 'client_secret_post', 'none'],
+    enabledJWA: { idTokenSigningAlgValues: ['RS256'] },
+    scopes: SCOPES,
+    claims: CLAIMS_BY_SCOPE,
+    conformIdTokenClaims: false,
+    features: {
+      backchannelLogout: { enabled: true },
+      introspection: { enabled: true, allowedPolicy: isOwnToken },
+      revocation: { enabled: true, allowedPolicy: isOwnToken },
+      devInteractions: off,
+      dPoP: off,
+      pushedAuthorizationRequests: off,
+      resourceIndicators: off,
+    },
+    pkce: { required: (_, client) => client.clientAuthMethod === 'none' },
+    issueRefreshToken: () => true,
+    // A second use revokes the grant, which would sign out a server whose workers refresh together.
+    rotateRefreshToken: (koa) => koa.oidc.client?.clientAuthMethod === 'none',
+    // Every token ends with our session, which the adapter sees to.
+    expiresWithSession: () => false,
+    ttl: {
+      AccessToken: TOKEN_SECONDS,
+      IdToken: TOKEN_SECONDS,
+      // Long enough for a multisig to gather its signatures.
+      Interaction: 3600,
+      Grant: sessionSeconds,
+      RefreshToken: sessionSeconds,
+      Session: sessionSeconds,
+    },
+    interactions: { policy: createPolicy(engine), url: (_, { uid }) => `${config.baseUrl}${interaction}/${uid}` },
+    loadExistingGrant: (koa) => grantIfDone(engine, koa),
+    async findAccount(_, accountId, token) {
+      const actor = token ? await findGrantActor(engine, String(token.grantId)) : currentVisit().visitor.actor
+      return actor?.user.id === accountId ? { accountId, claims: () => toClaims(actor, emailDomain) } : undefined
+    },
+    renderError(_, { error, error_description }) {
+      currentVisit().errorMessage = error_description ?? error
+    },
+  }
+}
+
+function stepOf(engine: Engine, { oidc }: KoaContextWithOIDC): Promise<Step> {
+  const visit = currentVisit()
+  const request = {
+    params: oidc.params ?? {},
+    startedAt: Number.POSITIVE_INFINITY,
+    answeredBy: oidc.result?.answeredBy,
+  }
+  visit.step ??= engine.store
+    .findClient(String(oidc.client?.clientId))
+    .then((client) => findStep(engine, visit.visitor, { ...request, client: client as ClientRecord }))
+  return visit.step
+}
+
+function createPolicy(engine: Engine): interactionPolicy.Prompt[] {
+  const { Check, Prompt } = interactionPolicy
+  return [...Object.entries(SILENT_ERRORS), ['select_account', '']].map(([name = '', error = '']) => {
+    const prompt = new Prompt({ name, requestable: name !== 'access' }, () => ({ startedAt: engine.config.now() }))
+    prompt.checks.clear()
+    const isDue = async (koa: KoaContextWithOIDC): Promise<boolean> => (await stepOf(engine, koa)).name === name
+    prompt.checks.add(new Check(name, `the user is needed for ${name}`, error, isDue))
+    return prompt
+  })
+}
+
+/** Each code gets a grant of its own, so that revoking one's tokens spares the rest. */
+async function grantIfDone(
+  engine: Engine,
+  koa: KoaContextWithOIDC,
+): Promise<InstanceType<Provider['Grant']> | undefined> {
+  const step = await stepOf(engine, koa)
+  if (step.name !== 'done') return undefined
+  const { client, provider, session } = koa.oidc
+  const clientId = String(client?.clientId)
+  const loginId = await engine.store.beginLogin(step.actor.session, clientId, engine.config.now())
+  session?.sidFor(clientId, loginId)
+  const grant = Object.assign(new provider.Grant({ accountId: step.actor.user.id, clientId }), {
+    jti: createGrantId(loginId),
+  })
+  grant.addOIDCScope(SCOPES.join(' '))
+  await grant.save()
+  return grant
+}

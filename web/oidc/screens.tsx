@@ -1,0 +1,128 @@
+import { type ReactElement, useEffect } from 'react'
+import { shortAddress } from '../../src/message/address.ts'
+import type { OidcScreen } from '../../src/oidc/context.ts'
+import { useWalletgate } from '../../src/react/context.tsx'
+import { LABELS } from '../../src/react/labels.ts'
+import { Identicon } from '../../src/react/ui/identicon.tsx'
+import { LastError, RefusalLinks } from '../../src/react/ui/outcomes.tsx'
+import { Alert, Icon, Mark, View, Waiting } from '../../src/react/ui/parts.tsx'
+import { SignInCard } from '../shared/sign-in.tsx'
+import { config, Logo } from '../shared/site.tsx'
+import { useAction } from '../shared/use-action.ts'
+
+type Props<Step> = Extract<OidcScreen, { step: Step }>
+
+const SHARED = ['Your wallet address, and its ENS name', 'The name in your profile', 'Your roles here']
+
+export function Screen(screen: OidcScreen): ReactElement {
+  if (screen.step === 'login') return <Login {...screen} />
+  if (screen.step === 'consent') return <Consent {...screen} />
+  if (screen.step === 'access') return <Refused {...screen} />
+  if (screen.step === 'logout') return <Logout {...screen} />
+  return (
+    <View title="That did not work" hint={<span role="alert">{screen.message}</span>} mark={<Mark icon="alert" />}>
+      <p className="muted centred">Go back to the app and try again. If this keeps happening, tell whoever runs it.</p>
+    </View>
+  )
+}
+
+function Login({ app, staleSessionId }: Props<'login'>): ReactElement {
+  const { session } = useWalletgate()
+  // The server decides what comes next.
+  const isDone = session !== null && session.id !== staleSessionId && !session.isUserCreated
+  useEffect(() => void (isDone && location.reload()), [isDone])
+  if (!isDone) return <SignInCard purpose={`continue to ${app}`} />
+  return (
+    <View title="Signed in">
+      <Waiting>{LABELS.loading}</Waiting>
+    </View>
+  )
+}
+
+function Consent({ app, destination, userId }: Props<'consent'>): ReactElement {
+  const { session, signOut } = useWalletgate()
+  const { error, run } = useAction()
+  return (
+    <View title={`Sign in to ${app}`} hint={`You will be sent to ${destination}. It will see:`} mark={<Logo />}>
+      {error && <Alert>{error.message}</Alert>}
+      <div className="panel">
+        {SHARED.map((thing) => (
+          <p key={thing} className="whoami">
+            <Icon name="check" /> {thing}
+          </p>
+        ))}
+      </div>
+      <p className="waiting muted">
+        {session && <Identicon address={session.address} />}
+        {session && shortAddress(session.address)}
+        <button type="button" className="link" onClick={() => signOut().then(() => location.reload())}>
+          Not you?
+        </button>
+      </p>
+      <div className="stack">
+        <button type="button" className="primary" onClick={() => run(() => answer({ userId }))}>
+          Continue
+        </button>
+        <button type="button" onClick={() => run(() => answer({}))}>
+          Cancel
+        </button>
+      </div>
+    </View>
+  )
+}
+
+function Refused({ app, message, links }: Props<'access'>): ReactElement {
+  const { signOut } = useWalletgate()
+  const { error, run } = useAction()
+  return (
+    <View
+      title={`This account cannot use ${app}`}
+      hint={<span role="alert">{message}</span>}
+      mark={<Mark icon="lock" />}
+    >
+      {error && <Alert>{error.message}</Alert>}
+      <div className="stack">
+        <RefusalLinks links={links} />
+        <button type="button" onClick={() => signOut().then(() => location.reload())}>
+          {LABELS.anotherWallet}
+        </button>
+        <button type="button" className="link" onClick={() => run(() => answer({}))}>
+          Back to {app}
+        </button>
+      </div>
+    </View>
+  )
+}
+
+function Logout({ destination }: Props<'logout'>): ReactElement {
+  const { status, signOut } = useWalletgate()
+  const isOut = status === 'signedOut'
+  useEffect(() => void (isOut && destination && location.replace(destination)), [isOut, destination])
+  if (status === 'loading') return <View title={LABELS.loading} />
+  if (isOut) return <View title="You are signed out" hint="You can close this page." mark={<Mark icon="check" />} />
+  return (
+    <View
+      title={`Sign out of ${config.name ?? location.host}?`}
+      hint="This also ends the sign-ins to apps that were made in this browser."
+      mark={<Logo />}
+    >
+      <LastError />
+      <div className="stack">
+        <button type="button" className="primary" onClick={signOut}>
+          {LABELS.signOut}
+        </button>
+        <a className="button" href={destination ?? `${config.pathPrefix}/`}>
+          Stay signed in
+        </a>
+      </div>
+    </View>
+  )
+}
+
+/** By script, since the page's policy allows no form to be sent. */
+async function answer(body: { userId?: string }): Promise<void> {
+  const response = await fetch(location.pathname, { method: 'POST', body: JSON.stringify(body) }).catch(() => undefined)
+  const reply = await response?.json().catch(() => undefined)
+  if (!reply?.location) throw new Error(reply?.error?.message ?? 'The server cannot be reached. Try again.')
+  location.replace(reply.location)
+}
