@@ -121,7 +121,7 @@ export function pick<Values, Name extends keyof Values>(values: Values, names: r
   return Object.fromEntries(names.map((name) => [name, values[name]])) as Pick<Values, Name>
 }
 
-/** One statement for any number of rows, which all have the columns of the first. */
+/** One statement for any number of rows, which all have the columns of the first, in its order. */
 export async function insertMany(
   { sql, selectRows }: Pick<Database, 'sql' | 'selectRows'>,
   transaction: Transaction,

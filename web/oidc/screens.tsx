@@ -12,7 +12,7 @@ import { useAction } from '../shared/use-action.ts'
 
 type Props<Step> = Extract<OidcScreen, { step: Step }>
 
-const SHARED = ['Your wallet address, and its ENS name', 'The name in your profile', 'Your roles here']
+const SHARED = ['Your address and ENS name', 'The name in your profile', 'Your roles here']
 
 export function Screen(screen: OidcScreen): ReactElement {
   if (screen.step === 'login') return <Login {...screen} />

@@ -7,8 +7,10 @@ import { explain } from './faults.ts'
 const idioms: Idioms = {
   among: (column, values) =>
     sql<boolean>`${sql.ref(column)} in (select value from json_each(${JSON.stringify(values)}))`,
-  selectRows: (_, columns, rows) =>
-    sql`select ${sql.join(columns.map((name) => sql`value ->> ${sql.lit(name)}`))} from jsonb_each(${JSON.stringify(rows)})`,
+  selectRows(_, columns, rows) {
+    const fields = columns.map((_, index) => sql`value ->> ${sql.lit(index)}`)
+    return sql`select ${sql.join(fields)} from jsonb_each(${JSON.stringify(rows.map(Object.values))})`
+  },
   lowered: (text) => sql<string>`lower(${text})`,
   lastAuditId: sql<number>`last_insert_rowid()`,
 }

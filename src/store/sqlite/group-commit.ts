@@ -1,6 +1,7 @@
 import { setImmediate, setTimeout } from 'node:timers/promises'
 import type { Database as Sqlite } from 'better-sqlite3'
 import type { Connection, Transaction } from '../database.ts'
+import { beginLongWrite, hasWaitedEnough } from './long-writes.ts'
 
 interface Job {
   work(transaction: Transaction): Promise<unknown>
@@ -14,7 +15,6 @@ type Outcome = () => void
 const MAX_GROUP = 256
 const MAX_GATHER_TURNS = 8
 const MAX_WAITING = 10_000
-const LOCK_WAIT_MS = 5000
 
 /**
  * Commits the writes that arrive together in one transaction, so that they share one flush to disk.
@@ -39,11 +39,12 @@ export function groupCommit(
 
   // SQLite's own wait for the lock would stall reads too, since it blocks the event loop.
   async function takeWriteLock(): Promise<void> {
-    for (const deadline = Date.now() + LOCK_WAIT_MS; ; await setTimeout(2)) {
+    for (const startedAt = Date.now(); ; await setTimeout(2)) {
       try {
         return begin()
       } catch (error) {
-        if (!String((error as { code?: string }).code).startsWith('SQLITE_BUSY') || Date.now() > deadline) throw error
+        const isBusy = String((error as { code?: string }).code).startsWith('SQLITE_BUSY')
+        if (!isBusy || hasWaitedEnough(sqlite, Date.now() - startedAt)) throw error
       }
     }
   }
@@ -54,7 +55,8 @@ export function groupCommit(
     try {
       for (const job of group) outcomes.push(job.resolve.bind(job, await job.work(transaction)))
       return outcomes
-    } catch {
+    } catch (error) {
+      if (group.length === 1) throw error
       if (sqlite.inTransaction) rollback()
       await takeWriteLock()
       return undefined
@@ -79,9 +81,11 @@ export function groupCommit(
 
   async function runGroup(group: Job[]): Promise<void> {
     let hasBegun = false
+    let endLongWrite: (() => void) | undefined
     try {
       await takeWriteLock()
       hasBegun = true
+      if (group[0]?.isLong) endLongWrite = beginLongWrite(sqlite)
       const outcomes = (await runPlainly(group)) ?? (await runGuarded(group))
       commit()
       for (const settle of outcomes) settle()
@@ -90,6 +94,8 @@ export function groupCommit(
       // Some errors undo the whole transaction. Running each job alone finds whose fault it was.
       if (hasBegun && group.length > 1) for (const job of group) await runGroup([job])
       else for (const job of group) job.reject(error)
+    } finally {
+      endLongWrite?.()
     }
   }
 
