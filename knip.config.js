@@ -6,6 +6,7 @@ export default {
     'src/**/index.ts',
     'src/integrations/{express,hono,next,next-auth,appkit,rainbowkit,connectkit}.ts',
     'src/verify/curve.ts',
+    'src/verify/solana/ed25519.ts',
     'src/util/digest.ts',
     'src/cli/main.ts',
     'web/graphiql.tsx',

@@ -1,7 +1,9 @@
 import { existsSync, readFileSync } from 'node:fs'
 import { buildSchema, parse, validate } from 'graphql'
 import { expect, it } from 'vitest'
+import { AUDIT_EVENTS } from '../src/engine/core/store/audit.ts'
 import { TYPE_DEFS } from '../src/graphql/type-defs.ts'
+import { REST_ROUTES } from '../src/http/rest/table.ts'
 import { linksOf, PAGES, snippetsOf, typeCheck } from './support/docs.ts'
 
 const snippets = PAGES.flatMap(snippetsOf)
@@ -9,7 +11,9 @@ const read = (path) => readFileSync(path, 'utf8')
 
 const RUN_ELSEWHERE = {
   'docs/access.md json': 'src/access/rules.test.ts',
-  'docs/access.md ini': 'e2e/proxies.test.ts',
+  'docs/members.md sh': 'e2e/operators.test.ts',
+  'docs/solana.md json': 'src/access/solana/tokens.test.ts',
+  'docs/guarding.md ini': 'e2e/proxies.test.ts',
   'docs/oidc.md json': 'e2e/oidc-apps.test.ts',
   'docs/oidc.md sh': 'e2e/oidc-apps.test.ts',
   'docs/oidc.md apache': 'e2e/oidc-apps.test.ts',
@@ -54,6 +58,12 @@ it('links only to files and headings that exist', () => {
       .map(({ target, anchor }) => `${page} ${target}#${anchor}`),
   )
   expect(broken).toEqual([])
+})
+
+it('lists every audit event, and every REST route', () => {
+  expect(AUDIT_EVENTS.filter((event) => !read('docs/webhooks.md').includes(`\`${event}\``))).toEqual([])
+  const paths = REST_ROUTES.map(({ path }) => path.replace('/admin', ''))
+  expect(paths.filter((path) => !read('docs/api.md').includes(`${path}\``))).toEqual([])
 })
 
 it('lists every error code', () => {

@@ -2,10 +2,11 @@ import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, it } from 'vitest'
 import { SECRET } from './support/app.ts'
+import { codeOf } from './support/docs.ts'
 import { startLoad } from './support/load.ts'
-import { tempFolder } from './support/needs.ts'
+import { findProgram, need, tempFolder } from './support/needs.ts'
 import { startReceiver } from './support/receiver.ts'
-import { startServer, walletgate } from './support/server.ts'
+import { BIN, shell, startServer, walletgate } from './support/server.ts'
 import { dump, runSql, SQLITE, stores } from './support/stores.ts'
 import { bearer } from './support/visitor.ts'
 import { newWallet } from './support/wallet.ts'
@@ -31,6 +32,20 @@ it('admits by a grant or a reloaded roles file, and warns of an account that wou
   await server.command('users', 'ungrant', granted.address, 'member')
   expect([await statusOf(granted), await statusOf(listed)]).toEqual([403, 200])
 })
+
+it.runIf(need(findProgram('jq') && findProgram('curl'), 'curl and jq', 'apt-get install curl jq'))(
+  "follows the manual's page on members",
+  async () => {
+    const [server, imported] = [await startServer(), newWallet()]
+    writeFileSync(join(server.cwd, 'members.csv'), imported.address)
+    const script = codeOf('docs/members.md', 'sh').join('').replaceAll('npx walletgate', `node ${BIN}`)
+    const { users } = JSON.parse(/^\{"users".*\}/m.exec(await shell(script, server.cwd, { URL: server.origin }))[0])
+    expect([users.length, readFileSync(join(server.cwd, 'everyone.csv'), 'utf8')]).toEqual([
+      2,
+      expect.stringContaining(imported.account),
+    ])
+  },
+)
 
 it('names each bad row of an import on a line of its own, as text', async () => {
   const { status, stderr } = await walletgate(['users', 'import', '-'], { input: 'address\n\x1b[2J\n0x12' })

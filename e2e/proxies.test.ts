@@ -76,7 +76,7 @@ for (const [name, startProxy] of Object.entries(PROXIES)) {
       join(folder, 'roles.json'),
       JSON.stringify({ roles: { member: { token: `eip155:1/erc721:${pass.address}` } } }),
     )
-    const settings = codeOf('docs/access.md', 'ini')[0]
+    const settings = codeOf('docs/guarding.md', 'ini')[0]
       .replace(/(https:.*)\.example/g, `$1.localhost:${port}`)
       .replace('.example', '.localhost')
     writeFileSync(join(folder, '.env'), settings)

@@ -5,6 +5,7 @@ import { expect, it } from 'vitest'
 import { bundle } from '../support/front-end.ts'
 import { later, need, tempFolder } from '../support/needs.ts'
 import { INSTALL_MS, run, shell } from '../support/server.ts'
+import { newSolanaWallet } from '../support/solana.ts'
 import { messageFor, newWallet } from '../support/wallet.ts'
 
 const PEERS = resolve('e2e/peers/newer')
@@ -15,12 +16,24 @@ const inPeers = (scope: string, file: string) =>
 
 const wallet = newWallet()
 const message = messageFor(wallet.address, 'abcdefgh12')
-const CHECK = `import { formatMessage, parseMessage } from 'walletgate/message'
+const solana = await newSolanaWallet()
+const [identity, keyless] = ['4uQeVj5tqViQh7yWWGStvkEG1Zmhx6uasJtWCJziofM', `0x01${'00'.repeat(63)}`]
+const SOLANA_CASES = [
+  { message: solana.write('abcdefgh12'), signature: await solana.sign(solana.write('abcdefgh12')) },
+  ...[solana.address, identity, '1'.repeat(32)].map((address) => ({
+    message: solana.write('abcdefgh12', undefined, { address }),
+    signature: keyless,
+  })),
+]
+const CHECK = `import * as solana from 'walletgate/solana'
+  import { formatMessage, parseMessage } from 'walletgate/message'
   import { verifyMessage } from 'walletgate/verify'
   const verify = (message) => verifyMessage({ message, signature: '${await wallet.sign(message)}', domain: 'app.example', nonce: 'abcdefgh12' })
   const text = formatMessage(parseMessage(${JSON.stringify(message)}))
-  const check = async () => (await verify(text)).account + ' ' + (await verify(text.replace('demo', 'bank')).catch(({ code }) => code))`
-const EXPECTED = `${wallet.account} INVALID_SIGNATURE`
+  const verifySolana = (signed) => solana.verifyMessage({ ...signed, domain: 'app.example', nonce: 'abcdefgh12' })
+  const all = () => [verify(text), verify(text.replace('demo', 'bank')), ...${JSON.stringify(SOLANA_CASES)}.map(verifySolana)]
+  const check = async () => (await Promise.all(all().map((each) => each.then(({ account }) => account, ({ code }) => code)))).join(' ')`
+const EXPECTED = `${wallet.account} INVALID_SIGNATURE ${solana.account}${' INVALID_SIGNATURE'.repeat(3)}`
 
 it.each([
   ['Bun', () => inPeers('@oven', 'bin/bun'), []],
@@ -62,7 +75,7 @@ it.runIf(need(existsSync(node24), 'Node 24', 'run them on Linux'))(
       '.',
     )
     const output = await shell(
-      'node --version; node node_modules/vitest/vitest.mjs run --reporter=dot --exclude "e2e/{client,first-visit,page,react}.test.ts"',
+      'node --version; node node_modules/vitest/vitest.mjs run --reporter=dot --exclude "e2e/{client,console,docs,first-visit,handoff,kit-faults,oidc-apps,page,proxies,react,release,solana}.test.ts"',
       cwd,
       {
         PATH: `${dirname(node24)}:${process.env.PATH}`,

@@ -58,13 +58,15 @@ export async function startRelay(target: string) {
   const relay = {
     url: '',
     calls: [] as string[],
+    requests: 0,
     headers: {},
     fault: undefined as ((response, call) => unknown) | undefined,
   }
   const server = createServer(async (request, response) => {
     const body = await text(request)
     const call = JSON.parse(body)
-    relay.calls.push(call.method)
+    relay.calls.push(...[call].flat().map(({ method }) => method))
+    relay.requests++
     relay.headers = request.headers
     if (relay.fault?.(response, call)) return
     const reply = await fetch(target, { method: 'POST', headers: { 'content-type': 'application/json' }, body })

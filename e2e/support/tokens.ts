@@ -1,6 +1,4 @@
-import { readFileSync } from 'node:fs'
-import { createRequire } from 'node:module'
-import solc from 'solc'
+import { compile } from './solidity.ts'
 
 const SOURCE = `pragma solidity ^0.8.20;
 import "@openzeppelin/contracts/token/ERC20/ERC20.sol";
@@ -23,14 +21,7 @@ let compiled
 
 /** OpenZeppelin's three kinds of token, which anyone can mint. */
 export async function deployTokens(chain) {
-  const input = {
-    language: 'Solidity',
-    sources: { source: { content: SOURCE } },
-    settings: { outputSelection: { source: { '*': ['abi', 'evm.bytecode.object'] } } },
-  }
-  const resolve = (path) => ({ contents: readFileSync(createRequire(import.meta.url).resolve(path), 'utf8') })
-  compiled ??= JSON.parse(solc.compile(JSON.stringify(input), { import: resolve })).contracts.source
-  const deploy = (name) =>
-    chain.deploy({ abi: compiled[name].abi, bytecode: `0x${compiled[name].evm.bytecode.object}` })
+  compiled ??= compile(SOURCE)
+  const deploy = (name) => chain.deploy(compiled[name])
   return { coin: await deploy('Coin'), pass: await deploy('Pass'), items: await deploy('Items') }
 }

@@ -44,7 +44,9 @@ export function visitor(site: Site, defaultHeaders: Record<string, string> = {})
       { edit = (text: string) => text, chainId = 1, ...input }: Record<string, unknown> = {},
     ) {
       const { nonce, secret } = (await self.post('/auth/nonce', input)).body
-      const message = edit(messageFor(signer.address, nonce, { origin: site.origin, chainId }))
+      const message = edit(
+        signer.write?.(nonce, site.origin) ?? messageFor(signer.address, nonce, { origin: site.origin, chainId }),
+      )
       return { message, signature: await signer.sign(message), secret }
     },
     signIn: async (signer: Signer, options?) => self.post('/auth/verify', await self.prepare(signer, options)),

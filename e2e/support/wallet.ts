@@ -3,7 +3,9 @@ import { parseSignature, serializeCompactSignature, signatureToCompactSignature 
 import { generatePrivateKey, privateKeyToAccount } from 'viem/accounts'
 
 export interface Signer {
-  address: `0x${string}`
+  address: string
+  /** For a family whose text is not Ethereum's. */
+  write?(nonce: string, origin: string): string
   sign(message: string): Promise<string>
 }
 

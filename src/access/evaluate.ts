@@ -23,16 +23,7 @@ export function evaluate(condition: Condition, facts: Facts): Verdict {
 export function describeLack(condition: Condition, facts: Facts, isNested = false): string {
   if (condition.label) return condition.label
   if (condition.kind === 'accounts') return 'a place on its list of accounts'
-  if (condition.kind === 'holding') {
-    const { standard, address, tokenId, chainId } = condition.token
-    const names = {
-      native: 'the native coin',
-      erc20: `the token ${address}`,
-      erc721: `the collection ${address}`,
-      erc1155: `item ${tokenId} of ${address}`,
-    }
-    return `at least ${condition.min} of ${names[standard]} on chain ${chainId}`
-  }
+  if (condition.kind === 'holding') return condition.asset.describe(condition.min)
   const lacking = condition.parts.filter((part) => evaluate(part, facts) !== true)
   const words = [...new Set(lacking.map((part) => describeLack(part, facts, lacking.length > 1)))]
   const joined = words.join(condition.kind === 'any' ? ', or ' : ', and ')

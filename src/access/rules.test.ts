@@ -6,7 +6,7 @@ import { tempFolder } from '../../e2e/support/needs.ts'
 import { startServer, walletgate } from '../../e2e/support/server.ts'
 import { newWallet } from '../../e2e/support/wallet.ts'
 import { readRulesFile } from '../server/settings/rules-file.ts'
-import { isAtLeast } from './balances.ts'
+import { isAtLeast } from './asset.ts'
 
 const [EXAMPLE] = codeOf('docs/access.md', 'json')
 // Never called: reading a file asks no chain.

@@ -1,14 +1,24 @@
-// Reads the access rules. A mistake is an error that names its place, never a rule that is quietly passed over.
-import type { Chains } from '../chain/chains.ts'
-import { AuthError, quote } from '../errors.ts'
-import { parseAccount } from '../message/account.ts'
-import { checkAddress, checksumAddress } from '../message/address.ts'
+import type { Networks } from '../chain/networks.ts'
+import { parseAccount } from '../verify/families.ts'
+import type { Asset } from './asset.ts'
+import { readCall } from './ethereum/calls.ts'
+import { readEthereumToken } from './ethereum/tokens.ts'
+import { mistake, type Path, show } from './mistake.ts'
+import { readSolanaToken } from './solana/tokens.ts'
 
 export type AccessRule = Description &
   (
     | { accounts: readonly string[] }
     /** `token` is a CAIP-19 id. `min` is in whole tokens, and 1 if left out. `decimals` is for an ERC-20 with none. */
     | { token: string; min?: string | number; decimals?: number }
+    /** `call` is `eip155:<chain>:0x…`, and `function` is like `isOwner(address)`. `"$address"` in `args` is the user's. */
+    | {
+        call: string
+        function: string
+        args: readonly (string | number | boolean)[]
+        min?: string | number
+        decimals?: number
+      }
     | { any: readonly AccessRule[] }
     | { all: readonly AccessRule[] }
   )
@@ -27,20 +37,12 @@ export interface AccessRules {
   roles: Record<string, AccessRule>
 }
 
-export interface Token {
-  id: string
-  chainId: number
-  standard: 'native' | 'erc20' | 'erc721' | 'erc1155'
-  address: string
-  tokenId: bigint
-  /** As the rule gives them. */
-  decimals: number | undefined
-}
-
 export interface Holding {
   /** Names the question, so that an answer stored under other rules is never taken for this one's. */
   key: string
-  token: Token
+  /** The same for holdings that differ only in `min`. */
+  question: string
+  asset: Asset
   min: string
 }
 
@@ -57,22 +59,25 @@ export interface Rules {
   holdings: Holding[]
 }
 
-export type Path = (string | number)[]
-
 // Names go into URLs and comma-separated headers.
 export const ROLE_NAME = /^\w[\w.:-]{0,63}$/
 export const ROLE_NAME_RULE = 'must be named with up to 64 letters, digits and _ . : -'
 
-const TOKEN = /^eip155:([1-9]\d{0,14})\/(?:slip44:60|(erc20|erc721):(\w+)|(erc1155):(\w+)\/(\d{1,78}))$/
-const TOKEN_FORMS = 'eip155:<chain>/ and then erc20:0x…, erc721:0x…, erc1155:0x…/<id> or slip44:60'
-const AMOUNT_KEYS = ['min', 'decimals']
-const RULE_KEYS = ['accounts', 'token', 'any', 'all', ...AMOUNT_KEYS, 'label', 'url']
+// Each kind of rule, with the keys that go with it.
+const KINDS: Record<string, string[]> = {
+  accounts: [],
+  token: ['min', 'decimals'],
+  call: ['function', 'args', 'min', 'decimals'],
+  any: [],
+  all: [],
+}
+const RULE_KEYS = [...new Set([...Object.entries(KINDS).flat(2), 'label', 'url'])]
 const MAX_DEPTH = 10
 
 const compiled = new WeakSet<Rules>()
 
 /** Rules that it has read before pass as they are, so that a long file is compiled once. */
-export function readRules(given: unknown, chains: Chains): Rules {
+export function readRules(given: unknown, networks: Networks): Rules {
   if (compiled.has(given as Rules)) return given as Rules
   const holdings = new Map<string, Holding>()
 
@@ -83,15 +88,16 @@ export function readRules(given: unknown, chains: Chains): Rules {
   }
 
   function readTest(rule: Record<string, unknown>, path: Path): Condition {
-    const [kind, other] = Object.keys(rule).filter((key) => !AMOUNT_KEYS.includes(key) || !('token' in rule))
-    if (other || !kind || AMOUNT_KEYS.includes(kind))
-      throw mistake(path, 'must have exactly one of accounts, token, any and all')
+    const kind = Object.keys(rule).find((key) => Object.hasOwn(KINDS, key))
+    if (!kind || Object.keys(rule).some((key) => key !== kind && !KINDS[kind]?.includes(key))) {
+      throw mistake(
+        path,
+        'must have exactly one of accounts, token, call, any and all, with only the keys that go with it',
+      )
+    }
     const here = [...path, kind]
-    if (kind === 'token') {
-      const token = readToken(rule.token, here, chains)
-      if ('decimals' in rule) token.decimals = readDecimals(rule.decimals, [...path, 'decimals'], token)
-      const min = readMin('min' in rule ? rule.min : 1, [...path, 'min'], token)
-      const holding = { key: `${min} ${token.id}${'decimals' in rule ? ` ${token.decimals}` : ''}`, token, min }
+    if (kind === 'token' || kind === 'call') {
+      const holding = readHolding(rule, path, networks)
       holdings.set(holding.key, holding)
       return { kind: 'holding', ...holding }
     }
@@ -118,15 +124,6 @@ export function readRules(given: unknown, chains: Chains): Rules {
   return rules
 }
 
-/** The error carries its `path`, from which a file's reader can find the line. */
-export function mistake(path: Path, rule: string): AuthError {
-  const steps = path.map((step) =>
-    typeof step === 'number' ? `[${step}]` : `.${/^[\w-]+$/.test(step) ? step : quote(step)}`,
-  )
-  const place = steps.join('').slice(1) || 'the top level'
-  return Object.assign(new AuthError('INVALID_CONFIGURATION', `In the access rules, ${place} ${rule}.`), { path })
-}
-
 function readObject(value: unknown, path: Path, keys?: string[]): Record<string, unknown> {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) throw mistake(path, 'must be an object')
   const unknown = keys && Object.keys(value).find((key) => !keys.includes(key))
@@ -150,47 +147,34 @@ function readAccount(value: unknown, path: Path): string {
   try {
     return parseAccount(String(value)).account
   } catch {
-    throw mistake(path, `must be 0x… (with a right checksum) or eip155:<chain>:0x…, not ${show(value)}`)
+    throw mistake(
+      path,
+      `must be 0x… (with a right checksum), eip155:<chain>:0x… or a Solana address, not ${show(value)}`,
+    )
   }
 }
 
-function readToken(value: unknown, path: Path, chains: Chains): Token {
-  const parts = TOKEN.exec(String(value))
-  const tokenId = BigInt(parts?.[6] ?? 0)
-  if (!parts || tokenId >= 2n ** 256n) throw mistake(path, `must be ${TOKEN_FORMS}, not ${show(value)}`)
-  const written = parts[3] ?? parts[5]
-  const flaw = written && checkAddress(written)
-  if (flaw) throw mistake(path, `has an address that ${flaw[1]}`)
-  const chainId = Number(parts[1])
-  if (!chains.has(chainId)) throw mistake(path, `is on chain ${chainId}, which has no endpoint: set RPC_URL_${chainId}`)
-  const standard = (parts[2] ?? parts[4] ?? 'native') as Token['standard']
-  return {
-    id: parts[0].toLowerCase(),
-    chainId,
-    standard,
-    address: written ? checksumAddress(written) : '',
-    tokenId,
-    decimals: undefined,
-  }
+function readHolding(rule: Record<string, unknown>, path: Path, networks: Networks): Holding {
+  const decimals = 'decimals' in rule ? readDecimals(rule.decimals, [...path, 'decimals']) : undefined
+  const readToken = String(rule.token).startsWith('solana:') ? readSolanaToken : readEthereumToken
+  const asset =
+    'call' in rule ? readCall(rule, decimals, path, networks) : readToken(rule.token, decimals, path, networks)
+  const min = readMin('min' in rule ? rule.min : 1, [...path, 'min'], asset)
+  const question = `${asset.id}${decimals === undefined ? '' : ` ${decimals}`}`
+  return { key: `${min} ${question}`, question, asset, min }
 }
 
-function readDecimals(value: unknown, path: Path, { standard }: Token): number {
-  if (standard !== 'erc20') throw mistake(path, 'is only for an erc20 token')
+function readDecimals(value: unknown, path: Path): number {
   if (Number.isInteger(value) && Number(value) >= 0 && Number(value) <= 255) return Number(value)
   throw mistake(path, `must be a whole number from 0 to 255, not ${show(value)}`)
 }
 
-function readMin(value: unknown, path: Path, { standard }: Token): string {
+function readMin(value: unknown, path: Path, { isWhole }: Asset): string {
   // JSON would already have rounded any other number.
   const min = typeof value === 'string' || Number.isSafeInteger(value) ? String(value) : ''
-  const isWhole = standard === 'erc721' || standard === 'erc1155'
   if ((isWhole ? /^\d{1,78}$/ : /^\d{1,78}(?:\.\d{1,78})?$/).test(min) && /[1-9]/.test(min)) return min
   throw mistake(
     path,
     `must be ${isWhole ? 'a whole number above 0' : 'an amount above 0, in quotes, such as "1000.5"'}, not ${show(value)}`,
   )
-}
-
-function show(value: unknown): string {
-  return typeof value === 'string' ? quote(value) : String(value).slice(0, 40)
 }

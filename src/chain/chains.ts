@@ -1,8 +1,8 @@
 import { AuthError } from '../errors.ts'
 import type { Hex } from '../message/hex.ts'
-import { type RpcProvider, sendToProvider, sendToUrl } from './endpoint.ts'
+import { createTransport, type RpcProvider } from './endpoint.ts'
 import { createFallback } from './fallback.ts'
-import { createNode, type Node, type Progress } from './node.ts'
+import { type Answer, createNode, type Node, type Progress, type Question } from './node.ts'
 
 /** Endpoints by chain id: a URL or an EIP-1193 provider, or several in order of preference. */
 export type Rpc = Record<number | string, string | RpcProvider | readonly (string | RpcProvider)[] | undefined>
@@ -12,8 +12,7 @@ export interface Chain {
   /** The latest block. No endpoint counts that is behind `floor`, or behind a block that has been seen. */
   head(floor?: number): Promise<number>
   balance(address: string, block: number): Promise<bigint>
-  /** What the call returns, in lower case, or `undefined` if the contract reverts or otherwise fails. */
-  call(call: { to?: string; data: Hex }, block: number): Promise<Hex | undefined>
+  call(call: { to?: string; data: Hex }, block: number, options?: Partial<Pick<Question, 'isShared'>>): Promise<Answer>
 }
 
 export type Chains = ReadonlyMap<number, Chain>
@@ -35,29 +34,20 @@ export function createChains(rpc: Rpc = {}): Chains {
   return chains
 }
 
-export function isRpcUrl(text: string): boolean {
-  return /^https?:\/\/\S+$/i.test(text) && URL.canParse(text) && !/^[^@]*%(?![0-7][\da-f])[^@/]*@/i.test(text)
-}
-
 export function toNode(chainId: number, target: string | RpcProvider, progress: Progress): Node {
-  const isUrl = typeof target === 'string' && isRpcUrl(target)
-  if (!isUrl && typeof (target as RpcProvider | undefined)?.request !== 'function') {
-    throw new AuthError(
-      'INVALID_CONFIGURATION',
-      `rpc for chain ${chainId} must be an http(s) URL or an EIP-1193 provider.`,
-    )
-  }
-  const send = isUrl ? sendToUrl(target) : sendToProvider(target as RpcProvider)
-  return createNode({ chainId, send, canSwitchChain: !isUrl, progress })
+  const transport = createTransport(`chain ${chainId}`, target)
+  return createNode({ chainId, ...transport, canSwitchChain: typeof target !== 'string', progress })
 }
 
 function createChain(chainId: number, nodes: Node[]): Chain {
   const onAny = createFallback(`Chain ${chainId}`, nodes)
-  const read = (method: string, subject: unknown, block: number): Promise<Hex | undefined> =>
-    onAny((node, signal) => node.read(method, subject, block, signal))
+  const read = (question: Question): Promise<Answer> => onAny((node, signal) => node.read(question, signal))
   return {
     head: (floor = 0) => onAny((node, signal) => node.head(floor, signal)),
-    balance: async (address, block) => BigInt((await read('eth_getBalance', address, block)) as Hex),
-    call: (call, block) => read('eth_call', { ...call, gas: CALL_GAS }, block),
+    async balance(subject, block) {
+      return BigInt((await read({ method: 'eth_getBalance', subject, block, isShared: true })).output as Hex)
+    },
+    call: (call, block, { isShared = false } = {}) =>
+      read({ method: 'eth_call', subject: { ...call, gas: CALL_GAS }, block, isShared }),
   }
 }

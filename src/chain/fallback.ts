@@ -1,5 +1,5 @@
 import { AuthError } from '../errors.ts'
-import { EndpointError, LaggingError } from './endpoint.ts'
+import { EndpointError, LaggingError } from './faults.ts'
 
 /** Runs `work` on one endpoint after another until it succeeds. */
 export type Fallback<Endpoint> = <Result>(

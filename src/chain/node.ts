@@ -1,24 +1,38 @@
 // One endpoint of an Ethereum chain, and what must be true of it before it is believed.
 import type { Hex } from '../message/hex.ts'
-import { EndpointError, LaggingError, type Send } from './endpoint.ts'
+import type { Transport } from './endpoint.ts'
+import { EndpointError, LaggingError } from './faults.ts'
 
 /** What a chain's endpoints have shown between them. */
 export interface Progress {
   highestBlock: number
 }
 
+export interface Question {
+  method: 'eth_call' | 'eth_getBalance'
+  subject: unknown
+  block: number
+  /** Whether it may go in a batch with others. A visitor's own contract may be slow, so its calls do not. */
+  isShared: boolean
+}
+
+/** In lower case. A failed call has no `output`, and may have `reverted`. */
+export interface Answer {
+  output?: Hex
+  reverted?: Hex
+}
+
 export interface Node {
   /** The latest block. Throws if that is before `floor`, or before one that any endpoint has shown. */
   head(floor: number, signal: AbortSignal): Promise<number>
-  /** Asks as of `block`, which the node must have reached. Gives `undefined` if the contract fails. */
-  read(method: string, subject: unknown, block: number, signal: AbortSignal): Promise<Hex | undefined>
+  /** Asks as of a block, which the node must have reached. */
+  read(question: Question, signal: AbortSignal): Promise<Answer>
   /** When the latest block was made, in milliseconds since 1970. */
   headTime(signal: AbortSignal): Promise<number>
 }
 
-interface NodeOptions {
+interface NodeOptions extends Transport {
   chainId: number
-  send: Send
   /** A provider can be moved to another chain at any time, so it is asked for its id before each request. */
   canSwitchChain: boolean
   progress: Progress
@@ -28,14 +42,14 @@ const NEAR_BLOCKS = 100
 const QUANTITY = /^0x[\da-f]{1,64}$/i
 const DATA = /^0x[\da-f]*$/i
 
-export function createNode({ chainId, send, canSwitchChain, progress }: NodeOptions): Node {
+export function createNode({ chainId, send, shared, canSwitchChain, progress }: NodeOptions): Node {
   let isOnChain = false
   let ownHighest = 0
   let reached = -1
 
   async function ask(method: string, params: unknown[], signal: AbortSignal): Promise<unknown> {
     const outcome = await send(method, params, signal)
-    return outcome === 'contract failed' ? undefined : outcome.result
+    return 'result' in outcome ? outcome.result : undefined
   }
 
   /** An endpoint for another chain would let that chain's owner of an address sign in as this one's. */
@@ -86,12 +100,13 @@ export function createNode({ chainId, send, canSwitchChain, progress }: NodeOpti
 
   return {
     head: (floor, signal) => onChain(signal, () => readHead(floor, signal)),
-    read: (method, subject, block, signal) =>
+    read: ({ method, subject, block, isShared }, signal) =>
       onChain(signal, async () => {
         if (reached < block) await readHead(block, signal)
-        const outcome = await send(method, [subject, `0x${block.toString(16)}`], signal)
-        if (outcome !== 'contract failed') return checkShape(outcome.result, method === 'eth_call' ? DATA : QUANTITY)
-        return method === 'eth_call' ? undefined : checkShape(undefined, QUANTITY)
+        const outcome = await (isShared ? shared : send)(method, [subject, `0x${block.toString(16)}`], signal)
+        if ('result' in outcome) return { output: checkShape(outcome.result, method === 'eth_call' ? DATA : QUANTITY) }
+        if (method !== 'eth_call') throw new EndpointError('gave a malformed answer')
+        return outcome.reverted ? { reverted: checkShape(outcome.reverted, DATA) } : {}
       }),
     async headTime(signal) {
       const { timestamp } = Object(await ask('eth_getBlockByNumber', ['latest', false], signal))

@@ -1,13 +1,13 @@
-import { type Chains, createChains } from '../chain/chains.ts'
+import type { Chains } from '../chain/chains.ts'
+import { createNetworks } from '../chain/networks.ts'
 import { AuthError, printable } from '../errors.ts'
 import type { MessageFields } from '../message/fields.ts'
-import { parseMessage } from '../message/parse.ts'
 import { readRpc } from '../server/settings/connections.ts'
 import { loadEnv } from '../server/settings/env.ts'
 import { Findings } from '../server/settings/findings.ts'
 import { dropByteOrderMark } from '../util/text.ts'
-import { checkSigner, checkTimes } from '../verify/checks.ts'
-import { proveAccount } from '../verify/prove.ts'
+import { checkTimes } from '../verify/checks.ts'
+import { familyOfMessage } from '../verify/families.ts'
 import { readWhole } from './input.ts'
 import { print } from './output.ts'
 
@@ -27,15 +27,16 @@ export async function inspect(path: string, signature: string | undefined): Prom
     text = remove(text)
   }
 
+  const family = familyOfMessage(text)
   let fields: MessageFields | undefined
   try {
-    fields = parseMessage(text)
+    fields = family.parseMessage(text)
     await printFields(fields)
-    checkSigner(fields)
+    family.checkSigner(fields)
     await noteTimes(fields)
     if (signature !== undefined) {
       const signed = { text, signature: signature.trim(), address: fields.address, chainId: fields.chainId }
-      const { method, account, blockNumber } = await proveAccount(signed, loadChains())
+      const { method, account, blockNumber } = await family.prove(signed, loadChains())
       const how = method === 'key' ? 'made by the key of' : `approved at block ${blockNumber} by the contract`
       await print(`The signature is valid: ${how} ${account}.`)
     }
@@ -45,7 +46,7 @@ export async function inspect(path: string, signature: string | undefined): Prom
     if (!fields) await pointAt(text, error)
     return false
   }
-  if (text === original) await print('This is a valid ERC-4361 message.')
+  if (text === original) await print(`This is a valid ${family.standard} message.`)
   return text === original
 }
 
@@ -53,7 +54,7 @@ function loadChains(): Chains {
   const findings = new Findings()
   const rpc = readRpc(loadEnv(findings), findings)
   findings.throwFaults()
-  return createChains(rpc)
+  return createNetworks(rpc).chains
 }
 
 async function printFields(fields: MessageFields): Promise<void> {

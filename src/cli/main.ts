@@ -28,7 +28,7 @@ program
   .command('inspect')
   .description('explain a message, or the rule that it breaks; exits 1 if it is invalid')
   .argument('[file]', 'the message, or - for standard input', '-')
-  .option('--signature <hex>', 'check this signature too; a smart account needs RPC_URL_<chain>')
+  .option('--signature <text>', 'check this signature too; a smart account needs RPC_URL_<chain>')
   .action(async (file: string, { signature }: { signature?: string }) => {
     if (!(await inspect(file, signature))) process.exitCode = 1
   })

@@ -4,7 +4,7 @@ import { findRefusal } from '../engine/admin/admission.ts'
 import { MAX_IMPORT_BYTES } from '../engine/admin/import/import.ts'
 import type { ManagedUser } from '../engine/admin/users.ts'
 import type { Engine } from '../engine/core/engine.ts'
-import { parseAccount } from '../message/account.ts'
+import { parseAccount } from '../verify/families.ts'
 import { readBytes, repeated } from './input.ts'
 import { type Columns, count, createProgress, print, printList, warn, write } from './output.ts'
 import { withAdmin } from './with-admin.ts'
@@ -43,7 +43,7 @@ export function addUserCommands(program: Command): void {
     users
       .command(name)
       .description(description)
-      .argument('<account>', '0x… for a key account, eip155:<chain>:0x… for a contract account')
+      .argument('<account>', 'an address, eip155:<chain>:0x… for a smart account, or a user id')
       .option('--json', 'print the user as JSON')
 
   change('add', 'register an account ahead of its first sign-in')

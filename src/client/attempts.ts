@@ -72,6 +72,8 @@ export function createAttempts(api: Api, options: SiteOptions): Attempts {
       return freshMs > 0 ? freshMs : RETRY_MS
     },
     async take(signer) {
+      // Only the server writes the text for another family.
+      if (!signer.address.startsWith('0x')) return api.issue(signer)
       const { nonce, message, secret } = (await get(signer, true)) as Issued
       const site = describeSite(options)
       return {

@@ -259,7 +259,7 @@ export function createIdleClient(options: ClientOptions): Client & { start(): vo
       running?.abort()
       running = new AbortController()
       const { signal } = running
-      lookAgain = discoverWallets((wallets) => set({ wallets }), signal)
+      lookAgain = discoverWallets(api, (wallets) => set({ wallets }), signal)
       addEventListener('storage', ({ key }) => (key === api.storageKey || key === null) && refresh(), { signal })
       document.addEventListener('visibilitychange', () => document.hidden || refresh(), { signal })
       handoffs.resume()

@@ -14,6 +14,8 @@ export interface Wallet {
   name: string
   /** A `data:` URI. */
   icon: string | undefined
+  /** Present for a Solana wallet, whose `provider` is only for this client to use. */
+  family?: 'solana'
   provider: Provider
 }
 

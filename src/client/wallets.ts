@@ -1,5 +1,7 @@
 import { textToHex } from '../message/hex.ts'
+import type { Api } from './api.ts'
 import { declined, fromWallet, walletLocked } from './errors.ts'
+import { discoverSolanaWallets } from './solana.ts'
 import type { ClientError, Provider, Wallet } from './types.ts'
 
 export interface Signer {
@@ -16,28 +18,39 @@ const LOOK_AGAIN_MS = [500, 1200, 2000, 3000, 5000]
 
 const getInjected = (): Provider | undefined => (window as { ethereum?: Provider }).ethereum
 
-/** Reports the wallets that announce themselves (EIP-6963), or failing those `window.ethereum`. Gives a way to look again. */
-export function discoverWallets(report: (wallets: Wallet[]) => void, signal: AbortSignal): () => void {
+/**
+ * Reports the wallets that announce themselves (EIP-6963), or failing those `window.ethereum`, and then any for Solana if
+ * the server takes those. Gives a way to look again.
+ */
+export function discoverWallets(api: Api, report: (wallets: Wallet[]) => void, signal: AbortSignal): () => void {
   const found = new Map<string, Wallet>()
+  const others = new Map<string, Wallet>()
   let injected: Provider | undefined
+  let asking: Promise<{ families: string[] }> | undefined
   const update = (): void => {
     const provider = getInjected()
     injected = provider
-    report(
-      found.size || !provider
-        ? [...found.values()]
-        : [{ id: 'injected', name: 'Browser wallet', icon: undefined, provider }],
-    )
+    const own =
+      found.size || !provider ? found.values() : [{ id: 'injected', name: 'Browser wallet', icon: undefined, provider }]
+    report([...own, ...others.values()])
+  }
+  const add = (list: Map<string, Wallet>, wallet: Wallet): void => {
+    // An icon at any other kind of address would tell its host who visits.
+    list.set(wallet.id, { ...wallet, icon: /^\s*data:image\//.test(String(wallet.icon)) ? wallet.icon : undefined })
+    update()
   }
   const onAnnounce = (event: Event): void => {
     const { info, provider } = (event as CustomEvent<Announcement | null>).detail ?? {}
-    if (!info || !provider) return
-    const id = String(info.rdns ?? info.name)
-    // An icon at any other kind of address would tell its host who visits.
-    const icon = /^\s*data:image\//.test(String(info.icon)) ? info.icon : undefined
-    found.set(id, { id, name: String(info.name), icon, provider })
-    update()
+    if (info && provider)
+      add(found, { id: String(info.rdns ?? info.name), name: String(info.name), icon: info.icon, provider })
   }
+  discoverSolanaWallets((wallet) => {
+    asking ??= api.request('GET', '/families')
+    asking.then(
+      ({ families }) => families.includes('solana') && add(others, wallet),
+      () => {},
+    )
+  }, signal)
   addEventListener('eip6963:announceProvider', onAnnounce, { signal })
   addEventListener('ethereum#initialized', update, { signal })
   dispatchEvent(new Event('eip6963:requestProvider'))
@@ -75,8 +88,8 @@ export async function readSigner(provider: Provider, method: 'eth_accounts' | 'e
   if (!address) throw walletLocked()
   const chainId = toChainId(await ask(provider, 'eth_chainId'))
   // They go into the message unchecked.
-  if (!/^0x[\da-f]{40}$/i.test(address) || !Number.isSafeInteger(chainId))
-    throw fromWallet('it named no Ethereum account')
+  if (!/^(?:0x[\da-f]{40}|(?!0x)\w{32,44})$/i.test(address) || !Number.isSafeInteger(chainId))
+    throw fromWallet('it named no account')
   return { address, chainId }
 }
 

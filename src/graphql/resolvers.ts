@@ -25,6 +25,7 @@ import { createLinkChallenge, linkAccount, unlinkAccount } from '../engine/users
 import { eraseSelf, exportUser } from '../engine/users/own-data.ts'
 import { updateProfile } from '../engine/users/profile.ts'
 import type { User } from '../identity.ts'
+import { familyOfAccount } from '../verify/families.ts'
 
 /** GraphQL has checked `args` against the schema, so each resolver names the shape that it is given. */
 export type Resolver = (caller: Caller, args: never) => Promise<unknown>
@@ -117,5 +118,5 @@ export function createResolvers(engine: Engine): Record<'Query' | 'Mutation', Re
 }
 
 function showUser(user: User, { address, account }: AccountRecord): object {
-  return { ...user, address, account, prefixedAddress: `eth:${address}` }
+  return { ...user, address, account, prefixedAddress: `${familyOfAccount(account).prefix}:${address}` }
 }

@@ -88,6 +88,10 @@ export function appKitSiwx(options: WalletKitOptions = {}): AppKitSiwx {
         nonce,
         issuedAt: new Date().toISOString(),
       }
+      if (chainId.startsWith('solana:')) {
+        const { formatMessage } = await import('../message/solana/message.ts')
+        return { ...data, toString: () => formatMessage({ ...data, address: accountAddress }) }
+      }
       let text: string | undefined
       const input = { nonce, address: accountAddress, chainId: toChainId(chainId) }
       return { ...data, toString: () => (text ??= write(kit, input)) }

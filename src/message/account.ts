@@ -1,6 +1,14 @@
 import { AuthError, quote } from '../errors.ts'
 import { checkAddress, spellChecked } from './address.ts'
 
+export interface Account {
+  /** Its CAIP-10 name. */
+  account: string
+  address: string
+  /** A contract's chain, or 0 for a key. */
+  chainId: number
+}
+
 /** The CAIP-10 name of an account proven by a key. Chain 0 stands for "every chain". */
 export function keyAccount(checksummedAddress: string): string {
   return `eip155:0:${checksummedAddress}`
@@ -12,7 +20,7 @@ export function contractAccount(checksummedAddress: string, chainId: number): st
 }
 
 /** Reads an account as people write it: `0x…` or `eth:0x…` for a key, `eip155:<chain>:0x…` for a contract. */
-export function parseAccount(text: string): { account: string; address: string; chainId: number } {
+export function parseEthereumAccount(text: string): Account {
   const [, chain = '0', written = ''] = /^(?:eth:|eip155:(\d{1,15}):)?(.*)$/s.exec(text) ?? []
   const flaw = checkAddress(written)
   if (flaw) {

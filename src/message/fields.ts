@@ -42,8 +42,14 @@ const RULES: Record<Field, readonly [AuthErrorCode, (value: string) => Flaw | un
 }
 
 /** Returns `value` if the grammar allows it as `field`. `line` and `indent` place it in a message for the error. */
-export function checkField(field: Field, value: unknown, line: number, indent: number): string {
-  const [code, check] = RULES[field]
+export function checkField(
+  field: Field,
+  value: unknown,
+  line: number,
+  indent: number,
+  check = RULES[field][1],
+): string {
+  const [code] = RULES[field]
   const flaw = typeof value === 'string' ? check(value) : ([0, value == null ? 'is missing' : 'must be text'] as const)
   if (flaw) throw grammarError(code, field, line, indent + flaw[0] + 1, flaw[1])
   return value as string

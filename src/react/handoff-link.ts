@@ -11,7 +11,7 @@ export function dropHandoffId(): void {
 }
 
 /** The links that open `url` in each wallet app's own browser, as their vendors document them. */
-export function walletAppLinks(url: string): { name: string; color: string; href: string }[] {
+export function walletAppLinks(url: string, hasSolana: boolean): { name: string; color: string; href: string }[] {
   const page = encodeURIComponent(url)
   const from = `?ref=${encodeURIComponent(new URL(url).origin)}`
   return [
@@ -25,6 +25,9 @@ export function walletAppLinks(url: string): { name: string; color: string; href
       color: '#3f3f46',
       href: `https://web3.okx.com/download?deeplink=${encodeURIComponent(`okx://wallet/dapp/url?dappUrl=${page}`)}`,
     },
+    ...(hasSolana
+      ? [{ name: 'Solflare', color: '#854d0e', href: `https://solflare.com/ul/v1/browse/${page}${from}` }]
+      : []),
   ]
 }
 

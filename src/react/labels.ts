@@ -6,6 +6,7 @@ export const LABELS = {
   intro: 'Prove that your wallet is yours by signing a message. Signing costs nothing and sends no transaction.',
   signInWith: (wallet: string): string => `Sign in with ${wallet}`,
   connectedWallet: 'Connected wallet',
+  families: { ethereum: 'Ethereum', solana: 'Solana' },
   lastUsed: 'Last used',
   noWallet: 'There is no wallet in this browser.',
   getWallet: 'Get a wallet',

@@ -27,13 +27,13 @@ export async function approvedByContract(chain: Chain, query: SignatureQuery): P
 
   // A plain call goes first: it is all that a deployed account needs, and zkSync takes no other kind.
   const data = withArguments(IS_VALID_SIGNATURE, AbiParameters.encode(ERC_1271_INPUT, [hash, inner]))
-  if ((await chain.call({ to: address, data }, blockNumber)) === APPROVED) return true
+  if ((await chain.call({ to: address, data }, blockNumber)).output === APPROVED) return true
   if (!isWrapped) return false
 
   // The validator makes the deploy or prepare call first. It runs in the node's memory, so nothing is deployed.
   const input = AbiParameters.encode([{ type: 'address' }, ...ERC_1271_INPUT], [address, hash, signature])
   const validator = withArguments(Erc6492.universalSignatureValidatorBytecode, input)
-  return (await chain.call({ data: validator }, blockNumber)) === '0x01'
+  return (await chain.call({ data: validator }, blockNumber)).output === '0x01'
 }
 
 function withArguments(head: Hex, encoded: Hex): Hex {

@@ -14,8 +14,8 @@ export interface SignedMessage {
   chainId: number
 }
 
-export interface Proof {
-  address: Address
+export interface Proof<Spelling extends string = string> {
+  address: Spelling
   account: string
   method: 'key' | 'contract'
   /** The block at which a contract approved. */
@@ -34,7 +34,11 @@ export interface ProveOptions {
 const ERC_8010_SUFFIX = '8010'.repeat(16)
 
 /** Proves who signed `text`. Throws `INVALID_SIGNATURE`, or another code if it cannot tell. */
-export async function proveAccount(signed: SignedMessage, chains: Chains, options: ProveOptions = {}): Promise<Proof> {
+export async function proveAccount(
+  signed: SignedMessage,
+  chains: Chains,
+  options: ProveOptions = {},
+): Promise<Proof<Address>> {
   const signature = decodeSignature(signed.signature)
   const hash = hashPersonalMessage(signed.text)
   const address = spellChecked(signed.address)

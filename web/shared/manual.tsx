@@ -56,10 +56,12 @@ function Steps(): ReactElement {
       </label>
       <div className="row">
         <CopyButton text={attempt.message} label="Copy message" />
-        <CopyButton
-          text={`cast wallet sign --interactive '${attempt.message.replaceAll("'", "'\\''")}'`}
-          label="Copy for cast"
-        />
+        {attempt.message.includes('Ethereum account') && (
+          <CopyButton
+            text={`cast wallet sign --interactive '${attempt.message.replaceAll("'", "'\\''")}'`}
+            label="Copy for cast"
+          />
+        )}
       </div>
       <Field label="2. Paste the signature" name="signature" placeholder="0x…" className="mono" required />
       <div className="row">

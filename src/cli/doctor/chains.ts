@@ -1,6 +1,7 @@
-import { readBalance } from '../../access/balances.ts'
-import type { Token } from '../../access/rules.ts'
-import { type Chain, type Rpc, toNode } from '../../chain/chains.ts'
+import { isAtLeast } from '../../access/asset.ts'
+import type { Holding } from '../../access/rules.ts'
+import { type Rpc, toNode } from '../../chain/chains.ts'
+import { createTransport } from '../../chain/endpoint.ts'
 import { describeFailure } from '../../chain/fallback.ts'
 import type { Engine } from '../../engine/core/engine.ts'
 import { MINUTE_MS } from '../../util/duration.ts'
@@ -11,12 +12,10 @@ const TIMEOUT_MS = 5000
 // Healthy nodes differ by a few seconds, which on the quickest chains is dozens of blocks.
 const MAX_LAG = { blocks: 100, ms: 2 * MINUTE_MS }
 const OLD_BLOCK_MS = 10 * MINUTE_MS
-// Not the zero address, which many tokens refuse to answer for.
-const ANYONE = `0x${'1'.repeat(40)}`
 
-export async function checkEndpoints(rpc: Rpc): Promise<Result[]> {
+export async function checkEndpoints({ solana = [], ...rpc }: Rpc): Promise<Result[]> {
   const all = Object.entries(rpc).map(([chainId, urls]) => checkChain(Number(chainId), urls as string[]))
-  return (await Promise.all(all)).flat()
+  return (await Promise.all([...all, ...(solana as string[]).map(checkSolana)])).flat()
 }
 
 async function checkChain(chainId: number, urls: string[]): Promise<Result[]> {
@@ -50,11 +49,24 @@ async function probe(chainId: number, url: string): Promise<{ block: number; tim
   }
 }
 
-export function checkRules({ rules, chains }: Engine): Promise<Result[]> {
-  async function check(token: Token): Promise<Result> {
-    const chain = chains.get(token.chainId) as Chain
-    await readBalance({ chain, block: await chain.head() }, token, [ANYONE])
-    return ok(`${token.id} answers.`)
+export function checkRules(engine: Engine): Promise<Result[]> {
+  async function check({ asset, min }: Holding): Promise<Result> {
+    const { id, ledger } = asset
+    const balance = await asset.read(engine, [ledger.stranger], await ledger.head(engine, 0))
+    return isAtLeast(balance, min)
+      ? fault(`${id} is met by a stranger's address, so anyone would get its role.`)
+      : ok(`${id} answers.`)
   }
-  return Promise.all((rules?.holdings ?? []).map(({ token }) => check(token).catch(fault)))
+  return Promise.all((engine.rules?.holdings ?? []).map((holding) => check(holding).catch(fault)))
+}
+
+async function checkSolana(url: string, index: number): Promise<Result> {
+  const [name, signal] = [`Endpoint ${index + 1} of RPC_URL_SOLANA`, AbortSignal.timeout(TIMEOUT_MS)]
+  try {
+    const { result } = Object(await createTransport('Solana', url).send('getGenesisHash', [], signal))
+    if (!/^\w{32,44}$/.test(result)) return fault(`${name} named no cluster.`)
+    return ok(`${name} serves solana:${result.slice(0, 32)}.`)
+  } catch (error) {
+    return fault(`${name} ${signal.aborted ? 'timed out' : describeFailure(error)}.`)
+  }
 }

@@ -1,9 +1,11 @@
 // Who can get in, in plain words, for the log, `doctor` and the console.
 import { describeLack } from '../../access/evaluate.ts'
 import { AuthError } from '../../errors.ts'
+import { familyOfAccount } from '../../verify/families.ts'
 import type { Engine } from '../core/engine.ts'
 import type { AccountRecord } from '../core/store/users.ts'
 import { admit } from '../sign-in/admit.ts'
+import { checkFamilyEnabled } from '../sign-in/attempts.ts'
 
 export function describeAdmission({ config, rules }: Engine): string {
   const who = config.signupEnabled ? 'Any wallet' : 'Only a registered user or an admin'
@@ -25,6 +27,7 @@ export function findAdmissionWarnings({ config, rules }: Engine): string[] {
 /** Why a sign-in by this account would be refused right now, if it would. */
 export async function findRefusal(engine: Engine, account: AccountRecord): Promise<string | undefined> {
   try {
+    checkFamilyEnabled(engine, familyOfAccount(account.account))
     await admit(engine, account)
     return undefined
   } catch (error) {

@@ -1,8 +1,8 @@
 // Here `name` is an account or a user's id.
 import { AuthError, quote } from '../../errors.ts'
 import type { User } from '../../identity.ts'
-import { parseAccount } from '../../message/account.ts'
 import { isId } from '../../util/id.ts'
+import { parseAccount } from '../../verify/families.ts'
 import type { Engine } from '../core/engine.ts'
 import { readInput } from '../core/inputs.ts'
 import { toOptionalTime, toTime, toUser } from '../core/public-shapes.ts'

@@ -1,8 +1,6 @@
 import type { Chains } from '../../chain/chains.ts'
 import { AuthError } from '../../errors.ts'
-import { parseAccount } from '../../message/account.ts'
-import { parseMessage } from '../../message/parse.ts'
-import { findProof } from '../../verify/prove.ts'
+import { familyOfMessage, parseAccount } from '../../verify/families.ts'
 import type { AuditEntry } from '../core/public-shapes.ts'
 
 export interface AuditReport {
@@ -48,7 +46,8 @@ async function verifyEntry(
   if (typeof message !== 'string' || typeof signature !== 'string')
     throw mismatch('The message or signature is missing.')
 
-  const { address, chainId } = parseMessage(message)
+  const family = familyOfMessage(message)
+  const { address, chainId } = family.parseMessage(message)
   const claimed = parseAccount(String(entry.account))
   const isContract = claimed.chainId !== 0
   if (claimed.address.toLowerCase() !== address.toLowerCase() || (isContract && claimed.chainId !== chainId)) {
@@ -59,8 +58,8 @@ async function verifyEntry(
   if (isContract && !chains.has(chainId)) return 'unverifiable'
 
   const signed = { text: message, signature, address, chainId }
-  const proof = await findProof(signed, isContract ? chains : NO_CHAINS, { blockNumber: blockNumber ?? undefined })
-  if (proof?.account !== claimed.account) throw mismatch(`The signature was not made by ${claimed.account}.`)
+  const proof = await family.prove(signed, isContract ? chains : NO_CHAINS, { blockNumber: blockNumber ?? undefined })
+  if (proof.account !== claimed.account) throw mismatch(`The signature was not made by ${claimed.account}.`)
   return 'verified'
 }
 

@@ -1,11 +1,12 @@
 import * as z from 'zod'
 import type { Rpc } from '../../chain/chains.ts'
 import { AuthError, quote } from '../../errors.ts'
-import { parseAccount } from '../../message/account.ts'
 import { checkStatement } from '../../message/fields.ts'
 import { createNonce } from '../../message/nonce.ts'
 import { isLoopback, parseAppOrigin, parseOrigin } from '../../message/origin.ts'
 import { DAY_MS, parseDuration } from '../../util/duration.ts'
+import { parseAccount } from '../../verify/families.ts'
+import type { Family } from '../../verify/family.ts'
 import type { Authorize, EngineOptions } from './options.ts'
 import { AUDIT_EVENTS } from './store/audit.ts'
 
@@ -41,6 +42,11 @@ const origin = reading(
     refuse('an origin such as https://app.example or capacitor://localhost', input),
 )
 
+const gateway = reading((input) => {
+  const parsed = parseOrigin(String(input))
+  return parsed?.startsWith('https:') ? parsed : refuse('https origins such as https://gateway.example', input)
+})
+
 const path = (example: string): z.ZodType<string, string> =>
   z
     .string('must be text')
@@ -51,7 +57,7 @@ const account = reading((input) => {
   try {
     return parseAccount(String(input)).account
   } catch {
-    return refuse('accounts such as 0x… (with a right checksum) or eip155:<chain>:0x…', input)
+    return refuse('accounts such as 0x… (with a right checksum), eip155:<chain>:0x… or a Solana address', input)
   }
 })
 
@@ -109,6 +115,8 @@ const schema = z.strictObject({
     .optional(),
   accessRules: z.unknown().optional(),
   ensEnabled: flag.default(false),
+  ensGateways: list(gateway).default([]),
+  solanaEnabled: flag.default(false),
   adminAccounts: list(account).default([]),
   userDeletionEnabled: flag.default(false),
   // These two are secrets, so no error repeats them.
@@ -147,6 +155,8 @@ export interface Config extends z.output<typeof schema> {
   basePath: string
   secret: string
   signupEnabled: boolean
+  /** Those whose wallets may sign in. */
+  families: Family['name'][]
   onError(error: unknown): void
   now(): number
 }
@@ -165,6 +175,8 @@ export function readConfig(options: Omit<EngineOptions, 'store'>): Config {
     // Sessions are looked up by hash, so a secret that changes at each start signs nobody out.
     secret: data.secret ?? createNonce() + createNonce(),
     signupEnabled: data.signupEnabled ?? !isProduction(apiOrigin),
+    families: data.solanaEnabled ? ['ethereum', 'solana'] : ['ethereum'],
+    rpc: { ...data.rpc, solana: data.solanaEnabled ? data.rpc.solana : undefined },
     onError: data.onError ?? ((error) => console.error('walletgate:', error)),
     now: data.now ?? (() => Date.now()),
   }

@@ -1,5 +1,5 @@
 import { type Rules, readRules } from '../../access/rules.ts'
-import { type Chains, createChains } from '../../chain/chains.ts'
+import { createNetworks, type Networks } from '../../chain/networks.ts'
 import { type Config, readConfig } from './config.ts'
 import type { EngineOptions } from './options.ts'
 import { createSingleFlight, type SingleFlight } from './single-flight.ts'
@@ -7,10 +7,9 @@ import { createSites, type Site } from './sites.ts'
 import { type StoreOperations, unwrapStore } from './store/store.ts'
 
 /** What every operation works with. It holds no state that replicas would need to share. */
-export interface Engine {
+export interface Engine extends Networks {
   readonly config: Config
   readonly store: StoreOperations
-  readonly chains: Chains
   /** Replaced when the server reloads its roles file. */
   rules: Rules | undefined
   readonly sites: readonly Site[]
@@ -24,12 +23,12 @@ export interface Engine {
 
 export function createEngine(options: EngineOptions): Engine {
   const config = readConfig(options)
-  const chains = createChains(config.rpc)
+  const networks = createNetworks(config.rpc)
   return {
     config,
     store: unwrapStore(options.store),
-    chains,
-    rules: config.accessRules === undefined ? undefined : readRules(config.accessRules, chains),
+    ...networks,
+    rules: config.accessRules === undefined ? undefined : readRules(config.accessRules, networks),
     sites: createSites(config.origins),
     singleFlight: createSingleFlight(config),
     backgroundTasks: new Set(),

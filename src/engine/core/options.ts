@@ -21,7 +21,7 @@ export interface AuthOptions {
   basePath?: string
   /** Goes before `basePath` and the sign-in page's address, such as `/members`. */
   pathPrefix?: string
-  /** Endpoints by chain id, for smart accounts, token gates and ENS. */
+  /** Endpoints by chain id, for smart accounts, token gates and ENS. Those for gates on Solana go under `solana`. */
   rpc?: Rpc
   authorize?: Authorize
   /** Whether unknown accounts may sign in. Default `true`, but `false` in production. */
@@ -44,6 +44,10 @@ export interface AuthOptions {
   accessRules?: AccessRules
   /** Whether to look up `user.ensName`. It needs `rpc` for chain 1. Default `false`. */
   ensEnabled?: boolean
+  /** The https origins from which a name that lives off chain may be fetched. Default: none. */
+  ensGateways?: readonly string[]
+  /** Whether Solana wallets may sign in. Default `false`. */
+  solanaEnabled?: boolean
   /** The accounts that may use the admin routes, when they have signed in directly. */
   adminAccounts?: readonly string[]
   /** Whether users may erase themselves. Default `false`. */

@@ -1,5 +1,5 @@
 // ENS names are looked up behind the reply, so that they can neither delay nor fail it.
-import { addressesOn } from '../../access/balances.ts'
+import { addressesOn } from '../../access/ethereum/ledger.ts'
 import type { Chain } from '../../chain/chains.ts'
 import { type Engine, runInBackground } from '../core/engine.ts'
 import { isOutage } from '../core/single-flight.ts'
@@ -31,8 +31,9 @@ async function refreshName(engine: Engine, mainnet: Chain, id: string): Promise<
   const user = await store.findUser(id)
   if (!user || !isDue(engine, user)) return
   // The normalisation tables are large, and most servers never need them.
-  const { lookUpName } = await import('../../access/ens.ts')
+  const { lookUpName } = await import('../../access/ens/names.ts')
   let ensName: string | undefined
-  for (const address of addressesOn(1, user.accounts)) ensName ??= await lookUpName(mainnet, address)
+  for (const address of addressesOn(1, user.accounts))
+    ensName ??= await lookUpName(mainnet, address, config.ensGateways)
   await store.updateUser(id, { ensName: ensName ?? null, ensCheckedAt: config.now() })
 }

@@ -1,8 +1,6 @@
 // What the chains last said of a user's tokens. Each session keeps its own copy, so a check needs no second look-up.
-import { addressesOn, type Balance, isAtLeast, readBalance } from '../../access/balances.ts'
-import type { ChainState } from '../../access/contract-call.ts'
-import type { Holding, Token } from '../../access/rules.ts'
-import type { Chain } from '../../chain/chains.ts'
+import { type Asset, type Balance, isAtLeast, type Ledger } from '../../access/asset.ts'
+import type { Holding } from '../../access/rules.ts'
 import type { Engine } from '../core/engine.ts'
 import { isOutage, type SingleFlight } from '../core/single-flight.ts'
 import type { SignedIn } from '../core/store/sessions.ts'
@@ -68,34 +66,34 @@ async function ask(
   const at = engine.config.now()
   const results: HoldingResults = {}
 
-  async function askChain(chainId: number): Promise<void> {
-    const own = holdings.filter(({ token }) => token.chainId === chainId)
-    const addresses = addressesOn(chainId, accounts)
+  async function askLedger(ledger: Ledger): Promise<void> {
+    const own = holdings.filter(({ asset }) => asset.ledger.name === ledger.name)
+    const addresses = ledger.addressesOf(accounts)
     if (addresses.length === 0) {
       for (const { key } of own) results[key] = [false, at]
       return
     }
-    const chain = engine.chains.get(chainId) as Chain
     const floor = Math.max(...own.map(({ key }) => earlier[key]?.[2] ?? 0))
-    const block = await share(`head ${chainId} ${floor}`, () => reported(engine, chain.head(floor)))
+    const block = await share(`head ${ledger.name} ${floor}`, () => reported(engine, ledger.head(engine, floor)))
     const balances = new Map<string, Promise<Balance>>()
     await Promise.allSettled(
-      own.map(async ({ key, token, min }) => {
-        const name = `balance ${token.id} ${token.decimals} ${addresses}`
+      own.map(async ({ key, question, asset, min }) => {
         const reading =
-          balances.get(name) ?? share(`${name} ${floor}`, () => balanceOf(engine, { chain, block }, token, addresses))
-        balances.set(name, reading)
+          balances.get(question) ??
+          share(`balance ${question} ${addresses} ${floor}`, () => balanceOf(engine, asset, addresses, block))
+        balances.set(question, reading)
         results[key] = [isAtLeast(await reading, min), at, block]
       }),
     )
   }
 
-  await Promise.allSettled([...new Set(holdings.map(({ token }) => token.chainId))].map(askChain))
+  const ledgers = new Map(holdings.map(({ asset }) => [asset.ledger.name, asset.ledger]))
+  await Promise.allSettled([...ledgers.values()].map(askLedger))
   return results
 }
 
-function balanceOf(engine: Engine, state: ChainState, token: Token, addresses: string[]): Promise<Balance> {
-  return reported(engine, readBalance(state, token, addresses)).catch((error: unknown) => {
+function balanceOf(engine: Engine, asset: Asset, addresses: string[], block: number): Promise<Balance> {
+  return reported(engine, asset.read(engine, addresses, block)).catch((error: unknown) => {
     if (isOutage(error)) throw error
     return { units: 0n, decimals: 0 }
   })

@@ -1,10 +1,9 @@
 import { sha256Hex } from '#digest'
 import { AuthError } from '../../errors.ts'
-import { requireAddress } from '../../message/address.ts'
-import { formatMessage } from '../../message/format.ts'
 import { textToHex } from '../../message/hex.ts'
 import { createNonce } from '../../message/nonce.ts'
-import { checkSigner } from '../../verify/checks.ts'
+import { familyOfAccount } from '../../verify/families.ts'
+import type { Family } from '../../verify/family.ts'
 import { type Caller, checkOrigin } from '../core/caller.ts'
 import type { Engine } from '../core/engine.ts'
 import { toTime } from '../core/public-shapes.ts'
@@ -74,14 +73,16 @@ export async function issueChallenge(
   if (binding.kind === 'cookie') checkOrigin(engine, caller)
   const { address } = request
   const chainId = request.chainId ?? config.chains?.[0] ?? 1
-  requireAddress(address)
-  checkSignerAllowed(engine, { address, chainId })
+  const family = familyOfAccount(address)
+  family.checkAddress(address)
+  checkFamilyEnabled(engine, family)
+  family.checkSigner({ address, chainId }, config.chains)
 
   const attempt = newAttempt(engine, binding, request.expiresIn)
   const site = sites.find(({ origin }) => origin === caller.origin) ?? (sites[0] as Site)
   const { nonce } = attempt
   const expiresAt = toTime(attempt.expiresAt)
-  const message = formatMessage({
+  const message = family.formatMessage({
     domain: site.host,
     address,
     statement: statement || undefined,
@@ -100,12 +101,8 @@ export function modeOf(kind: AttemptKind): 'cookie' | 'bearer' {
   return kind === 'cookie' ? kind : 'bearer'
 }
 
-export function checkSignerAllowed({ config }: Engine, signer: { address: string; chainId: number }): void {
-  checkSigner(signer)
-  if (config.chains && !config.chains.includes(signer.chainId)) {
-    const cure = `Switch the wallet to chain ${config.chains.join(' or ')}`
-    throw new AuthError('UNSUPPORTED_CHAIN', `Chain ${signer.chainId} is not supported here. ${cure}.`)
-  }
+export function checkFamilyEnabled({ config }: Engine, { name, standard }: Family): void {
+  if (!config.families.includes(name)) throw new AuthError('UNSUPPORTED_CHAIN', `${standard} is switched off here.`)
 }
 
 export async function findLiveAttempt({ config, store }: Engine, nonce: string): Promise<Attempt> {

@@ -4,17 +4,17 @@ import { sha256Hex } from '#digest'
 import type { Chains } from '../../chain/chains.ts'
 import { AuthError } from '../../errors.ts'
 import type { MessageFields } from '../../message/fields.ts'
-import { parseMessage } from '../../message/parse.ts'
 import { readRecap } from '../../message/recap/statement.ts'
 import { checkTimes } from '../../verify/checks.ts'
-import { type Proof, proveAccount } from '../../verify/prove.ts'
+import { familyOfMessage } from '../../verify/families.ts'
+import type { Proof } from '../../verify/prove.ts'
 import { checkSignatureSize } from '../../verify/signature.ts'
 import { type Caller, checkOrigin } from '../core/caller.ts'
 import type { Engine } from '../core/engine.ts'
 import { nonceMismatch } from '../core/refusals.ts'
 import { checkSite } from '../core/sites.ts'
 import type { Attempt, AttemptKind } from '../core/store/attempts.ts'
-import { checkSignerAllowed, findLiveAttempt, modeOf } from './attempts.ts'
+import { checkFamilyEnabled, findLiveAttempt, modeOf } from './attempts.ts'
 
 /** A signed message, presented at one route with whatever bindings the caller has. */
 export interface SignedAttempt {
@@ -45,7 +45,9 @@ export async function checkSignedAttempt(
   const { message, signature, kind, bindings } = signedAttempt
   const isBound = bindings.length > 0
   checkSignatureSize(signature)
-  const fields = parseMessage(message)
+  const family = familyOfMessage(message)
+  checkFamilyEnabled(engine, family)
+  const fields = family.parseMessage(message)
   // A ReCap grants nothing here, but what the user was shown must be what they signed.
   readRecap(fields)
   checkOrigin(engine, caller, modeOf(kind))
@@ -55,14 +57,14 @@ export async function checkSignedAttempt(
     fields,
     config.appOrigins.includes(caller.origin as string) ? config.apiOrigin : caller.origin,
   )
-  checkSignerAllowed(engine, fields)
+  family.checkSigner(fields, config.chains)
   checkTimes(fields, config.now())
   const attempt = await findLiveAttempt(engine, fields.nonce)
   checkAttempt(engine, attempt, signedAttempt)
 
   const signed = { text: message, signature, address: fields.address, chainId: fields.chainId }
   const beforeRpc = (): Promise<void> => paceChainChecks(engine, attempt, isBound)
-  const proof = await proveAccount(signed, chains, { beforeRpc })
+  const proof = await family.prove(signed, chains, { beforeRpc })
   // A contract's signatures are often public, so holding one shows nothing about who asked.
   if (proof.method === 'contract' && !isBound) throw bindingMissing(kind)
   // `expiresIn` is for multisigs. A key needs no longer than anyone else.

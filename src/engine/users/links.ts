@@ -1,7 +1,7 @@
 // Only key accounts link. Otherwise a Safe's removed owner could keep its user through a personal key.
 import { AuthError } from '../../errors.ts'
 import type { User } from '../../identity.ts'
-import { parseAccount } from '../../message/account.ts'
+import { parseAccount } from '../../verify/families.ts'
 import { checkOrigin } from '../core/caller.ts'
 import type { Engine } from '../core/engine.ts'
 import { readInput } from '../core/inputs.ts'

@@ -10,6 +10,14 @@ import { challenge, nonce, nothing, session, signedIn, user } from './replies.ts
 
 export const SIGN_IN_ROUTES = [
   defineRoute({
+    method: 'GET',
+    path: '/families',
+    summary: 'Which kinds of wallet may sign in',
+    caller: 'anyone',
+    reply: z.object({ families: z.array(z.enum(['ethereum', 'solana'])) }),
+    run: async ({ engine }) => ({ families: engine.config.families }),
+  }),
+  defineRoute({
     method: 'POST',
     path: '/nonce',
     summary: 'Get a nonce for a message that you write',

@@ -1,5 +1,5 @@
 // A hand-off, as the browser that asked sees it.
-import type { FormEvent, ReactElement, ReactNode } from 'react'
+import { type FormEvent, type ReactElement, type ReactNode, useEffect, useState } from 'react'
 import type { Handoff } from '../../client/types.ts'
 import { useLabels, useWalletgate } from '../context.tsx'
 import { isPhone, walletAppLinks } from '../handoff-link.ts'
@@ -60,10 +60,18 @@ export function OpenInWallet({ url, children }: { url: string; children?: ReactN
 
 // These must be real links that get a real tap, or a phone opens the vendor's site in place of the app.
 function WalletApps({ url }: { url: string }): ReactElement {
+  const { request } = useWalletgate()
+  const [hasSolana, setHasSolana] = useState(false)
+  useEffect(() => {
+    request<{ families: string[] }>('GET', '/families').then(
+      ({ families }) => setHasSolana(families.includes('solana')),
+      () => {},
+    )
+  }, [request])
   return (
     <>
-      <ul className="apps">
-        {walletAppLinks(url).map(({ name, color, href }) => (
+      <ul className={hasSolana ? 'apps many' : 'apps'}>
+        {walletAppLinks(url, hasSolana).map(({ name, color, href }) => (
           <li key={name}>
             <a href={href} target="_blank" rel="noreferrer">
               <span className="mark" style={{ background: color }} aria-hidden="true">

@@ -76,7 +76,11 @@ img.mark { background: none }
 .choices > li > button { gap: 12px; width: 100%; min-height: 58px; padding: 8px 12px; font-size: 15px }
 .choices .name { flex: 1; overflow: hidden; text-align: start; text-overflow: ellipsis; white-space: nowrap }
 .choices button > .icon { color: var(--muted) }
-.apps { display: grid; grid-template-columns: repeat(3, minmax(0, 1fr)); gap: 4px }
+.choices [aria-expanded=true] > .icon { transform: rotate(90deg) }
+.families { display: grid; grid-template-columns: 1fr 1fr; gap: 8px; margin: 8px 0 }
+.apps { display: flex; flex-wrap: wrap; justify-content: center; gap: 4px 0 }
+.apps > li { width: 33.3% }
+.apps.many > li { width: 25% }
 .apps a {
   display: grid; justify-items: center; gap: 6px; padding: 10px 0; border-radius: var(--radius); font-size: 13px;
   font-weight: 600; text-decoration: none;

@@ -1,6 +1,7 @@
 // The settings that say where to connect. They can hold passwords, so no error repeats one.
 import { fileURLToPath } from 'node:url'
-import { isRpcUrl, type Rpc } from '../../chain/chains.ts'
+import type { Rpc } from '../../chain/chains.ts'
+import { isRpcUrl } from '../../chain/endpoint.ts'
 import { misconfigured } from '../../engine/core/config.ts'
 import { checkPostgresUrl, checkSqlitePath, checkUrlEscapes } from '../../store/location.ts'
 import type { Findings } from './findings.ts'
@@ -37,10 +38,10 @@ export function toRedisUrl(text: string, name: string): string {
 export function readRpc(env: Env, findings: Findings): Rpc {
   const rpc: Rpc = {}
   for (const [name, value = ''] of Object.entries(env)) {
-    const chainId = /^RPC_URL_(\d+)$/.exec(name)?.[1]
+    const chainId = /^RPC_URL_(\d+|SOLANA)$/.exec(name)?.[1]?.toLowerCase()
     if (chainId === undefined) continue
     const urls = toList(value)
-    if (!/^[1-9]\d{0,14}$/.test(chainId)) findings.add(misconfigured(name, 'must end in a chain id above 0'))
+    if (!/^(?:[1-9]\d{0,14}|solana)$/.test(chainId)) findings.add(misconfigured(name, 'must end in a chain id above 0'))
     else if (urls.length > 0 && urls.every((url) => isRpcUrl(url) && !url.includes('#'))) rpc[chainId] = urls
     else findings.add(misconfigured(name, 'must be http(s) URLs, separated by commas, with any # written as %23'))
   }

@@ -22,6 +22,9 @@ export function readEnv(fileText: string, real: Env, findings: Findings): Env {
   // A real variable wins over the file in either of its forms.
   for (const name of Object.keys(given)) delete fromFile[secretInFile(name) ?? `${name}_FILE`]
   const env = { ...fromFile, ...given }
+  // With Solana off, that endpoint may be an app's own, in any form.
+  if (!/^(?:true|1)$/i.test(env.AUTH_SOLANA_ENABLED ?? ''))
+    for (const end of ['', '_FILE']) delete env[`RPC_URL_SOLANA${end}`]
   for (const name of Object.keys(env)) findings.check(() => readSecretFile(env, name))
   for (const [name, value = ''] of Object.entries(env))
     if (isOurs(name)) findings.check(() => checkLiteral(name, value))

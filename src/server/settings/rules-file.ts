@@ -6,8 +6,10 @@ import {
   parseTree,
   printParseErrorCode,
 } from 'jsonc-parser'
-import { mistake, type Path, type Rules, readRules } from '../../access/rules.ts'
-import { createChains, type Rpc } from '../../chain/chains.ts'
+import { mistake, type Path } from '../../access/mistake.ts'
+import { type Rules, readRules } from '../../access/rules.ts'
+import type { Rpc } from '../../chain/chains.ts'
+import { createNetworks } from '../../chain/networks.ts'
 import { misconfigured } from '../../engine/core/config.ts'
 import { AuthError, printable } from '../../errors.ts'
 import { readTextFile } from '../text-file.ts'
@@ -38,7 +40,7 @@ export function readRulesFile(file: string, rpc: Rpc): Rules {
     )
   try {
     refuseRepeatedKeys(tree, [])
-    return readRules(getNodeValue(tree), createChains(rpc))
+    return readRules(getNodeValue(tree), createNetworks(rpc))
   } catch (error) {
     const { path, message } = error as AuthError & { path?: Path }
     throw path ? at((findNodeAtLocation(tree, path) ?? tree).offset, message) : error

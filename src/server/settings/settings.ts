@@ -68,6 +68,8 @@ export async function readSettings(env: Env, purpose: Purpose, findings: Finding
     rpc,
     accessRules: read('ACCESS_RULES', (path) => readRulesFile(path, rpc)),
     ensEnabled: read('ENS_ENABLED', toFlag),
+    ensGateways: read('ENS_GATEWAYS', toList),
+    solanaEnabled: read('AUTH_SOLANA_ENABLED', toFlag),
     adminAccounts: read('ADMIN_ACCOUNTS', toList),
     userDeletionEnabled: read('AUTH_USER_DELETION_ENABLED', toFlag),
     webhookUrl: env.AUTH_WEBHOOK_URL,

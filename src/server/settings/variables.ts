@@ -9,6 +9,7 @@ export const VARIABLES = [
   'AUTH_HANDOFF_ENABLED',
   'AUTH_PATH_PREFIX',
   'AUTH_SIGNUP_ENABLED',
+  'AUTH_SOLANA_ENABLED',
   'AUTH_USER_DELETION_ENABLED',
   'AUTH_WEBHOOK_EVENTS',
   'AUTH_WEBHOOK_SECRET',
@@ -19,6 +20,7 @@ export const VARIABLES = [
   'DATABASE_URL',
   'DEBUG',
   'ENS_ENABLED',
+  'ENS_GATEWAYS',
   'HOST',
   'JWT_EXPIRATION_PERIOD',
   'JWT_SECRET',
@@ -35,6 +37,7 @@ export const VARIABLES = [
   'RATE_LIMIT',
   'RECHECK_PERIOD',
   'REDIS_URL',
+  'RPC_URL_SOLANA',
   'SIGN_IN_STATEMENT',
   'TOKEN_AUDIENCES',
   'TRUST_PROXY',
@@ -44,7 +47,7 @@ export type Variable = (typeof VARIABLES)[number]
 export type Env = Record<string, string | undefined>
 
 // Deployment scripts keep RPC_URL_MAINNET and the like in the same file, and those are not ours.
-const SECRET = /^(?:JWT_SECRET|DATABASE_URL|REDIS_URL|AUTH_WEBHOOK_SECRET|RPC_URL_\d+)$/
+const SECRET = /^(?:JWT_SECRET|DATABASE_URL|REDIS_URL|AUTH_WEBHOOK_SECRET|RPC_URL_(?:\d+|SOLANA))$/
 
 /** The secret whose value is in the file that `name` points to, if `name` is such a variable. */
 export function secretInFile(name: string): string | undefined {

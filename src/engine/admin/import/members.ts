@@ -1,7 +1,7 @@
 // From a file to the members that it lists. Every bad row is found before anything is stored.
 import { AuthError } from '../../../errors.ts'
-import { parseAccount } from '../../../message/account.ts'
 import { decodeSpreadsheet } from '../../../util/text.ts'
+import { parseAccount } from '../../../verify/families.ts'
 import { readInput } from '../../core/inputs.ts'
 import type { Member } from '../../core/store/users.ts'
 import { unguardCell } from '../export.ts'

@@ -1,13 +1,13 @@
 import { beforeAll, expect, it } from 'vitest'
-import { startApp } from '../../e2e/support/app.ts'
-import { CHROMIUM, installWallet, newProfile } from '../../e2e/support/browser.ts'
-import { hang, httpError, startChain, startRelay } from '../../e2e/support/chain.ts'
-import { deployEns } from '../../e2e/support/ens.ts'
-import { click } from '../../e2e/support/page.ts'
-import { startServer } from '../../e2e/support/server.ts'
-import { link } from '../../e2e/support/visitor.ts'
-import { newWallet } from '../../e2e/support/wallet.ts'
-import { httpContextOf } from '../http/create-auth.ts'
+import { startApp } from '../../../e2e/support/app.ts'
+import { CHROMIUM, installWallet, newProfile } from '../../../e2e/support/browser.ts'
+import { hang, httpError, startChain, startRelay } from '../../../e2e/support/chain.ts'
+import { deployEns } from '../../../e2e/support/ens.ts'
+import { click } from '../../../e2e/support/page.ts'
+import { startServer } from '../../../e2e/support/server.ts'
+import { link } from '../../../e2e/support/visitor.ts'
+import { newWallet } from '../../../e2e/support/wallet.ts'
+import { httpContextOf } from '../../http/create-auth.ts'
 
 const owner = newWallet()
 let chain

@@ -1,0 +1,71 @@
+// Signing is @solana/kit's, and the text the Wallet Standard's, so that nothing here is checked against itself.
+import { generateKeyPairSigner, getBase58Decoder, signBytes } from '@solana/kit'
+import { createSignInMessageText } from '@solana/wallet-standard-util'
+
+export const MAINNET = 'solana:5eykt4UsFv8P8NJdTREpY1vzqKqZKvdp'
+
+export async function newSolanaWallet() {
+  const kit = await generateKeyPairSigner()
+  const signRaw = async (bytes) => Buffer.from(await signBytes(kit.keyPair.privateKey, bytes))
+  return {
+    kit,
+    address: kit.address,
+    account: `${MAINNET}:${kit.address}`,
+    signRaw,
+    sign: async (text: string) => getBase58Decoder().decode(await signRaw(Buffer.from(text))),
+    write: (nonce: string, origin = 'https://app.example', extra = {}) =>
+      createSignInMessageText({
+        domain: new URL(origin).host,
+        address: kit.address,
+        uri: origin,
+        version: '1',
+        nonce,
+        issuedAt: '2030-01-01T00:00:00Z',
+        ...extra,
+      }),
+  }
+}
+
+/** Registers a Wallet Standard wallet in every page of a profile. `calls` names each feature as it is used. */
+export async function installSolanaWallet(context, signer, { name = 'Sol Wallet', hasSignIn = true } = {}) {
+  const wallet = { signer, calls: [] as string[] }
+  const id = `solana${name.replace(/\W/g, '')}`
+  await context.exposeFunction(id, async (feature, input) => {
+    wallet.calls.push(feature)
+    if (feature === 'connect') return wallet.signer.address
+    return [
+      ...(await wallet.signer.signRaw(Buffer.from(feature === 'signIn' ? createSignInMessageText(input) : input))),
+    ]
+  })
+  await context.addInitScript(
+    ({ id, name, hasSignIn }) => {
+      const listeners = new Set()
+      const sign = async (feature, input) => [{ signature: Uint8Array.from(await window[id](feature, input)) }]
+      async function connect() {
+        standard.accounts = [{ address: await window[id]('connect'), chains: ['solana:mainnet'] }]
+        for (const listener of listeners) listener({ accounts: standard.accounts })
+        return { accounts: standard.accounts }
+      }
+      const features = {
+        'standard:connect': { connect },
+        'standard:events': { on: (_, listener) => listeners.add(listener) && (() => listeners.delete(listener)) },
+        'solana:signMessage': {
+          signMessage: ({ account, message }) => account.address && sign('signMessage', [...message]),
+        },
+        ...(hasSignIn && { 'solana:signIn': { signIn: (fields) => sign('signIn', fields) } }),
+      }
+      const standard = {
+        version: '1.0.0',
+        name,
+        icon: 'https://tracker.example/a.png',
+        chains: ['solana:mainnet'],
+        accounts: [],
+        features,
+      }
+      window[`${id}Connect`] = connect
+      addEventListener('wallet-standard:app-ready', ({ detail }) => detail.register(standard))
+    },
+    { id, name, hasSignIn },
+  )
+  return Object.assign(wallet, { announceAccount: (page) => page.evaluate(`${id}Connect()`) })
+}

@@ -1,0 +1,45 @@
+import type { Networks } from '../chain/networks.ts'
+import { AuthError } from '../errors.ts'
+
+export interface Balance {
+  units: bigint
+  decimals: number
+}
+
+/** The chain that an asset is on. */
+export interface Ledger {
+  /** The same for all assets of one chain. */
+  readonly name: string
+  /** An address that holds nothing, for `doctor` to ask about. */
+  readonly stranger: string
+  /** Those of a user's addresses that count here, each once. */
+  addressesOf(accounts: readonly { account: string; address: string }[]): string[]
+  /** The block or slot as of which to read, which is not before `floor`. */
+  head(networks: Networks, floor: number): Promise<number>
+}
+
+/** Something that a rule can ask for an amount of: a coin, a token, or what a contract's function says. */
+export interface Asset {
+  /** Names the question. Sessions store answers under it, so it must not change. */
+  readonly id: string
+  readonly ledger: Ledger
+  /** Whether it comes in whole units only. */
+  readonly isWhole: boolean
+  describe(min: string): string
+  /** What the addresses hold between them. Throws `INVALID_CONFIGURATION` if there is no such asset. */
+  read(networks: Networks, addresses: string[], block: number): Promise<Balance>
+}
+
+/** Compares in integers, so nothing is rounded. */
+export function isAtLeast({ units, decimals }: Balance, min: string): boolean {
+  const [whole, fraction = ''] = min.split('.')
+  return units * 10n ** BigInt(fraction.length) >= BigInt(whole + fraction) * 10n ** BigInt(decimals)
+}
+
+export function sum(amounts: bigint[]): bigint {
+  return amounts.reduce((total, amount) => total + amount, 0n)
+}
+
+export function noSuchAsset(id: string, fault: string, cure = ''): AuthError {
+  return new AuthError('INVALID_CONFIGURATION', `${id} in the access rules ${fault}, so nobody holds it.${cure}`)
+}

@@ -1,0 +1,36 @@
+import { keccak_256 } from '@noble/hashes/sha3.js'
+import * as AbiParameters from 'ox/AbiParameters'
+import type { Chain } from '../../chain/chains.ts'
+import { bytesToHex, type Hex } from '../../message/hex.ts'
+
+/** A chain as of one block. */
+export interface ChainState {
+  chain: Chain
+  block: number
+}
+
+export function selectorOf(signature: string): Hex {
+  return bytesToHex(keccak_256(new TextEncoder().encode(signature)).subarray(0, 4))
+}
+
+/** For a signature such as `balanceOf(address)`, with no tuple in it. */
+export function encodeCall(signature: string, args: unknown[]): Hex {
+  const inputs = (signature.match(/[\w[\]]+(?=[,)])/g) ?? []).map((type) => ({ type }))
+  return `${selectorOf(signature)}${AbiParameters.encode(inputs, args).slice(2)}`
+}
+
+/** Gives `undefined` if the function reverts, or its output does not start with a `type`. */
+export async function callContract<Result>(
+  { chain, block }: ChainState,
+  to: string,
+  signature: string,
+  args: unknown[],
+  type: string,
+): Promise<Result | undefined> {
+  const { output } = await chain.call({ to, data: encodeCall(signature, args) }, block, { isShared: true })
+  try {
+    return output && (AbiParameters.decode([{ type }], output)[0] as Result)
+  } catch {
+    return undefined
+  }
+}

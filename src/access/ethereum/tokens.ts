@@ -1,0 +1,67 @@
+import type { Networks } from '../../chain/networks.ts'
+import { type Asset, noSuchAsset, sum } from '../asset.ts'
+import { mistake, type Path, show } from '../mistake.ts'
+import { type ChainState, callContract } from './contract-call.ts'
+import { readAddress, readLedger } from './ledger.ts'
+
+const TOKEN = /^eip155:([1-9]\d{0,14})\/(?:slip44:60|(erc20|erc721):(\w+)|(erc1155):(\w+)\/(\d{1,78}))$/
+const FORMS = 'eip155:<chain>/ and then erc20:0x…, erc721:0x…, erc1155:0x…/<id> or slip44:60'
+const NATIVE_DECIMALS = 18
+
+/** `path` leads to the rule, and `given` is its `decimals`. */
+export function readEthereumToken(value: unknown, given: number | undefined, path: Path, networks: Networks): Asset {
+  const here = [...path, 'token']
+  const parts = TOKEN.exec(String(value))
+  const tokenId = BigInt(parts?.[6] ?? 0)
+  if (!parts || tokenId >= 2n ** 256n) throw mistake(here, `must be ${FORMS}, not ${show(value)}`)
+  const written = parts[3] ?? parts[5]
+  const address = written ? readAddress(written, here) : ''
+  const [id, ledger] = [parts[0].toLowerCase(), readLedger(Number(parts[1]), here, networks)]
+  const standard = (parts[2] ?? parts[4] ?? 'native') as keyof typeof names
+  if (given !== undefined && standard !== 'erc20')
+    throw mistake([...path, 'decimals'], 'is only for an erc20 token or a call')
+  const names = {
+    native: 'the native coin',
+    erc20: `the token ${address}`,
+    erc721: `the collection ${address}`,
+    erc1155: `item ${tokenId} of ${address}`,
+  }
+  let decimals = standard === 'erc20' ? given : standard === 'native' ? NATIVE_DECIMALS : 0
+
+  async function balanceOf(state: ChainState, owner: string): Promise<bigint> {
+    if (standard === 'native') return state.chain.balance(owner, state.block)
+    const [signature, args] =
+      standard === 'erc1155' ? ['balanceOf(address,uint256)', [owner, tokenId]] : ['balanceOf(address)', [owner]]
+    const balance = await callContract<bigint>(state, address, signature, args, 'uint256')
+    if (balance === undefined) throw noSuchAsset(id, `does not answer ${signature}`)
+    return balance
+  }
+
+  async function learnDecimals(state: ChainState): Promise<number> {
+    const answer = await callContract<bigint>(state, address, 'decimals()', [], 'uint256')
+    if (answer === undefined || answer > 255) {
+      throw noSuchAsset(
+        id,
+        'does not answer decimals()',
+        ' If it is an ERC-20 without that function, add "decimals" to its rule.',
+      )
+    }
+    decimals = Number(answer)
+    return decimals
+  }
+
+  return {
+    id,
+    ledger,
+    isWhole: standard === 'erc721' || standard === 'erc1155',
+    describe: (min) => `at least ${min} of ${names[standard]} on ${ledger.name}`,
+    async read(within, addresses, block) {
+      const state = { chain: ledger.chainOf(within), block }
+      const [known, balances] = await Promise.all([
+        decimals ?? learnDecimals(state),
+        Promise.all(addresses.map((owner) => balanceOf(state, owner))),
+      ])
+      return { units: sum(balances), decimals: known }
+    },
+  }
+}

@@ -1,0 +1,104 @@
+import { writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { expect, it } from 'vitest'
+import { startApp } from '../../../e2e/support/app.ts'
+import { httpError, rpcError, startRelay } from '../../../e2e/support/chain.ts'
+import { codeOf } from '../../../e2e/support/docs.ts'
+import { tempFolder } from '../../../e2e/support/needs.ts'
+import { walletgate } from '../../../e2e/support/server.ts'
+import { MAINNET, newSolanaWallet } from '../../../e2e/support/solana.ts'
+import { PROGRAMS, startSolana } from '../../../e2e/support/solana-chain.ts'
+import { link } from '../../../e2e/support/visitor.ts'
+import { newWallet } from '../../../e2e/support/wallet.ts'
+
+const solana = await startSolana()
+const start = (member, url = solana.url, options = {}) =>
+  startApp({
+    solanaEnabled: true,
+    rpc: { solana: url },
+    recheckPeriod: 0,
+    accessRules: { roles: { member } },
+    ...options,
+  })
+const statusOf = async (member) => (await member.get('/auth/check/member')).status
+
+it.each(Object.entries(PROGRAMS))("adds up a user's %s accounts, exactly, and follows a sale", async (_, program) => {
+  const [mint, first, second] = [await solana.createMint(program, 6), await newSolanaWallet(), await newSolanaWallet()]
+  const member = await (await start({ token: `${MAINNET}/token:${mint.address}`, min: '2.5' })).member(newWallet())
+  expect(await statusOf(member)).toBe(403)
+  for (const wallet of [first, second]) await link(member, wallet)
+  await mint.give(first, 1_000_000)
+  await mint.give(first, 1_499_999)
+  await (await solana.createMint(program, 6)).give(first, 9_000_000)
+  expect((await member.get('/auth/check/member')).body.error.message).toContain(
+    `at least 2.5 of the Solana token ${mint.address}`,
+  )
+  const burn = await mint.give(second, 1)
+  expect(await statusOf(member)).toBe(200)
+  await burn()
+  expect(await statusOf(member)).toBe(403)
+})
+
+it('reads a balance of SOL beyond 2^53 lamports to the last digit', async () => {
+  const wallet = await newSolanaWallet()
+  const member = await (await start({ token: `${MAINNET}/slip44:501`, min: '10000000.000000004' })).member(wallet)
+  const statuses = []
+  for (const lamports of [3n, 4n]) {
+    solana.setLamports(wallet, 10n ** 16n + lamports)
+    statuses.push(await statusOf(member))
+  }
+  expect(statuses).toEqual([403, 200])
+})
+
+const reply =
+  (result) =>
+  (response, { id }) =>
+    response.end(JSON.stringify({ id, result }))
+
+it.each([
+  ['is down', httpError(503)],
+  ['is unhealthy', rpcError(-32_005, 'Node is behind')],
+  ['serves another cluster', reply('EtWTRABZaYq6iMfeYKouRu166VU2xqa1wcaWoxPkrZBG')],
+  [
+    'gives nonsense',
+    (response, call) =>
+      call.method === 'getBalance' && reply({ context: { slot: 10 ** 9 }, value: null })(response, call),
+  ],
+])('grants nothing while the endpoint %s', async (_, fault) => {
+  const [relay, wallet] = [await startRelay(solana.url), await newSolanaWallet()]
+  solana.setLamports(wallet, 10n ** 9n)
+  const app = await start({ token: `${MAINNET}/slip44:501` }, relay.url)
+  relay.fault = fault
+  const member = await app.member(wallet)
+  expect([member.session.roles, await statusOf(member), String(app.errors)]).toEqual([
+    [],
+    503,
+    expect.not.stringContaining('secret'),
+  ])
+  relay.fault = undefined
+  expect(await statusOf(member)).toBe(200)
+})
+
+it('takes no role away on the word of a node that is behind', async () => {
+  const [relay, wallet] = [await startRelay(solana.url), await newSolanaWallet()]
+  solana.setLamports(wallet, 10n ** 9n)
+  const member = await (await start({ token: `${MAINNET}/slip44:501` }, relay.url)).member(wallet)
+  relay.fault = (response, call) =>
+    call.method === 'getBalance' && reply({ context: { slot: 5 }, value: 0 })(response, call)
+  expect(await statusOf(member)).toBe(200)
+})
+
+it("is checked by doctor, with the manual's rule, and reads its endpoint only when Solana is on", async () => {
+  const [cwd, mint] = [tempFolder(), await solana.createMint(PROGRAMS.Token, 0)]
+  const doctor = async (address, env) => {
+    writeFileSync(join(cwd, 'roles.json'), codeOf('docs/solana.md', 'json')[0].replace('<mint>', address))
+    return (
+      await walletgate(['doctor'], { cwd, env: { ACCESS_RULES: 'roles.json', RPC_URL_SOLANA: solana.url, ...env } })
+    ).stdout
+  }
+  expect(await doctor(mint.address, { AUTH_SOLANA_ENABLED: '1' })).toMatch(/serves solana:5eykt.*No faults/s)
+  expect(await doctor(PROGRAMS.Token, { AUTH_SOLANA_ENABLED: '1' })).toContain('is not a mint')
+  expect(await doctor(mint.address, { RPC_URL_SOLANA: 'wss://other' })).toMatch(
+    /set AUTH_SOLANA_ENABLED.*Found 1 fault/s,
+  )
+})

@@ -1,0 +1,46 @@
+// Finds the family of a message or an account. What no other claims is Ethereum's, and gets its errors.
+import { AuthError } from '../errors.ts'
+import { type Account, parseEthereumAccount } from '../message/account.ts'
+import { requireAddress } from '../message/address.ts'
+import { formatMessage } from '../message/format.ts'
+import { GREETING } from '../message/layout.ts'
+import { parseMessage } from '../message/parse.ts'
+import { checkSigner } from './checks.ts'
+import type { Family } from './family.ts'
+import { proveAccount } from './prove.ts'
+import { SOLANA } from './solana/family.ts'
+
+const ETHEREUM: Family = {
+  name: 'ethereum',
+  standard: 'ERC-4361',
+  prefix: 'eth',
+  greeting: GREETING,
+  claims: (name) => name.startsWith('0x'),
+  parseAccount: parseEthereumAccount,
+  parseMessage,
+  formatMessage,
+  checkAddress: requireAddress,
+  checkSigner(signer, chainIds) {
+    checkSigner(signer)
+    if (!chainIds || chainIds.includes(signer.chainId)) return
+    const cure = `Switch the wallet to chain ${chainIds.join(' or ')}`
+    throw new AuthError('UNSUPPORTED_CHAIN', `Chain ${signer.chainId} is not supported here. ${cure}.`)
+  },
+  prove: proveAccount,
+}
+
+const FAMILIES = [ETHEREUM, SOLANA]
+
+export function familyOfMessage(text: string): Family {
+  const lineEnd = text.indexOf('\n')
+  return FAMILIES.find(({ greeting }) => text.endsWith(greeting, lineEnd)) ?? ETHEREUM
+}
+
+export function familyOfAccount(name: string): Family {
+  return FAMILIES.find((family) => family.claims(name)) ?? ETHEREUM
+}
+
+/** Reads an account of any family, as people write it. */
+export function parseAccount(name: string): Account {
+  return familyOfAccount(String(name)).parseAccount(String(name))
+}
