@@ -11,6 +11,7 @@ const wallets = []
 
 export function prepareWallets(count) {
   while (wallets.length < count) wallets.push(newWallet())
+  return wallets
 }
 
 const cookieOf = ({ head }) => /set-cookie: ([^;]+)/i.exec(head)?.[1]
@@ -48,6 +49,7 @@ export async function askMe(server, connection) {
 
 /** Repeats an operation on every connection. Gives the rate a second, and the 99th percentile in milliseconds. */
 export async function load(server, operation, seconds) {
+  server.resume()
   const connections = await Promise.all(
     Array.from({ length: CONNECTIONS }, (_, i) => openConnection(server.ports[i % server.ports.length])),
   )
@@ -63,6 +65,8 @@ export async function load(server, operation, seconds) {
     connection.close()
   }
   await Promise.all(connections.map(repeat))
+  // What it still has to do, such as sending webhooks, must not take from the next contender's turn.
+  server.pause()
   return { rate: (latencies.length * 1000) / (performance.now() - startedAt), p99: percentile(latencies, 0.99) }
 }
 

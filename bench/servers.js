@@ -10,8 +10,9 @@ import { openConnection } from './connection.js'
 
 export const folder = mkdtempSync(join(tmpdir(), 'walletgate-bench-'))
 const children = new Set()
+const end = (child) => child.kill('SIGCONT') && child.kill()
 process.on('exit', () => {
-  for (const child of children) child.kill()
+  for (const child of children) end(child)
   rmSync(folder, { recursive: true, force: true, maxRetries: 5 })
 })
 
@@ -34,6 +35,11 @@ export const EXPRESS = {
   hasTables: false,
 }
 
+export const EMBEDDED = {
+  ...kind('In Express', 'bench/peers/embedded.js', '/auth/nonce', '/auth/verify', '/me'),
+  hasTables: false,
+}
+
 const envFor = (DATABASE_URL) => ({
   PATH: process.env.PATH,
   NODE_ENV: 'production',
@@ -53,6 +59,7 @@ export async function runCommand({ script }, databaseUrl, ...args) {
 export async function createDatabase(kind, name) {
   const path = join(folder, `${name}.db`)
   if (kind.hasTables !== false) await runCommand(kind, path, 'migrate')
+  await kind.seed?.(path)
   return path
 }
 
@@ -69,7 +76,7 @@ export function launch(cores, command, options) {
   const log = openSync(join(folder, 'log'), 'a')
   const child = spawn('taskset', ['-c', cores, ...command], { cwd: folder, stdio: ['ignore', log, log], ...options })
   children.add(child)
-  const stop = async () => children.delete(child) && child.kill() && once(child, 'exit')
+  const stop = async () => children.delete(child) && end(child) && once(child, 'exit')
   return { pid: child.pid, stop }
 }
 
@@ -78,6 +85,16 @@ export async function waitUntil(isReady) {
     if (Date.now() > deadline)
       throw new Error(`A server did not start:\n${readFileSync(join(folder, 'log'), 'utf8').slice(-2000)}`)
   }
+}
+
+/** Starts one of the benchmark's own small servers, on the client's core. */
+export async function startHelper(name, env) {
+  const port = await freePort()
+  const { stop } = launch('1', [process.execPath, resolve(`bench/peers/${name}.js`)], {
+    env: { PATH: process.env.PATH, PORT: port, ...env },
+  })
+  await waitUntil(async () => (await openConnection(port)).close())
+  return { port, stop }
 }
 
 /** `startMs` runs from the spawn to the first answer of the session route. */
@@ -89,11 +106,14 @@ export async function startServer(kind, databaseUrl, cores = '0') {
   const { pid, stop } = launch(cores, command, { env: { ...envFor(databaseUrl), ...kind.env, PORT: port } })
   await waitUntil(async () => {
     const connection = await openConnection(port)
-    return (await connection.send(kind.paths.session).finally(connection.close)).isOk
+    return /^HTTP\/1.1 (?:200|401)/.test((await connection.send(kind.paths.session).finally(connection.close)).head)
   })
   const megabytes = () => /VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1] / 1024
   return {
     ...kind,
+    databaseUrl,
+    pause: () => process.kill(pid, 'SIGSTOP'),
+    resume: () => process.kill(pid, 'SIGCONT'),
     ports: [port],
     signIns: 0,
     sessions: [],

@@ -3,21 +3,26 @@ import Database from 'better-sqlite3'
 import { compare } from './http.js'
 import { startCluster } from './postgres.js'
 import { ratio, table } from './report.js'
-import { createDatabase, startServer, WALLETGATE } from './servers.js'
+import { BETTER_AUTH, createDatabase, runCommand, startHelper, startServer, WALLETGATE } from './servers.js'
 import { newWallet, signedMessage } from './wallets.js'
 
 const HEAD = ['Sign-ins a second', 'p99, ms', 'Checks a second', 'p99, ms']
 const rowsOf = (names, { signIns, checks }) =>
   names.map((name, i) => [name, signIns[i].rate, signIns[i].p99, checks[i].rate, checks[i].p99])
+const ratioRow = (ours, other) => ['Ratio', ...HEAD.map((_, i) => ratio(ours[i + 1], other[i + 1]))]
 
 export async function postgres() {
   const cluster = await startCluster()
-  const [one, two] = ['one', 'two'].map(cluster.createDatabase)
-  const replicas = []
-  for (const url of [one, two, two]) replicas.push(await startServer(WALLETGATE, url, '0,1'))
-  const results = await compare([replicas[0], { ...replicas[1], ports: [...replicas[1].ports, ...replicas[2].ports] }])
-  for (const running of [...replicas, cluster]) await running.stop()
-  table('PostgreSQL', ['Replicas', ...HEAD], rowsOf([1, 2], results))
+  const relay = await startHelper('delay', { TARGET_PORT: cluster.port, DELAY_MS: 2 })
+  const servers = []
+  for (const [index, kind] of [WALLETGATE, BETTER_AUTH].entries()) {
+    const url = cluster.createDatabase(`bench${index}`)
+    await runCommand(kind, url, 'migrate')
+    servers.push(await startServer(kind, url.replace(`:${cluster.port}`, `:${relay.port}`)))
+  }
+  const rows = rowsOf(['Walletgate', 'better-auth'], await compare(servers))
+  for (const running of [...servers, relay, cluster]) await running.stop()
+  table('PostgreSQL, 2 ms away', ['', ...HEAD], [...rows, ratioRow(...rows)])
 }
 
 const tokenOf = (index) => `${index}.`.padEnd(280, 'x')
@@ -68,9 +73,5 @@ export async function scale() {
   }
   const rows = rowsOf(counts, await compare(servers))
   for (const server of servers) await server.stop()
-  table(
-    'SQLite by size',
-    ['Stored sessions', ...HEAD],
-    [...rows, ['Ratio', ...HEAD.map((_, i) => ratio(rows[1][i + 1], rows[0][i + 1]))]],
-  )
+  table('SQLite by size', ['Stored sessions', ...HEAD], [...rows, ratioRow(rows[1], rows[0])])
 }

@@ -1,8 +1,10 @@
 import { readFileSync } from 'node:fs'
+import pg from 'pg'
 import { beforeAll, describe, expect, it } from 'vitest'
+import { httpContextOf } from '../src/http/create-auth.ts'
 import { postgresStore } from '../src/store/postgres/index.ts'
 import { SECRET, startApp } from './support/app.ts'
-import { findPooler, queryPostgres, startPooler, startPostgres } from './support/postgres.ts'
+import { countRoundTrips, findPooler, queryPostgres, startPooler, startPostgres } from './support/postgres.ts'
 import { walletgate } from './support/server.ts'
 import { newWallet } from './support/wallet.ts'
 
@@ -36,6 +38,41 @@ describe.runIf(findPooler())('PostgreSQL as it is hosted', () => {
     )
     expect(replies.map(({ status }) => status).sort()).toEqual([200, ...Array(29).fill(401)])
     expect(replicas.flatMap(({ errors }) => errors)).toEqual([])
+  })
+
+  it.each(['directly', 'through PgBouncer'])(
+    'signs in with three round trips %s, and checks a session with one',
+    async (how) => {
+      const url = await cluster.createDatabase()
+      const counter = await countRoundTrips(how === 'directly' ? url : await startPooler(url))
+      const app = await startApp(
+        { url: counter.url, accessRules: { roles: { vip: { accounts: [] } } } },
+        { open: postgresStore },
+      )
+      await app.member()
+      await Promise.all(httpContextOf(app.auth).engine.backgroundTasks)
+      const [browser, wallet, counts] = [app.visitor(), newWallet(), []]
+      for (const request of [
+        () => browser.signIn(wallet),
+        () => browser.signIn(wallet),
+        () => browser.get('/auth/session'),
+      ]) {
+        counter.count = 0
+        counts.push((await request()).body.session && counter.count)
+      }
+      expect(counts).toEqual([3, 3, 1])
+    },
+  )
+
+  it('stores nothing of a sign-in that it gave up waiting for', async () => {
+    const url = await cluster.createDatabase()
+    const [app, blocker] = [await start(url), new pg.Client(url)]
+    const signed = await app.visitor().prepare(newWallet(), { mode: 'bearer' })
+    await blocker.connect()
+    await blocker.query('begin; lock table walletgate_audit')
+    expect((await app.visitor().post('/auth/verify', signed)).code).toBe('STORE_UNAVAILABLE')
+    await blocker.end()
+    expect((await app.visitor().post('/auth/verify', signed)).status).toBe(200)
   })
 
   it.each([

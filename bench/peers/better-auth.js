@@ -1,4 +1,4 @@
-// better-auth's SIWE plugin on SQLite, with viem to verify, as its manual sets it up.
+// better-auth's SIWE plugin on SQLite or PostgreSQL, with viem to verify, as its manual sets it up.
 import { createServer } from 'node:http'
 import { betterAuth } from 'better-auth'
 import { toNodeHandler } from 'better-auth/node'
@@ -8,8 +8,10 @@ import { verifyMessage } from 'viem'
 import { generateSiweNonce } from 'viem/siwe'
 
 const { PORT, DATABASE_URL, JWT_SECRET } = process.env
-const database = new Database(DATABASE_URL)
-database.pragma('journal_mode = wal')
+const database = DATABASE_URL.startsWith('postgres')
+  ? new (await import('pg')).default.Pool({ connectionString: DATABASE_URL })
+  : new Database(DATABASE_URL)
+database.pragma?.('journal_mode = wal')
 
 const options = {
   database,
@@ -23,6 +25,7 @@ const options = {
 if (process.argv[2] === 'migrate') {
   const { getMigrations } = await import('better-auth/db/migration')
   await (await getMigrations(options)).runMigrations()
+  await database.end?.()
 } else {
   createServer(toNodeHandler(betterAuth(options))).listen(PORT, '127.0.0.1')
 }

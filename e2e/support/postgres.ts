@@ -1,6 +1,9 @@
 import { execFileSync } from 'node:child_process'
+import { once } from 'node:events'
 import { chownSync, existsSync, readdirSync, readFileSync, realpathSync, writeFileSync } from 'node:fs'
+import { connect, createServer } from 'node:net'
 import { dirname, join } from 'node:path'
+import { pipeline } from 'node:stream'
 import pg from 'pg'
 import { findProgram, freePort, later, need, tempFolder } from './needs.ts'
 import { launch } from './server.ts'
@@ -97,4 +100,26 @@ export async function startPostgres({ hasTls = false } = {}) {
       return urlOf(name)
     },
   }
+}
+
+/** Counts how often the clients of `url` wait for it: each time that it answers after they have spoken. */
+export async function countRoundTrips(url: string) {
+  const target = new URL(url)
+  const counter = { url: '', count: 0 }
+  const relay = createServer((client) => {
+    const server = connect(Number(target.port), target.hostname)
+    let hasSpoken = false
+    client.on('data', () => {
+      hasSpoken = true
+    })
+    server.on('data', () => {
+      counter.count += Number(hasSpoken)
+      hasSpoken = false
+    })
+    pipeline(client, server, client, () => {})
+  })
+  await once(relay.listen(0, '127.0.0.1'), 'listening')
+  later(() => void relay.close())
+  counter.url = url.replace(`:${target.port}`, `:${relay.address().port}`)
+  return counter
 }

@@ -24,7 +24,15 @@ it.each([
   ['as UTF-16', Buffer.from(`\uFEFF${EXAMPLE}`, 'utf16le')],
   ['with a comment and a trailing comma', `// Größe\n${EXAMPLE.replace('"1" }', '"1" },')}`],
 ])("reads the manual's file %s", (_, content) => {
-  expect(readRulesFile(save(content), RPC)).toEqual(JSON.parse(EXAMPLE))
+  const { required, roles, holdings } = readRulesFile(save(content), RPC)
+  expect([required, ...roles.keys(), ...holdings.map(({ min }) => min)]).toEqual([
+    'member',
+    'member',
+    'whale',
+    '1',
+    '1000.5',
+    '1',
+  ])
 })
 
 it.each([

@@ -28,7 +28,7 @@ export function addAuditCommands(program: Command): void {
           if (json) return print(JSON.stringify(report))
           for (const { row, reason } of mismatches) await print(`Row ${row}: ${reason}`)
           await print(
-            `${verified} verified, ${mismatches.length} mismatched, ${unverifiable} unverifiable${erased > 0 ? `, ${erased} erased` : ''}.`,
+            `${verified} verified, ${mismatches.length} mismatched, ${unverifiable} unverifiable${erased ? `, ${erased} erased` : ''}.`,
           )
         },
         { needsDatabase: file === undefined },

@@ -10,8 +10,8 @@ export function adminKeyOperations({ sql, all, write }: Database, queries: Queri
 
     addAdminKey: (key, stamp) =>
       write(async (transaction) => {
-        await transaction.run(compile(sql.insertInto('walletgate_admin_keys').values(key)))
-        await queries.audit(transaction, { ...stamp, event: 'admin_key_created', detail: key.id })
+        transaction.send(compile(sql.insertInto('walletgate_admin_keys').values(key)))
+        queries.audit(transaction, { ...stamp, event: 'admin_key_created', detail: key.id })
       }),
 
     revokeAdminKey: (id, stamp) =>
@@ -21,7 +21,7 @@ export function adminKeyOperations({ sql, all, write }: Database, queries: Queri
           .set({ revokedAt: stamp.at })
           .where('revokedAt', 'is', null)
         if ((await transaction.run(compile(revoke.where('id', '=', id)))) === 0) return false
-        await queries.audit(transaction, { ...stamp, event: 'admin_key_revoked', detail: id })
+        queries.audit(transaction, { ...stamp, event: 'admin_key_revoked', detail: id })
         return true
       }),
   }

@@ -11,22 +11,22 @@ export function clientOperations({ sql, all, write }: Database, queries: Queries
 
     addClient: (client, stamp) =>
       write(async (transaction) => {
-        await transaction.run(compile(sql.insertInto('walletgate_clients').values(client)))
-        await queries.audit(transaction, { ...stamp, event: 'client_added', detail: client.id })
+        transaction.send(compile(sql.insertInto('walletgate_clients').values(client)))
+        queries.audit(transaction, { ...stamp, event: 'client_added', detail: client.id })
       }),
 
     setClientSecret: (id, secretHash, stamp) =>
       write(async (transaction) => {
-        await transaction.run(compile(sql.updateTable('walletgate_clients').set({ secretHash }).where('id', '=', id)))
-        await queries.audit(transaction, { ...stamp, event: 'client_secret_rotated', detail: id })
+        transaction.send(compile(sql.updateTable('walletgate_clients').set({ secretHash }).where('id', '=', id)))
+        queries.audit(transaction, { ...stamp, event: 'client_secret_rotated', detail: id })
       }),
 
     removeClient: (id, stamp) =>
       write(
         async (transaction) => {
-          await transaction.run(compile(sql.deleteFrom('walletgate_clients').where('id', '=', id)))
-          await transaction.run(compile(sql.deleteFrom('walletgate_outbox').where('receiver', '=', id)))
-          await queries.audit(transaction, { ...stamp, event: 'client_removed', detail: id })
+          transaction.send(compile(sql.deleteFrom('walletgate_clients').where('id', '=', id)))
+          transaction.send(compile(sql.deleteFrom('walletgate_outbox').where('receiver', '=', id)))
+          queries.audit(transaction, { ...stamp, event: 'client_removed', detail: id })
         },
         { isLong: true },
       ),

@@ -71,7 +71,7 @@ async function copy(from: Driver, to: Driver, onProgress: OnProgress): Promise<n
     const [readSource, readTarget] = [pageReader(source, from, table), pageReader(transaction, to, table)]
     let count = 0
     for (let rows = await readSource(); rows.length > 0; rows = await readSource()) {
-      await insertMany({ sql, ...to.idioms }, transaction, table, rows)
+      insertMany({ sql, ...to.idioms }, transaction, table, rows)
       if (!isDeepStrictEqual(await readTarget(), rows)) {
         throw new AuthError(
           'STORE_UNAVAILABLE',
@@ -86,7 +86,7 @@ async function copy(from: Driver, to: Driver, onProgress: OnProgress): Promise<n
 
   async function fillAll(transaction: Transaction, format: number): Promise<number> {
     await applyMigrations(transaction, sql, to, format)
-    await transaction.run(raw`lock table ${raw.join(TABLES.map(raw.table))}`.compile(sql))
+    transaction.send(raw`lock table ${raw.join(TABLES.map(raw.table))}`.compile(sql))
     for (const table of TABLES) {
       if ((await pageReader(transaction, to, table)()).length === 0) continue
       throw new AuthError('BAD_REQUEST', `The PostgreSQL database is not empty: ${table} has rows. Nothing was copied.`)
@@ -94,11 +94,11 @@ async function copy(from: Driver, to: Driver, onProgress: OnProgress): Promise<n
     let count = 0
     for (const table of TABLES) count += await fill(transaction, table)
     for (const table of NUMBERED) {
-      await transaction.run(
+      transaction.send(
         raw`select setval(pg_get_serial_sequence(${table}, 'id'), max(id)) from ${raw.table(table)}`.compile(sql),
       )
     }
-    if (to.idioms.analyze) await transaction.run(compileRaw(sql, to.idioms.analyze))
+    if (to.idioms.analyze) transaction.send(compileRaw(sql, to.idioms.analyze))
     return count
   }
 

@@ -13,6 +13,8 @@ import type { Tables } from './tables.ts'
 export interface Statement<Row> {
   readonly sql: string
   readonly parameters: readonly unknown[]
+  /** Whether its text is fixed, and it is quick, so that a driver may keep it prepared and run it along with others. */
+  readonly isPrepared?: true
   /** Never set: it carries the type of the rows. */
   readonly row?: Row
 }
@@ -21,12 +23,19 @@ export interface Reader {
   all<Row>(statement: Statement<Row>): Promise<Row[]> | Row[]
 }
 
+/** Only `all` and `run` wait for the database. The rest go along with the next of those, or with the commit. */
 export interface Transaction extends Reader {
   /** Resolves to the number of rows changed. */
   run(statement: Statement<unknown>): Promise<number> | number
+  send(statement: Statement<unknown>): void
+  /** Sends a change that must find a row. If it finds none, the write fails with `Conflict`. */
+  require(statement: Statement<unknown>): void
   /** Holds off other transactions that lock the same name until this one ends. Lock an account before its user. */
-  lock(name: string | Statement<{ name: string }>): Promise<void> | void
+  lock(name: string | Statement<{ name: string }>): void
 }
+
+/** What a write was decided on is no longer so. Nothing of it was stored. */
+export class Conflict extends Error {}
 
 export interface WriteOptions {
   /** Lifts the time-outs, for work that grows with the data. */
@@ -112,7 +121,11 @@ export function prepare<Values extends object, Row>(
       names = template.parameters.map((p) => (String(p)[0] === '\0' ? (String(p).slice(1) as keyof Values) : undefined))
     }
     const { sql, parameters } = template
-    return { sql, parameters: names.map((name, index) => (name ? (values[name] ?? null) : parameters[index])) }
+    return {
+      sql,
+      isPrepared: true,
+      parameters: names.map((name, index) => (name ? (values[name] ?? null) : parameters[index])),
+    }
   }
 }
 
@@ -122,15 +135,15 @@ export function pick<Values, Name extends keyof Values>(values: Values, names: r
 }
 
 /** One statement for any number of rows, which all have the columns of the first, in its order. */
-export async function insertMany(
+export function insertMany(
   { sql, selectRows }: Pick<Database, 'sql' | 'selectRows'>,
   transaction: Transaction,
   table: keyof Tables,
   rows: readonly object[],
-): Promise<void> {
+): void {
   if (!rows[0]) return
   const columns = Object.keys(rows[0])
-  await transaction.run(
+  transaction.send(
     compile(
       sql
         .insertInto(table)

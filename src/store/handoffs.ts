@@ -7,7 +7,7 @@ export function handoffOperations({ sql, all, write }: Database): HandoffOperati
   return {
     async addHandoff(handoff) {
       await write(async (transaction) =>
-        transaction.run(compile(sql.insertInto('walletgate_handoffs').values(handoff))),
+        transaction.send(compile(sql.insertInto('walletgate_handoffs').values(handoff))),
       )
     },
 
@@ -18,17 +18,17 @@ export function handoffOperations({ sql, all, write }: Database): HandoffOperati
         const approve = update.set(approval).where('id', '=', id).where('codeHash', 'is', null)
         if ((await transaction.run(compile(approve))) === 0) return false
         const rebind = sql.updateTable('walletgate_attempts').set({ bindingHash: approval.codeHash })
-        await transaction.run(compile(rebind.where('nonce', '=', nonce)))
+        transaction.send(compile(rebind.where('nonce', '=', nonce)))
         return true
       }),
 
     tryHandoffCode: (id, codeHash, maxWrong) =>
       write(async (transaction) => {
-        await transaction.lock(id)
+        transaction.lock(id)
         const [handoff] = await transaction.all(compile(handoffs.where('id', '=', id)))
         if (!handoff || handoff.codeHash === codeHash) return handoff
         const wrongCodes = handoff.wrongCodes + 1
-        if (wrongCodes < maxWrong) await transaction.run(compile(update.set({ wrongCodes }).where('id', '=', id)))
+        if (wrongCodes < maxWrong) transaction.send(compile(update.set({ wrongCodes }).where('id', '=', id)))
         else await transaction.run(compile(sql.deleteFrom('walletgate_handoffs').where('id', '=', id)))
         return { ...handoff, wrongCodes }
       }),

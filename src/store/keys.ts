@@ -14,26 +14,26 @@ export function keyOperations({ sql, all, write, among }: Database, queries: Que
 
     addKey: (key, seen) =>
       write(async (transaction) => {
-        await transaction.lock('keys')
+        transaction.lock('keys')
         const ids = (await transaction.all(selectKeys(key))).map(({ id }) => id)
         if (ids.some((id) => !seen.some((other) => other.id === id))) return
-        await transaction.run(compile(sql.deleteFrom('walletgate_keys').where(among('id', ids.slice(MAX_KEYS - 1)))))
-        await transaction.run(compile(sql.insertInto('walletgate_keys').values(key)))
+        transaction.send(compile(sql.deleteFrom('walletgate_keys').where(among('id', ids.slice(MAX_KEYS - 1)))))
+        transaction.send(compile(sql.insertInto('walletgate_keys').values(key)))
       }),
 
     rotateKeys: (key, deleteUpTo, stamp) =>
       write(async (transaction) => {
-        await transaction.lock('keys')
+        transaction.lock('keys')
         const retire = sql
           .updateTable('walletgate_keys')
           .set({ retiredAt: key.createdAt })
           .where('retiredAt', 'is', null)
-        await transaction.run(compile(retire.where('purpose', '=', key.purpose)))
+        transaction.send(compile(retire.where('purpose', '=', key.purpose)))
         const withdraw = sql.deleteFrom('walletgate_keys').where('retiredAt', '<=', deleteUpTo)
         const deleted = await transaction.run(compile(withdraw.where('purpose', '=', key.purpose)))
-        await transaction.run(compile(sql.insertInto('walletgate_keys').values(key)))
+        transaction.send(compile(sql.insertInto('walletgate_keys').values(key)))
         const detail = `new ${key.purpose === 'oidc' ? 'OIDC ' : ''}key ${key.id}, ${deleted} withdrawn`
-        await queries.audit(transaction, { ...stamp, event: 'keys_rotated', detail })
+        queries.audit(transaction, { ...stamp, event: 'keys_rotated', detail })
       }),
   }
 }

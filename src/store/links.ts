@@ -1,4 +1,4 @@
-import { accountTaken } from '../engine/core/refusals.ts'
+import { accountTaken, nonceMismatch } from '../engine/core/refusals.ts'
 import type { LinkOperations } from '../engine/core/store/links.ts'
 import { AuthError } from '../errors.ts'
 import { compile, type Database } from './database.ts'
@@ -11,9 +11,10 @@ export function linkOperations({ sql, write }: Database, queries: Queries): Link
   return {
     linkAccount: ({ nonce, account, address, message, signature, at }, by) =>
       write(async (transaction) => {
-        await transaction.lock(account)
+        transaction.lock(account)
         const user = await queries.lockUserOf(transaction, by)
-        await queries.spendAttempt(transaction, nonce, at)
+        const spend = sql.deleteFrom('walletgate_attempts').where('nonce', '=', nonce).where('expiresAt', '>', at)
+        if ((await transaction.run(compile(spend))) === 0) throw nonceMismatch()
         const owner = await queries.readOwner(transaction, account)
         if (owner.user) throw accountTaken(account)
         if (owner.bannedAt !== null) throw new AuthError('USER_DISABLED', `${account} is banned, and cannot be linked.`)
@@ -24,8 +25,8 @@ export function linkOperations({ sql, write }: Database, queries: Queries): Link
         const positions = sql.selectFrom('walletgate_accounts').select('position').where('userId', '=', userId)
         const position = 1 + Math.max(...(await transaction.all(compile(positions))).map((row) => row.position))
         const row = { userId, position, account, address, createdAt: at }
-        await transaction.run(compile(sql.insertInto('walletgate_accounts').values(row)))
-        await queries.audit(transaction, {
+        transaction.send(compile(sql.insertInto('walletgate_accounts').values(row)))
+        queries.audit(transaction, {
           at,
           event: 'account_linked',
           userId,
@@ -39,7 +40,7 @@ export function linkOperations({ sql, write }: Database, queries: Queries): Link
 
     unlinkAccount: (account, by, at) =>
       write(async (transaction) => {
-        await transaction.lock(account)
+        transaction.lock(account)
         const user = await queries.lockUserOf(transaction, by)
         const rank = (name: string): number => user.accounts.findIndex((own) => own.account === name)
         if (rank(account) < 0) throw new AuthError('NOT_FOUND', `${account} is not one of your accounts.`)
@@ -49,11 +50,11 @@ export function linkOperations({ sql, write }: Database, queries: Queries): Link
           throw new AuthError('ACCESS_DENIED', `Only ${account} itself, or an account linked before it, can unlink it.`)
         }
         const userId = user.id
-        await transaction.run(compile(sql.deleteFrom('walletgate_accounts').where('account', '=', account)))
+        transaction.send(compile(sql.deleteFrom('walletgate_accounts').where('account', '=', account)))
         const forgetName = sql.updateTable('walletgate_users').set({ ensName: null, ensCheckedAt: null })
-        await transaction.run(compile(forgetName.where('id', '=', userId)))
-        await queries.revoke(transaction, { userId, account }, at)
-        await queries.audit(transaction, { at, event: 'account_unlinked', userId, account, sessionId: by.id })
+        transaction.send(compile(forgetName.where('id', '=', userId)))
+        transaction.send(queries.revocation(transaction, { userId, account }, at))
+        queries.audit(transaction, { at, event: 'account_unlinked', userId, account, sessionId: by.id })
         return { ...user, ensName: null, accounts: user.accounts.filter((own) => own.account !== account) }
       }),
   }

@@ -44,20 +44,20 @@ export async function applyMigrations(
   driver: Driver,
   found: number,
 ): Promise<number> {
-  await transaction.lock('migrations')
+  transaction.lock('migrations')
   const ledger = sql.schema
     .createTable('walletgate_migrations')
     .ifNotExists()
     .addColumn('version', 'integer', (column) => column.primaryKey())
     .addColumn('appliedAt', 'bigint')
-  if (found === 0) await transaction.run(compile(ledger))
+  if (found === 0) transaction.send(compile(ledger))
   const current = await readFormat(transaction, sql, driver)
   if (current > LATEST_FORMAT) throw tooNew(current)
   for (const [index, migration] of MIGRATIONS.entries()) {
     if (index < current) continue
     for (const step of migration(sql, driver.name)) await transaction.run(compile(step))
     const applied = { version: index + 1, appliedAt: Date.now() }
-    await transaction.run(compile(sql.insertInto('walletgate_migrations').values(applied)))
+    transaction.send(compile(sql.insertInto('walletgate_migrations').values(applied)))
   }
   await driver.privileges?.restrict(transaction, { hasNewTables: current < LATEST_FORMAT })
   return LATEST_FORMAT - current

@@ -37,15 +37,15 @@ export function oidcOperations({ sql, all, write }: Database, queries: Queries):
 
     revokeConsent: ({ id: sessionId, userId, account }, clientId, at) =>
       write(async (transaction) => {
-        await transaction.lock(userId)
+        transaction.lock(userId)
         const consent = sql
           .deleteFrom('walletgate_consents')
           .where('userId', '=', userId)
           .where('clientId', '=', clientId)
         if ((await transaction.run(compile(consent))) === 0) return false
         const sessions = sql.selectFrom('walletgate_sessions').select('id').where('userId', '=', userId)
-        await endLogins(sql, transaction, raw`"clientId" = ${clientId} and "sessionId" in ${sessions}`, at)
-        await queries.audit(transaction, { at, event: 'app_revoked', userId, account, sessionId, detail: clientId })
+        endLogins(sql, transaction, raw`"clientId" = ${clientId} and "sessionId" in ${sessions}`, at)
+        queries.audit(transaction, { at, event: 'app_revoked', userId, account, sessionId, detail: clientId })
         return true
       }),
 
@@ -58,10 +58,10 @@ export function oidcOperations({ sql, all, write }: Database, queries: Queries):
         await queries.lockUserOf(transaction, session)
         const consent = sql.insertInto('walletgate_consents').values({ userId, clientId, createdAt: at })
         if ((await transaction.run(compile(consent.onConflict((conflict) => conflict.doNothing())))) > 0) {
-          await queries.audit(transaction, { at, event: 'app_allowed', userId, account, sessionId, detail: clientId })
+          queries.audit(transaction, { at, event: 'app_allowed', userId, account, sessionId, detail: clientId })
         }
         const id = randomHex()
-        await transaction.run(
+        transaction.send(
           compile(sql.insertInto('walletgate_logins').values({ id, sessionId, userId, clientId, expiresAt })),
         )
         return id
@@ -71,7 +71,7 @@ export function oidcOperations({ sql, all, write }: Database, queries: Queries):
     findLogin: async (id) => (await all(selectLogin({ id })))[0],
 
     async putArtifact(artifact) {
-      await write(async (transaction) => transaction.run(upsertArtifact(artifact)))
+      await write(async (transaction) => transaction.send(upsertArtifact(artifact)))
     },
 
     findArtifact: async (idHash) => (await all(selectArtifact({ idHash })))[0],
@@ -85,7 +85,7 @@ export function oidcOperations({ sql, all, write }: Database, queries: Queries):
 
     async deleteArtifact(idHash) {
       await write(async (transaction) =>
-        transaction.run(compile(sql.deleteFrom('walletgate_artifacts').where('idHash', '=', idHash))),
+        transaction.send(compile(sql.deleteFrom('walletgate_artifacts').where('idHash', '=', idHash))),
       )
     },
   }

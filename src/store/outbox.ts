@@ -36,7 +36,7 @@ export function outboxOperations(database: Database, queries: Queries, webhooks:
         .where('id', 'in', due.orderBy('dueAt').limit(limit))
         .where('dueAt', '<=', now)
       return write(async (transaction) => {
-        await transaction.lock(`outbox ${receiver}`)
+        transaction.lock(`outbox ${receiver}`)
         const claimed = await transaction.all(compile(claim.returningAll()))
         return withAudit(
           transaction,
@@ -62,7 +62,7 @@ export function outboxOperations(database: Database, queries: Queries, webhooks:
       write(async (transaction) => {
         const retry = update.set({ dueAt: stamp.at, tries: 0, deliveredAt: null }).where('id', '=', id)
         if ((await transaction.run(compile(retry))) === 0) return false
-        await queries.audit(transaction, { ...stamp, event: 'delivery_retried', detail: String(id) })
+        queries.audit(transaction, { ...stamp, event: 'delivery_retried', detail: String(id) })
         webhooks.queued++
         return true
       }),

@@ -22,8 +22,8 @@ export function pruneOperations({ sql, write }: Database): PruneOperations {
       const artifacts = sql.selectFrom('walletgate_artifacts').select('idHash').where('expiresAt', '<=', now)
       await drain(sql.deleteFrom('walletgate_artifacts').where('idHash', 'in', artifacts.limit(BATCH)))
       await write(async (transaction) => {
-        await transaction.lock('expired logins')
-        await endLogins(sql, transaction, raw`"expiresAt" <= ${now}`, now)
+        transaction.lock('expired logins')
+        endLogins(sql, transaction, raw`"expiresAt" <= ${now}`, now)
       })
     },
 

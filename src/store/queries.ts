@@ -1,12 +1,12 @@
 // The steps that more than one transaction is made of.
 import { type Expression, type ExpressionBuilder, sql as raw, type SqlBool } from 'kysely'
 import { sha256Hex } from '#digest'
-import { nonceMismatch, sessionExpired } from '../engine/core/refusals.ts'
+import { sessionExpired } from '../engine/core/refusals.ts'
 import type { AuditEvent, NewAuditRecord } from '../engine/core/store/audit.ts'
 import { WEBHOOK_RECEIVER } from '../engine/core/store/outbox.ts'
 import type { SessionFilter, SessionRecord } from '../engine/core/store/sessions.ts'
 import type { AccountRecord, Owner, UserKey, UserRecord } from '../engine/core/store/users.ts'
-import { compile, type Database, pick, prepare, type Reader, type Transaction } from './database.ts'
+import { compile, type Database, pick, prepare, type Reader, type Statement, type Transaction } from './database.ts'
 import { endLogins } from './logouts.ts'
 import type { Tables } from './tables.ts'
 import { foldUsers, GRANTED_ROLES, type UserRow } from './user-rows.ts'
@@ -62,12 +62,12 @@ export interface Queries {
   lockUser(transaction: Transaction, key: UserKey): Promise<Owner>
   /** Locks the user of a session that must still be live, since it may have ended after it was checked. */
   lockUserOf(transaction: Transaction, session: Pick<SessionRecord, 'id' | 'userId'>): Promise<UserRecord>
-  insertUser(transaction: Transaction, id: string, account: AccountRecord, at: number): Promise<UserRecord>
-  insertSession(transaction: Transaction, session: SessionRecord): Promise<number> | number
-  spendAttempt(transaction: Transaction, nonce: string, at: number): Promise<void>
-  revoke(transaction: Transaction, filter: SessionFilter, at: number): Promise<number>
+  insertUser(transaction: Transaction, id: string, account: AccountRecord, at: number): UserRecord
+  insertSession(transaction: Transaction, session: SessionRecord): void
+  /** Ends the logins of the live sessions that match, and gives the statement that ends the sessions. */
+  revocation(transaction: Transaction, filter: SessionFilter, at: number): Statement<unknown>
   /** Also queues the event's webhook, if there is to be one, with `extra` added to its data. */
-  audit(transaction: Transaction, record: NewAuditRecord, extra?: object): Promise<void>
+  audit(transaction: Transaction, record: NewAuditRecord, extra?: object): void
 }
 
 /** The condition that a session is neither revoked nor expired. */
@@ -109,9 +109,6 @@ export function createQueries({ sql, lastAuditId }: Database, webhooks: WebhookQ
   const insertSession = prepare((session: SessionRecord) =>
     sql.insertInto('walletgate_sessions').values(pick(session, SESSION_COLUMNS)),
   )
-  const deleteAttempt = prepare(({ nonce, at }: { nonce: string; at: number }) =>
-    sql.deleteFrom('walletgate_attempts').where('nonce', '=', nonce).where('expiresAt', '>', at),
-  )
   const insertAudit = prepare((record: NewAuditRecord) =>
     sql.insertInto('walletgate_audit').values(pick(record, AUDIT_COLUMNS)),
   )
@@ -123,12 +120,12 @@ export function createQueries({ sql, lastAuditId }: Database, webhooks: WebhookQ
 
   const queries: Queries = {
     readUser: async (reader, id) => foldUsers(await reader.all(selectUser({ id })))[0],
-    insertSession: (transaction, session) => transaction.run(insertSession(session)),
+    insertSession: (transaction, session) => transaction.send(insertSession(session)),
 
-    async audit(transaction, record, extra = {}) {
-      await transaction.run(insertAudit(record))
+    audit(transaction, record, extra = {}) {
+      transaction.send(insertAudit(record))
       if (!webhooks.events.includes(record.event)) return
-      await transaction.run(insertWebhook({ at: record.at, payload: JSON.stringify(extra) }))
+      transaction.send(insertWebhook({ at: record.at, payload: JSON.stringify(extra) }))
       webhooks.queued++
     },
 
@@ -139,20 +136,20 @@ export function createQueries({ sql, lastAuditId }: Database, webhooks: WebhookQ
     },
 
     async lockOwner(transaction, account) {
-      await transaction.lock(account)
-      await transaction.lock(selectOwnerId({ account }))
+      transaction.lock(account)
+      transaction.lock(selectOwnerId({ account }))
       return queries.readOwner(transaction, account)
     },
 
     async lockUser(transaction, key) {
       if ('account' in key) return queries.lockOwner(transaction, key.account)
-      await transaction.lock(key.id)
+      transaction.lock(key.id)
       const user = await queries.readUser(transaction, key.id)
       return { user, bannedAt: user?.disabledAt ?? null }
     },
 
     async lockUserOf(transaction, { id, userId }) {
-      await transaction.lock(userId)
+      transaction.lock(userId)
       const live = sql
         .selectFrom('walletgate_sessions')
         .select('id')
@@ -163,9 +160,9 @@ export function createQueries({ sql, lastAuditId }: Database, webhooks: WebhookQ
       return user
     },
 
-    async insertUser(transaction, id, { account, address }, at) {
-      await transaction.run(insertUser({ id, at }))
-      await transaction.run(insertFirstAccount({ id, account, address, at }))
+    insertUser(transaction, id, { account, address }, at) {
+      transaction.send(insertUser({ id, at }))
+      transaction.send(insertFirstAccount({ id, account, address, at }))
       const accounts = [{ account, address }]
       return {
         id,
@@ -180,11 +177,7 @@ export function createQueries({ sql, lastAuditId }: Database, webhooks: WebhookQ
       }
     },
 
-    async spendAttempt(transaction, nonce, at) {
-      if ((await transaction.run(deleteAttempt({ nonce, at }))) !== 1) throw nonceMismatch()
-    },
-
-    async revoke(transaction, filter, at) {
+    revocation(transaction, filter, at) {
       let sessions = sql.selectFrom('walletgate_sessions').select('id').where(isLiveAt(at))
       for (const column of ['id', 'userId', 'account', 'proofId', 'tokenHash'] as const) {
         const value = filter[column]
@@ -192,9 +185,9 @@ export function createQueries({ sql, lastAuditId }: Database, webhooks: WebhookQ
       }
       if (filter.exceptId !== undefined) sessions = sessions.where('id', '!=', filter.exceptId)
       if (filter.signInsOnly) sessions = sessions.where('isUserCreated', '=', 0)
-      await endLogins(sql, transaction, raw`"sessionId" in ${sessions}`, at)
+      endLogins(sql, transaction, raw`"sessionId" in ${sessions}`, at)
       const update = sql.updateTable('walletgate_sessions').set({ revokedAt: at }).where('revokedAt', 'is', null)
-      return transaction.run(compile(update.where('id', 'in', sessions)))
+      return compile(update.where('id', 'in', sessions))
     },
   }
   return queries

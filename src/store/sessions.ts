@@ -70,21 +70,21 @@ export function sessionOperations({ sql, all, write }: Database, queries: Querie
           const limit = `${MAX_API_TOKENS} API tokens that are live or ended within the last day`
           throw new AuthError('LIMIT_REACHED', `A user can have at most ${limit}. Revoke some, and try again tomorrow.`)
         }
-        await queries.insertSession(transaction, token)
-        await queries.audit(transaction, { at: createdAt, event: 'api_token_created', userId, account, sessionId: id })
+        queries.insertSession(transaction, token)
+        queries.audit(transaction, { at: createdAt, event: 'api_token_created', userId, account, sessionId: id })
       }),
 
     revokeSessions: (filter, audit) =>
       write(async (transaction) => {
-        if (filter.userId) await transaction.lock(filter.userId)
-        const count = await queries.revoke(transaction, filter, audit.at)
-        if (count > 0) await queries.audit(transaction, { ...audit, detail: `${count} ended, ${audit.detail}` })
+        if (filter.userId) transaction.lock(filter.userId)
+        const count = await transaction.run(queries.revocation(transaction, filter, audit.at))
+        if (count > 0) queries.audit(transaction, { ...audit, detail: `${count} ended, ${audit.detail}` })
         return count
       }),
 
     async updateSession(id, changes) {
       const update = sql.updateTable('walletgate_sessions').set(changes).where('id', '=', id)
-      await write(async (transaction) => transaction.run(compile(update)))
+      await write(async (transaction) => transaction.send(compile(update)))
     },
 
     findProof: async (id) =>
@@ -96,7 +96,7 @@ export function sessionOperations({ sql, all, write }: Database, queries: Querie
         .set({ checkedAt, blockNumber })
         .where('id', '=', id)
         .where('blockNumber', '<=', blockNumber)
-      await write(async (transaction) => transaction.run(compile(update)))
+      await write(async (transaction) => transaction.send(compile(update)))
     },
   }
 }

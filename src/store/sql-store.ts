@@ -5,6 +5,7 @@ import { attemptOperations } from './attempts.ts'
 import { auditOperations } from './audit.ts'
 import { clientOperations } from './clients.ts'
 import {
+  Conflict,
   type Connection,
   compile,
   createSql,
@@ -56,7 +57,7 @@ export function sqlStore(driver: Driver): Store {
       })
       return await work(opened ?? (await opening))
     } catch (cause) {
-      throw toStoreError(driver, cause)
+      throw cause instanceof Conflict ? cause : toStoreError(driver, cause)
     }
   }
 
@@ -80,9 +81,11 @@ export function sqlStore(driver: Driver): Store {
     return statement
   }
 
-  const traced = ({ all, run, lock }: Transaction): Transaction => ({
+  const traced = ({ all, run, send, require, lock }: Transaction): Transaction => ({
     all: (statement) => all(report(statement)),
     run: (statement) => run(report(statement)),
+    send: (statement) => send(report(statement)),
+    require: (statement) => require(report(statement)),
     lock,
   })
   const database: Database = {

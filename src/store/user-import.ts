@@ -82,7 +82,7 @@ export async function importUsers(
       createdAt,
       disabledAt: isDisabled || banned.has(accountHash) ? createdAt : null,
     }))
-    await insertMany(database, transaction, 'walletgate_users', users)
+    insertMany(database, transaction, 'walletgate_users', users)
     const accounts = fresh.map(({ id, member: { account, address } }) => ({
       userId: id,
       position: 0,
@@ -90,7 +90,7 @@ export async function importUsers(
       address,
       createdAt,
     }))
-    await insertMany(database, transaction, 'walletgate_accounts', accounts)
+    insertMany(database, transaction, 'walletgate_accounts', accounts)
   }
 
   /** Writes nothing if it is given no transaction. */
@@ -106,7 +106,7 @@ export async function importUsers(
         grants.push(...gained.map((role) => ({ userId: user?.id ?? id, role })))
         user?.roles.push(...gained)
         const fillsProfile = user && ((member.name && !user.name) || (member.email && !user.email))
-        if (fillsProfile) await transaction?.run(fillProfile({ ...member, id: user.id }))
+        if (fillsProfile) transaction?.send(fillProfile({ ...member, id: user.id }))
         report[user ? (fillsProfile || gained.length > 0 ? 'updated' : 'unchanged') : 'added']++
       }
       if (transaction) {
@@ -114,18 +114,18 @@ export async function importUsers(
           transaction,
           batch.filter(({ member }) => !existing.has(member.account)),
         )
-        await insertMany(database, transaction, 'walletgate_granted_roles', grants)
+        insertMany(database, transaction, 'walletgate_granted_roles', grants)
       }
       // Plans that were made for empty tables would read all that the import has written, for each batch.
       if (transaction && database.analyze && report.added >= analyzeAt) {
-        await transaction.run(compileRaw(sql, database.analyze))
+        transaction.send(compileRaw(sql, database.analyze))
         analyzeAt = report.added * 8
       }
       onProgress(report.added + report.updated + report.unchanged)
     }
     const detail = `${report.added} added, ${report.updated} updated`
     if (transaction && report.unchanged < members.length)
-      await queries.audit(transaction, { ...stamp, event: 'users_imported', detail })
+      queries.audit(transaction, { ...stamp, event: 'users_imported', detail })
     return report
   }
 

@@ -14,50 +14,45 @@ export function userOperations(database: Database, queries: Queries): UserOperat
   const update = (id: string, changes: Partial<Omit<UserRecord, 'accounts' | 'grantedRoles'>>): Statement<unknown> =>
     compile(sql.updateTable('walletgate_users').set(changes).where('id', '=', id))
 
-  async function register(
+  function register(
     transaction: Transaction,
     account: AccountRecord,
     bannedAt: number | null,
     stamp: Stamp,
-  ): Promise<UserRecord> {
-    const user = await queries.insertUser(transaction, createId(), account, stamp.at)
-    if (bannedAt !== null) await transaction.run(update(user.id, { disabledAt: bannedAt }))
-    await queries.audit(transaction, { ...stamp, event: 'user_added', userId: user.id, account: account.account })
+  ): UserRecord {
+    const user = queries.insertUser(transaction, createId(), account, stamp.at)
+    if (bannedAt !== null) transaction.send(update(user.id, { disabledAt: bannedAt }))
+    queries.audit(transaction, { ...stamp, event: 'user_added', userId: user.id, account: account.account })
     return { ...user, disabledAt: bannedAt }
   }
 
-  async function setRoles(
-    transaction: Transaction,
-    user: UserRecord,
-    roles: string[],
-    stamp: Stamp,
-  ): Promise<UserRecord> {
+  function setRoles(transaction: Transaction, user: UserRecord, roles: string[], stamp: Stamp): UserRecord {
     const { id: userId, grantedRoles: before } = user
     const grantedRoles = [...new Set(roles)].sort()
     const [gained, lost] = [
       grantedRoles.filter((role) => !before.includes(role)),
       before.filter((role) => !roles.includes(role)),
     ]
-    await insertMany(
+    insertMany(
       database,
       transaction,
       'walletgate_granted_roles',
       gained.map((role) => ({ userId, role })),
     )
-    await transaction.run(
+    transaction.send(
       compile(sql.deleteFrom('walletgate_granted_roles').where('userId', '=', userId).where(among('role', lost))),
     )
-    for (const detail of gained) await queries.audit(transaction, { ...stamp, event: 'role_granted', userId, detail })
-    for (const detail of lost) await queries.audit(transaction, { ...stamp, event: 'role_ungranted', userId, detail })
+    for (const detail of gained) queries.audit(transaction, { ...stamp, event: 'role_granted', userId, detail })
+    for (const detail of lost) queries.audit(transaction, { ...stamp, event: 'role_ungranted', userId, detail })
     return { ...user, grantedRoles }
   }
 
   /** A ban is kept as a hash, so that it needs no user and survives erasure. */
-  async function setBans(transaction: Transaction, accounts: AccountRecord[], bannedAt: number | null): Promise<void> {
+  function setBans(transaction: Transaction, accounts: AccountRecord[], bannedAt: number | null): void {
     const hashes = accounts.map(({ account }) => sha256Hex(account))
-    await transaction.run(compile(sql.deleteFrom('walletgate_bans').where(among('accountHash', hashes))))
+    transaction.send(compile(sql.deleteFrom('walletgate_bans').where(among('accountHash', hashes))))
     if (bannedAt === null) return
-    await insertMany(
+    insertMany(
       database,
       transaction,
       'walletgate_bans',
@@ -65,10 +60,10 @@ export function userOperations(database: Database, queries: Queries): UserOperat
     )
   }
 
-  async function remove(transaction: Transaction, { id, accounts, disabledAt }: UserRecord, at: number): Promise<void> {
-    if (disabledAt !== null) await setBans(transaction, accounts, disabledAt)
-    await queries.revoke(transaction, { userId: id }, at)
-    await transaction.run(compile(sql.deleteFrom('walletgate_users').where('id', '=', id)))
+  function remove(transaction: Transaction, { id, accounts, disabledAt }: UserRecord, at: number): void {
+    if (disabledAt !== null) setBans(transaction, accounts, disabledAt)
+    transaction.send(queries.revocation(transaction, { userId: id }, at))
+    transaction.send(compile(sql.deleteFrom('walletgate_users').where('id', '=', id)))
   }
 
   return {
@@ -81,11 +76,11 @@ export function userOperations(database: Database, queries: Queries): UserOperat
       write(async (transaction) => {
         const { user, bannedAt } = await queries.lockOwner(transaction, account.account)
         if (user) throw accountTaken(account.account)
-        return setRoles(transaction, await register(transaction, account, bannedAt, stamp), roles, stamp)
+        return setRoles(transaction, register(transaction, account, bannedAt, stamp), roles, stamp)
       }),
 
     async updateUser(id, changes) {
-      await write(async (transaction) => transaction.run(update(id, changes)))
+      await write(async (transaction) => transaction.send(update(id, changes)))
     },
 
     changeUser: (key, { isDisabled, regrant }, stamp) =>
@@ -93,18 +88,18 @@ export function userOperations(database: Database, queries: Queries): UserOperat
         let { user, bannedAt } = await queries.lockUser(transaction, key)
         const account = 'account' in key ? key : undefined
         const roles = regrant?.(user?.grantedRoles ?? [])
-        if (!user && account && roles?.length) user = await register(transaction, account, bannedAt, stamp)
-        if (user && roles) user = await setRoles(transaction, user, roles, stamp)
+        if (!user && account && roles?.length) user = register(transaction, account, bannedAt, stamp)
+        if (user && roles) user = setRoles(transaction, user, roles, stamp)
         const accounts = user?.accounts ?? (account && [account])
         if (!accounts || isDisabled === undefined || (!user && isDisabled === (bannedAt !== null)))
           return { user, bannedAt }
 
         bannedAt = isDisabled ? stamp.at : null
-        await setBans(transaction, accounts, bannedAt)
-        if (user) await transaction.run(update(user.id, { disabledAt: bannedAt }))
-        if (user && isDisabled) await queries.revoke(transaction, { userId: user.id }, stamp.at)
+        setBans(transaction, accounts, bannedAt)
+        if (user) transaction.send(update(user.id, { disabledAt: bannedAt }))
+        if (user && isDisabled) transaction.send(queries.revocation(transaction, { userId: user.id }, stamp.at))
         const subject = user ? { userId: user.id } : { account: account?.account }
-        await queries.audit(transaction, { ...stamp, ...subject, event: isDisabled ? 'user_disabled' : 'user_enabled' })
+        queries.audit(transaction, { ...stamp, ...subject, event: isDisabled ? 'user_disabled' : 'user_enabled' })
         return { user: user && { ...user, disabledAt: bannedAt }, bannedAt }
       }),
 
@@ -112,22 +107,22 @@ export function userOperations(database: Database, queries: Queries): UserOperat
       write(async (transaction) => {
         const { user } = await queries.lockUser(transaction, { id })
         if (!user) return
-        await remove(transaction, user, stamp.at)
-        await queries.audit(transaction, { ...stamp, event: 'user_deleted', userId: id })
+        remove(transaction, user, stamp.at)
+        queries.audit(transaction, { ...stamp, event: 'user_deleted', userId: id })
       }),
 
     eraseUser: (key, stamp) =>
       write(
         async (transaction) => {
           const { user } = await queries.lockUser(transaction, key)
-          if (user) await remove(transaction, user, stamp.at)
+          if (user) remove(transaction, user, stamp.at)
           const userId = user?.id ?? ('id' in key ? key.id : undefined)
           const accounts = user?.accounts ?? ('account' in key ? [key] : [])
           const blanked = await eraseAccounts(database, transaction, { userId, accounts }, stamp.at)
           if (!user && blanked === 0) return false
           // An admin may be erasing themselves.
           const actor = accounts.some(({ account }) => account === stamp.actor) ? `user ${userId}` : stamp.actor
-          await queries.audit(transaction, {
+          queries.audit(transaction, {
             at: stamp.at,
             actor,
             event: 'user_deleted',

@@ -1,7 +1,7 @@
 // Finds the family of a message or an account. What no other claims is Ethereum's, and gets its errors.
 import { AuthError } from '../errors.ts'
-import { type Account, parseEthereumAccount } from '../message/account.ts'
-import { requireAddress } from '../message/address.ts'
+import { type Account, keyAccount, parseEthereumAccount } from '../message/account.ts'
+import { requireAddress, spellChecked } from '../message/address.ts'
 import { formatMessage } from '../message/format.ts'
 import { GREETING } from '../message/layout.ts'
 import { parseMessage } from '../message/parse.ts'
@@ -17,6 +17,7 @@ const ETHEREUM: Family = {
   greeting: GREETING,
   claims: (name) => name.startsWith('0x'),
   parseAccount: parseEthereumAccount,
+  keyAccount: (address) => keyAccount(spellChecked(address)),
   parseMessage,
   formatMessage,
   checkAddress: requireAddress,

@@ -20,6 +20,8 @@ export interface Family {
   /** Whether an address or an account's name is meant as one of its own, even if mistyped. */
   claims(name: string): boolean
   parseAccount(name: string): Account
+  /** The account of a key, from an address that is well formed. */
+  keyAccount(address: string): string
   parseMessage(text: string): MessageFields
   formatMessage(fields: MessageFields): string
   /** Throws for an address that is malformed. */

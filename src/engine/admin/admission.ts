@@ -28,7 +28,7 @@ export function findAdmissionWarnings({ config, rules }: Engine): string[] {
 export async function findRefusal(engine: Engine, account: AccountRecord): Promise<string | undefined> {
   try {
     checkFamilyEnabled(engine, familyOfAccount(account.account))
-    await admit(engine, account)
+    await admit(engine, { proof: account, owner: await engine.store.findOwner(account.account) })
     return undefined
   } catch (error) {
     if (!(error instanceof AuthError)) throw error

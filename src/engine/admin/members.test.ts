@@ -30,6 +30,22 @@ describe.each(stores())('on $name', (kind) => {
     expect((await app.member(wallet)).session.roles).toEqual(roles)
   })
 
+  it('a ban, a deletion or a first sign-in elsewhere counts, though it comes after the checks', async () => {
+    let meanwhile = async (_) => {}
+    const authorize = ({ account }) => meanwhile(account).then(() => true)
+    const app = await startApp({ authorize }, kind)
+    const other = await startApp({ url: app.databaseUrl }, kind)
+    const { admin } = other.auth
+    const [banned, deleted, racing] = [await app.member(), await app.member(), newWallet()]
+    meanwhile = admin.disableUser
+    for (const wallet of [banned.signer, newWallet()])
+      expect((await app.visitor().signIn(wallet)).code).toBe('USER_DISABLED')
+    meanwhile = admin.deleteUser
+    expect((await app.member(deleted.signer)).user.id).not.toBe(deleted.user.id)
+    meanwhile = () => other.member(racing)
+    expect((await app.member(racing)).user.id).toBe((await other.member(racing)).user.id)
+  })
+
   it('a ban needs no user, keeps out linking and adding, and registers nobody', async () => {
     const app = await startApp({}, kind)
     const closed = await startApp({ url: app.databaseUrl, signupEnabled: false }, kind)

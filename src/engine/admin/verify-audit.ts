@@ -7,8 +7,8 @@ export interface AuditReport {
   verified: number
   /** Contract signatures whose chain has no endpoint, or whose endpoint cannot answer for that block. */
   unverifiable: number
-  /** Signed rows whose message and signature were blanked when their user was erased. */
-  erased: number
+  /** Signed rows whose message and signature were blanked when their user was erased, if there are any. */
+  erased?: number
   /** `row` counts from 1, in the order given. */
   mismatches: { row: number; reason: string }[]
 }
@@ -19,13 +19,13 @@ export async function verifyAudit(
   entries: AsyncIterable<unknown> | Iterable<unknown>,
   chains: Chains,
 ): Promise<AuditReport> {
-  const report: AuditReport = { verified: 0, unverifiable: 0, erased: 0, mismatches: [] }
+  const report: AuditReport = { verified: 0, unverifiable: 0, mismatches: [] }
   let row = 0
   for await (const entry of entries) {
     row++
     try {
       const outcome = await verifyEntry(entry as Partial<AuditEntry> | null, chains)
-      if (outcome !== 'unsigned') report[outcome]++
+      if (outcome !== 'unsigned') report[outcome] = (report[outcome] ?? 0) + 1
     } catch (error) {
       if (!(error instanceof AuthError)) throw error
       if (error.code === 'CHAIN_UNAVAILABLE') report.unverifiable++

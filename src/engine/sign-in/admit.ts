@@ -3,13 +3,14 @@ import type { Engine } from '../core/engine.ts'
 import type { Authorize } from '../core/options.ts'
 import { toUser } from '../core/public-shapes.ts'
 import { signupDisabled, userDisabled } from '../core/refusals.ts'
-import type { AccountRecord, UserRecord } from '../core/store/users.ts'
+import type { AccountRecord, Owner } from '../core/store/users.ts'
 import { encodeHoldings, readHoldings } from '../roles/holdings.ts'
 import { admitByRules } from '../roles/roles.ts'
 
-interface Hooks {
+interface Candidate {
+  proof: AccountRecord
+  owner: Owner
   beforeRpc?(): Promise<void>
-  authorize?: Authorize | undefined
 }
 
 /**
@@ -18,16 +19,18 @@ interface Hooks {
  */
 export async function admit(
   engine: Engine,
-  { account, address }: AccountRecord,
-  { beforeRpc, authorize }: Hooks = {},
+  { proof, owner, beforeRpc }: Candidate,
+  authorize?: Authorize,
 ): Promise<string | null> {
   const { config, rules } = engine
-  // The transaction decides this. It is asked here so that no chain or hook hears of someone who cannot get in.
-  const user = await findAdmissibleUser(engine, account)
+  const [{ account, address }, { user, bannedAt }] = [proof, owner]
+  // The transaction decides these. They are asked here so that no chain or hook hears of someone who cannot get in.
+  if (bannedAt !== null) throw userDisabled()
+  if (!user && !maySignUp(engine, account)) throw signupDisabled(account)
   const holder = user ?? { accounts: [{ account, address }], grantedRoles: [] }
   const asksChains = Boolean(rules?.holdings.length)
   if (asksChains) await beforeRpc?.()
-  const results = await readHoldings(engine, holder.accounts)
+  const results = asksChains ? await readHoldings(engine, holder.accounts) : {}
   admitByRules(engine, address, holder, results)
 
   for (const hook of [config.authorize, authorize]) {
@@ -40,11 +43,4 @@ export async function admit(
 
 export function maySignUp({ config }: Engine, account: string): boolean {
   return config.signupEnabled || config.adminAccounts.includes(account)
-}
-
-async function findAdmissibleUser(engine: Engine, account: string): Promise<UserRecord | undefined> {
-  const { user, bannedAt } = await engine.store.findOwner(account)
-  if (bannedAt !== null) throw userDisabled()
-  if (!user && !maySignUp(engine, account)) throw signupDisabled(account)
-  return user
 }

@@ -14,6 +14,7 @@ import type { Engine } from '../core/engine.ts'
 import { nonceMismatch } from '../core/refusals.ts'
 import { checkSite } from '../core/sites.ts'
 import type { Attempt, AttemptKind } from '../core/store/attempts.ts'
+import type { Owner } from '../core/store/users.ts'
 import { checkFamilyEnabled, findLiveAttempt, modeOf } from './attempts.ts'
 
 /** A signed message, presented at one route with whatever bindings the caller has. */
@@ -22,11 +23,14 @@ export interface SignedAttempt {
   signature: string
   kind: AttemptKind
   bindings: readonly string[]
+  /** The one that the message belongs to, if the caller has read it already. */
+  attempt?: Attempt
 }
 
 export interface CheckedAttempt {
   fields: MessageFields
   proof: Proof
+  owner: Owner
   /** Counts a round of RPC calls against the attempt, and throws if it has had too many. */
   beforeRpc(): Promise<void>
 }
@@ -41,7 +45,7 @@ export async function checkSignedAttempt(
   signedAttempt: SignedAttempt,
   chains: Chains = engine.chains,
 ): Promise<CheckedAttempt> {
-  const { config } = engine
+  const { config, store } = engine
   const { message, signature, kind, bindings } = signedAttempt
   const isBound = bindings.length > 0
   checkSignatureSize(signature)
@@ -59,7 +63,12 @@ export async function checkSignedAttempt(
   )
   family.checkSigner(fields, config.chains)
   checkTimes(fields, config.now())
-  const attempt = await findLiveAttempt(engine, fields.nonce)
+  // Read together, in one round trip. Nearly every sign-in is by a key.
+  const keyAccount = family.keyAccount(fields.address)
+  const [attempt, keyOwner] = await Promise.all([
+    signedAttempt.attempt ?? findLiveAttempt(engine, fields.nonce),
+    store.findOwner(keyAccount),
+  ])
   checkAttempt(engine, attempt, signedAttempt)
 
   const signed = { text: message, signature, address: fields.address, chainId: fields.chainId }
@@ -69,7 +78,8 @@ export async function checkSignedAttempt(
   if (proof.method === 'contract' && !isBound) throw bindingMissing(kind)
   // `expiresIn` is for multisigs. A key needs no longer than anyone else.
   if (proof.method === 'key' && config.now() >= attempt.createdAt + config.challengePeriod) throw nonceMismatch()
-  return { fields, proof, beforeRpc }
+  const owner = proof.account === keyAccount ? keyOwner : await store.findOwner(proof.account)
+  return { fields, proof, owner, beforeRpc }
 }
 
 function checkAttempt({ config }: Engine, attempt: Attempt, { message, kind, bindings }: SignedAttempt): void {

@@ -93,7 +93,7 @@ export async function approveHandoff(
   if ((await findLiveHandoff(engine, id)).codeHash !== null) throw alreadyApproved()
   const bindings = secret ? [bindingOf(id, secret)] : []
   const checked = await checkSignedAttempt(engine, caller, { message, signature, kind: 'handoff', bindings })
-  await admit(engine, checked.proof, checked)
+  await admit(engine, checked)
   const code = randomCode()
   const approval = { nonce: checked.fields.nonce, codeHash: sha256Hex(bindingOf(id, code)), message, signature }
   if (!(await engine.store.approveHandoff(id, approval))) throw alreadyApproved()

@@ -39,9 +39,10 @@ export async function solveChallenge(
   { nonce, signature, secret }: { nonce: string; signature: string; secret?: string | null },
 ): Promise<NewSession> {
   await caller.charge?.()
-  const { kind, message } = await findLiveAttempt(engine, nonce)
+  const attempt = await findLiveAttempt(engine, nonce)
+  const { kind, message } = attempt
   if (kind !== 'graphql' || message === null) throw nonceMismatch()
-  return redeem(engine, caller, { message, signature, kind, bindings: secret ? [secret] : [] })
+  return redeem(engine, caller, { message, signature, kind, attempt, bindings: secret ? [secret] : [] })
 }
 
 /** `signIn`, for a caller that has been counted against the rate limit already. */
@@ -53,10 +54,9 @@ export async function redeem(
 ): Promise<NewSession> {
   const { config, store } = engine
   const checked = await checkSignedAttempt(engine, caller, signedAttempt)
-  const { fields, proof } = checked
+  const { fields, proof, owner } = checked
   const { account, address, method } = proof
-  const isGuarded = engine.rules ?? config.authorize ?? authorize
-  const holdings = isGuarded ? await admit(engine, proof, { beforeRpc: checked.beforeRpc, authorize }) : null
+  const holdings = await admit(engine, checked, authorize)
 
   const at = config.now()
   const expiresAt = at + config.jwtExpirationPeriod
@@ -93,6 +93,7 @@ export async function redeem(
     account,
     address,
     at,
+    owner,
     newUserId: maySignUp(engine, account) ? createId() : undefined,
     replacesTokenHashes: (handoff ?? signedAttempt).kind === 'cookie' ? (caller.cookieTokens ?? []).map(sha256Hex) : [],
     handoffId: handoff?.id,

@@ -1,63 +1,60 @@
-import type { PoolClient, QueryConfig, QueryResult } from 'pg'
-import { sha256Hex } from '#digest'
+import type { PoolClient } from 'pg'
 import { AuthError } from '../../errors.ts'
-import type { Connection, DriverError, Statement, Transaction } from '../database.ts'
+import { Conflict, type Connection, type DriverError, type Statement } from '../database.ts'
+import { groupReads } from '../group-reads.ts'
+import { type Prepared, runPipeline } from './pipeline.ts'
+import { type RunPipeline, transact } from './transaction.ts'
 
 const TIMEOUT_MS = 5000
 const LONG_TIMEOUT_MS = 3_600_000
-const BIGINT = 20
-// The locks assume this isolation level. The time-out frees those of a replica that vanished while holding them.
-const BEGIN = "begin isolation level read committed; set local idle_in_transaction_session_timeout = '15s'"
-const BEGIN_LONG = `${BEGIN}; set local statement_timeout = 0`
 // An import has too many accounts to lock, so it meets a sign-up at a unique index, or a deletion at a foreign key.
 const LOST_RACE = /^(?:23505|23503|40P01)$/
 const MAX_TRIES = 4
 
 export async function connect(connectionString: string): Promise<Connection> {
   const { default: pg } = await import('pg')
-  // Ours are times and chain ids, all below 2^53. The override is this pool's alone, and not the app's.
-  const types = new pg.TypeOverrides()
-  types.setTypeParser(BIGINT, Number)
-  const limits = { connectionTimeoutMillis: TIMEOUT_MS, query_timeout: TIMEOUT_MS, keepAlive: true }
-  const pool = new pg.Pool({ connectionString, types, fallback_application_name: 'walletgate', ...limits })
+  const pool = new pg.Pool({
+    connectionString,
+    fallback_application_name: 'walletgate',
+    connectionTimeoutMillis: TIMEOUT_MS,
+    keepAlive: true,
+    // Connecting takes more round trips than a sign-in does, so a quiet server keeps its connections for a while.
+    idleTimeoutMillis: 60_000,
+    allowExitOnIdle: true,
+  })
   // A lost connection also fails its query. Unheard, the event would end the process.
   pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}))
+  const preparedOn = new WeakMap<PoolClient, Prepared | undefined>()
 
-  const direct = new WeakMap<PoolClient, boolean>()
-
-  /** After anything but a refusal of ours the connection is dropped, which also rolls back. */
-  async function withClient<Result>(work: (client: PoolClient) => Promise<Result>): Promise<Result> {
+  /** After a fault the connection is dropped, which also rolls back. */
+  async function withClient<Result>(
+    work: (run: RunPipeline) => Promise<Result>,
+    timeoutMs = TIMEOUT_MS,
+  ): Promise<Result> {
     const client = await pool.connect()
     try {
-      if (!direct.has(client)) direct.set(client, await isDirect(client))
-      const result = await work(client)
+      if (!preparedOn.has(client)) preparedOn.set(client, (await isDirect(client)) ? new Map() : undefined)
+      const result = await work((statements) => runPipeline(client, statements, preparedOn.get(client), timeoutMs))
       client.release()
       return result
     } catch (error) {
-      client.release(!(error instanceof AuthError))
+      client.release(!(error instanceof AuthError || error instanceof Conflict))
       throw error
     }
   }
 
-  const transact: Connection['write'] = (work, { isLong } = {}) =>
-    withClient(async (client) => {
-      await client.query(isLong ? BEGIN_LONG : BEGIN)
-      try {
-        const result = await work(runner(client, direct.get(client), isLong ? LONG_TIMEOUT_MS : TIMEOUT_MS))
-        await client.query('commit')
-        return result
-      } catch (error) {
-        if (error instanceof AuthError) await client.query('rollback')
-        throw error
-      }
-    })
+  const readEach = (statements: Statement<unknown>[]): Promise<never[][]> =>
+    withClient(async (run) => (await run(statements)).map(({ rows }) => rows))
+  const readAlone = async (statement: Statement<unknown>): Promise<never[]> => (await readEach([statement]))[0] ?? []
+  const readTogether = groupReads(readEach)
 
   return {
-    all: (statement) => withClient(async (client) => runner(client, direct.get(client)).all(statement)),
-    async write(work, options) {
+    // What is not prepared may be slow, or hold a visitor's own text, and must not hold up or fail the rest.
+    all: (statement) => (statement.isPrepared ? readTogether : readAlone)(statement),
+    async write(work, { isLong = false } = {}) {
       for (let triesLeft = MAX_TRIES - 1; ; triesLeft--) {
         try {
-          return await transact(work, options)
+          return await withClient((run) => transact(run, work, isLong), isLong ? LONG_TIMEOUT_MS : TIMEOUT_MS)
         } catch (error) {
           if (triesLeft === 0 || !LOST_RACE.test(String((error as DriverError).code))) throw error
         }
@@ -71,31 +68,11 @@ export async function connect(connectionString: string): Promise<Connection> {
 
 /** A pooler makes up the process id that it announces, since no one process is behind the connection. */
 async function isDirect(client: PoolClient): Promise<boolean> {
-  const { rows } = await client.query('select pg_backend_pid() as id')
-  return rows[0].id === (client as PoolClient & { processID?: number }).processID
-}
-
-const names = new Map<string, string>()
-
-/** From the text, so that no two processes or releases can mean different statements by one name. */
-function nameOf(sql: string): string | undefined {
-  if (!names.has(sql)) names.set(sql, `walletgate_${sha256Hex(sql).slice(0, 32)}`)
-  return names.get(sql)
-}
-
-/** A prepared statement lives in one server process, so through a pooler each is sent whole. */
-function runner(client: PoolClient, mayPrepare: boolean | undefined, timeoutMs = TIMEOUT_MS): Transaction {
-  const query = ({ sql, parameters }: Statement<unknown>): Promise<QueryResult> => {
-    const name = mayPrepare ? nameOf(sql) : undefined
-    return client.query({ name, text: sql, values: [...parameters], query_timeout: timeoutMs } as QueryConfig)
-  }
-  return {
-    all: async (statement) => (await query(statement)).rows,
-    run: async (statement) => (await query(statement)).rowCount ?? 0,
-    async lock(name) {
-      const { sql, parameters } =
-        typeof name === 'string' ? { sql: 'select $1::text as name', parameters: [name] } : name
-      await query({ sql: `select pg_advisory_xact_lock(hashtextextended(name, 4361)) from (${sql}) names`, parameters })
-    },
-  }
+  const [result] = await runPipeline(
+    client,
+    [{ sql: 'select pg_backend_pid() as id', parameters: [] }],
+    undefined,
+    TIMEOUT_MS,
+  )
+  return Object(result?.rows[0]).id === (client as PoolClient & { processID?: number }).processID
 }

@@ -3,10 +3,10 @@ import { dirname } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
 import type { Statement as Prepared, Database as Sqlite } from 'better-sqlite3'
 import { AuthError } from '../../errors.ts'
-import type { Connection, Statement, Transaction } from '../database.ts'
+import { Conflict, type Connection, type Statement, type Transaction } from '../database.ts'
+import { groupReads } from '../group-reads.ts'
 import { loadAddon } from './faults.ts'
 import { groupCommit } from './group-commit.ts'
-import { groupRead } from './group-read.ts'
 
 export async function connect(path: string): Promise<Connection> {
   const Database = await loadAddon()
@@ -22,8 +22,11 @@ export async function connect(path: string): Promise<Connection> {
   // Reads have their own connection, so that they never see a write that is not yet committed.
   const reader = isInMemory ? writer : new Database(path, { readonly: true })
   const { write, idle } = groupCommit(writer, runner(writer))
+  const { all } = runner(reader)
+  const readEach = (statements: Statement<unknown>[]): never[][] => statements.map(all) as never[][]
+  const readTogether = reader.transaction(readEach)
   return {
-    all: groupRead(reader, runner(reader)),
+    all: groupReads((statements) => (statements.length === 1 ? readEach : readTogether)(statements)),
     write,
     backup: (target) => backUp(reader, target),
     async close() {
@@ -64,9 +67,14 @@ function runner(sqlite: Sqlite): Transaction {
     }
     return statement
   }
+  const run = (statement: Statement<unknown>): number => prepared(statement).run(statement.parameters).changes
   return {
     all: <Row>(statement: Statement<Row>) => prepared(statement).all(statement.parameters) as Row[],
-    run: (statement) => prepared(statement).run(statement.parameters).changes,
+    run,
+    send: run,
+    require(statement) {
+      if (run(statement) === 0) throw new Conflict()
+    },
     // SQLite has one writer at a time.
     lock: () => undefined,
   }

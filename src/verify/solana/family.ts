@@ -1,5 +1,5 @@
 import { AuthError, quote } from '../../errors.ts'
-import { checkAddress, parseSolanaAccount } from '../../message/solana/account.ts'
+import { checkAddress, parseSolanaAccount, solanaAccount } from '../../message/solana/account.ts'
 import { formatMessage, GREETING, parseMessage } from '../../message/solana/message.ts'
 import type { Family } from '../family.ts'
 
@@ -11,6 +11,7 @@ export const SOLANA: Family = {
   // Hexadecimal digits alone are more likely an Ethereum address that lacks its 0x.
   claims: (name) => /^solana:|^(?![\da-f]{40}$)[\da-z]{32,44}$/i.test(name),
   parseAccount: parseSolanaAccount,
+  keyAccount: solanaAccount,
   parseMessage: (text) => ({ ...parseMessage(text), chainId: 0 }),
   formatMessage: (fields) => formatMessage({ ...fields, chainId: 'mainnet' }),
   checkAddress(address) {

@@ -1,5 +1,5 @@
 import type { SessionRecord, SignedIn } from './sessions.ts'
-import type { AccountRecord } from './users.ts'
+import type { AccountRecord, Owner } from './users.ts'
 
 export type AttemptKind = 'cookie' | 'bearer' | 'graphql' | 'link' | 'handoff'
 
@@ -23,6 +23,8 @@ export interface Redemption extends AccountRecord {
 }
 
 export interface SignIn extends Redemption {
+  /** As it was read before. The transaction checks that it is still so. */
+  owner: Owner
   /** The id for the user if the account is new, or `undefined` if sign-up is closed to it. */
   newUserId: string | undefined
   /** The tokens of the sessions that this one takes over from, in the same browser. */
