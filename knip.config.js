@@ -7,7 +7,7 @@ export default {
     'src/integrations/{express,hono,next,next-auth,appkit,rainbowkit,connectkit}.ts',
     'src/verify/curve.ts',
     'src/verify/solana/ed25519.ts',
-    'src/util/digest.ts',
+    'src/util/{digest,post}.ts',
     'src/cli/main.ts',
     'web/graphiql.tsx',
     'web/*/main.tsx',

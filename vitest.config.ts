@@ -8,6 +8,7 @@ export default defineConfig(({ mode }) => ({
     alias: [
       { find: '#curve', replacement: source('verify/curve.node.ts') },
       { find: '#ed25519', replacement: source('verify/solana/ed25519.node.ts') },
+      { find: '#post', replacement: source('util/post.node.ts') },
       { find: '#digest', replacement: source('util/digest.node.ts') },
       // Vite would take the ES build while other packages get the CommonJS one, and GraphQL refuses the mix.
       { find: /^graphql$/, replacement: 'graphql/index.js' },

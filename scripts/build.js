@@ -16,6 +16,9 @@ const forNode = {
   outdir: 'dist/bin',
   platform: 'node',
   target: 'node20',
+  // Half as much text to parse at each start. Names stay, for the sake of stack traces.
+  minifyWhitespace: true,
+  lineLimit: 200,
   mainFields: ['module', 'main'],
   // The CommonJS packages in the bundle call `require` for Node's own modules.
   banner: {

@@ -14,6 +14,8 @@ export interface Exchange extends RequestContext {
   readonly headers: Record<string, string>
   /** The reply's `Set-Cookie` values. */
   readonly cookies: string[]
+  /** A quicker way to send several of those than through a `Response`, where the host has one. */
+  sendCookies?(cookies: string[]): void
   /** The pattern that matched, and the code of any refusal: what logs and metrics may know of a request. */
   route?: string
   code?: string
@@ -64,7 +66,8 @@ export function reply(exchange: Exchange, contentType: string, body: BodyInit | 
   exchange.headers['content-type'] = contentType
   const { headers, cookies } = exchange
   if (cookies.length === 1) headers['set-cookie'] = cookies[0] as string
-  if (cookies.length <= 1) return new Response(body, { status, headers })
+  else if (cookies.length > 1) exchange.sendCookies?.(cookies)
+  if (cookies.length <= 1 || exchange.sendCookies) return new Response(body, { status, headers })
   const lines = cookies.map((cookie): [string, string] => ['set-cookie', cookie])
   return new Response(body, { status, headers: [...Object.entries(headers), ...lines] })
 }

@@ -24,7 +24,8 @@ const ENDPOINTS: [method: 'GET' | 'POST', path: string, name: keyof Endpoints][]
 export function oidcRoutes(oidc: OidcContext): Route[] {
   const lookForLogouts = startLogouts(oidc.engine)
   let loading: Promise<Endpoints> | undefined
-  lookForLogouts()
+  // Not at once, which would hold up the first request.
+  setTimeout(lookForLogouts, 500).unref()
   return ENDPOINTS.map(([method, path, name]) => ({
     method,
     path,

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import type { IncomingMessage, RequestListener } from 'node:http'
-import { getRequestListener } from '@hono/node-server'
+import { getRequestListener, type HttpBindings } from '@hono/node-server'
 import { forwardedAddress } from '../http/client-address.ts'
 import type { HttpContext } from '../http/context.ts'
 import { createExchange } from '../http/exchange.ts'
@@ -38,10 +38,11 @@ export function createListener(
     return forwardedAddress(forwardedFor, settings.trustProxy) ?? socket.remoteAddress ?? 'unknown'
   }
 
-  async function respond(request: Request, incoming: IncomingMessage): Promise<Response> {
+  async function respond(request: Request, { incoming, outgoing }: HttpBindings): Promise<Response> {
     const startedAt = performance.now()
     const client = findClient(incoming)
     const exchange = createExchange(request, client)
+    exchange.sendCookies = (cookies) => outgoing.setHeader('set-cookie', cookies)
     const { headers } = exchange
     const givenId = incoming.headers['x-request-id']
     const requestId = typeof givenId === 'string' && /^[\w.-]{1,64}$/.test(givenId) ? givenId : randomUUID()
@@ -67,7 +68,7 @@ export function createListener(
     return response
   }
 
-  return getRequestListener((request, { incoming }) => respond(request, incoming as IncomingMessage), {
+  return getRequestListener((request, bindings) => respond(request, bindings as HttpBindings), {
     hostname: 'localhost',
     errorHandler: () =>
       Response.json(

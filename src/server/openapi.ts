@@ -1,12 +1,13 @@
 import * as z from 'zod'
-import { inputs } from '../engine/core/inputs.ts'
+import { schemaOf } from '../engine/core/inputs.ts'
 import type { HttpContext } from '../http/context.ts'
 import type { RestRoute } from '../http/rest/define.ts'
 import { text } from '../http/rest/replies.ts'
 
-const refusal = z.object({
-  error: z.object({ code: text, message: text, links: z.array(z.object({ label: text, url: text })).optional() }),
-})
+const refusal = () =>
+  z.object({
+    error: z.object({ code: text, message: text, links: z.array(z.object({ label: text, url: text })).optional() }),
+  })
 
 export function describeApi({ engine, cookies }: HttpContext, routes: readonly RestRoute[]): unknown {
   const paths: Record<string, Record<string, unknown>> = {}
@@ -40,16 +41,16 @@ function describeOperation(name: string, { summary, caller, body, query, takesFi
     required: true,
     schema: toSchema(text),
   }))
-  const inQuery = Object.entries((query && toSchema(inputs[query]).properties) ?? {})
+  const inQuery = Object.entries((query && toSchema(schemaOf(query)).properties) ?? {})
   return {
     operationId: name.replace('/auth', '').replace(/\W+(\w?)/g, (_, letter: string) => letter.toUpperCase()),
     summary,
     security: caller === 'anyone' ? [] : [{ bearer: [] }, { cookie: [] }],
     parameters: [...inPath, ...inQuery.map(([name, schema]) => ({ name, in: 'query', schema }))],
-    requestBody: (body || takesFile) && { required: true, content: body ? asJson(inputs[body]) : { 'text/csv': {} } },
+    requestBody: (body || takesFile) && { required: true, content: body ? asJson(schemaOf(body)) : { 'text/csv': {} } },
     responses: {
-      200: { description: 'Done.', content: asJson(reply) },
-      default: { description: 'Refused. The code is stable.', content: asJson(refusal) },
+      200: { description: 'Done.', content: asJson(reply()) },
+      default: { description: 'Refused. The code is stable.', content: asJson(refusal()) },
     },
   }
 }

@@ -70,7 +70,7 @@ function healthRoute(): RestRoute {
     path: '/healthz',
     summary: 'Whether the database answers',
     caller: 'anyone',
-    reply: z.object({ status: z.literal('healthy'), time, startupTime: time }),
+    reply: () => z.object({ status: z.literal('healthy'), time, startupTime: time }),
     async run({ engine }) {
       await engine.store.ping()
       return { status: 'healthy' as const, time: new Date().toISOString(), startupTime }

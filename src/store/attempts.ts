@@ -8,6 +8,7 @@ import { Conflict, compile, type Database, pick, prepare, type Transaction } fro
 import type { Queries } from './queries.ts'
 
 const COLUMNS = ['nonce', 'kind', 'bindingHash', 'message', 'createdAt', 'expiresAt'] as const
+const SHARED = { isShared: true }
 
 export function attemptOperations(database: Database, queries: Queries): AttemptOperations {
   const { sql, all, write } = database
@@ -83,7 +84,7 @@ export function attemptOperations(database: Database, queries: Queries): Attempt
 
   return {
     findAttempt,
-    addAttempt: (attempt) => write(async (transaction) => transaction.send(insertAttempt(attempt))),
+    addAttempt: (attempt) => write(async (transaction) => transaction.send(insertAttempt(attempt)), SHARED),
 
     reserveChainCheck(nonce, now, spacingMs, aheadMs) {
       const reserve = sql
@@ -105,7 +106,7 @@ export function attemptOperations(database: Database, queries: Queries): Attempt
       for (let { user, bannedAt } = signIn.owner; ; ) {
         if (bannedAt !== null) throw userDisabled()
         if (!user && signIn.newUserId === undefined) throw signupDisabled(signIn.account)
-        const signedIn = await write(async (transaction) => writeSignIn(transaction, signIn, user)).catch(
+        const signedIn = await write(async (transaction) => writeSignIn(transaction, signIn, user), SHARED).catch(
           unlessConflict,
         )
         if (signedIn) return signedIn

@@ -40,6 +40,8 @@ export class Conflict extends Error {}
 export interface WriteOptions {
   /** Lifts the time-outs, for work that grows with the data. */
   isLong?: boolean
+  /** Says that the work waits for no answer, and locks at most an account and its user, so that it can share a commit. */
+  isShared?: boolean
 }
 
 export interface Connection extends Reader {

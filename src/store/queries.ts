@@ -94,8 +94,7 @@ export function createQueries({ sql, lastAuditId }: Database, webhooks: WebhookQ
       .leftJoin('walletgate_users as u', 'u.id', 'own.userId')
       .leftJoin('walletgate_accounts as a', 'a.userId', 'u.id')
       .selectAll('u')
-      .select(['a.account', 'a.address', 'b.bannedAt', GRANTED_ROLES])
-      .orderBy('a.position'),
+      .select(['a.account', 'a.address', 'a.position', 'b.bannedAt', GRANTED_ROLES]),
   )
   const selectOwnerId = prepare(({ account }: { account: string }) =>
     sql.selectFrom('walletgate_accounts').select('userId as name').where('account', '=', account),
@@ -131,7 +130,9 @@ export function createQueries({ sql, lastAuditId }: Database, webhooks: WebhookQ
 
     async readOwner(reader, account) {
       const rows = await reader.all(selectOwner({ account, accountHash: sha256Hex(account) }))
-      const user = rows[0]?.id ? foldUsers(rows as UserRow[])[0] : undefined
+      const user = rows[0]?.id
+        ? foldUsers(rows.sort((a, b) => Number(a.position) - Number(b.position)) as UserRow[])[0]
+        : undefined
       return { user, bannedAt: user?.disabledAt ?? rows[0]?.bannedAt ?? null }
     },
 

@@ -37,7 +37,10 @@ export function userListings({
     const byName = [...spellings.map((each) => startsWith('name', each)), startsWith('ensName', lower)]
     const byAddress = sql.selectFrom('walletgate_accounts').select('userId as id').where(startsWith('address', prefix))
     const named = sql.selectFrom('walletgate_users').select('id').limit(MAX_GATHERED)
-    const searches = [compile(byAddress.limit(MAX_GATHERED)), ...byName.map((match) => compile(named.where(match)))]
+    const searches = [
+      ...indexesOn(prefix).map((index) => compile(byAddress.where(index).limit(MAX_GATHERED))),
+      ...byName.map((match) => compile(named.where(match))),
+    ]
     const found = await Promise.all(searches.map(all))
     if (found.every((rows) => rows.length < MAX_GATHERED))
       return among(
@@ -71,4 +74,23 @@ export function userListings({
       return (await all(compile(count)))[0]?.count ?? 0
     },
   }
+}
+
+/** The two ways to an address by an index: that of all other accounts, and each spelling of how a key's may start. */
+function indexesOn(prefix: string): Expression<SqlBool>[] {
+  const others = raw<boolean>`substr(account, 1, 9) <> 'eip155:0:'`
+  const [, digits] = /^0x([\da-f]{0,5})/.exec(prefix.toLowerCase()) ?? []
+  if (digits === undefined) return [others]
+  const spellings = [...digits].reduce(
+    (starts, digit) =>
+      starts.flatMap((start) => [...new Set([digit, digit.toUpperCase()])].map((each) => start + each)),
+    ['eip155:0:0x'],
+  )
+  return [
+    others,
+    raw`(${raw.join(
+      spellings.map((start) => raw`(account >= ${start} and account < ${`${start}~`})`),
+      raw` or `,
+    )})`,
+  ]
 }

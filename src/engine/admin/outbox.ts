@@ -1,26 +1,23 @@
 // Sends what the outbox holds: at least once, by one replica at a time, and to each receiver apart from the others.
+import { post } from '#post'
 import { HOUR_MS } from '../../util/duration.ts'
+import type { Post } from '../../util/post.ts'
 import { type Engine, runInBackground, track } from '../core/engine.ts'
 import type { Delivery, DeliveryOutcome } from '../core/store/outbox.ts'
-
-export interface OutgoingRequest {
-  url: string
-  headers: Record<string, string>
-  body: string
-}
 
 /** One kind of delivery, such as webhooks. */
 export interface Channel {
   listReceivers(): Promise<string[]>
-  prepare(delivery: Delivery): Promise<OutgoingRequest>
+  prepare(delivery: Delivery): Promise<Post>
 }
 
-const BATCH = 32
+const BATCH = 64
 const TIMEOUT_MS = 10_000
 // After this, what a replica took and never settled is another's to try.
 const LEASE_MS = TIMEOUT_MS + 5000
 // The pauses triple from a second up to an hour, so that this many tries take a little over a day.
 const MAX_TRIES = 33
+const GATHER_MS = 50
 const POLL_MS = 1000
 const IDLE_POLL_MS = 10_000
 
@@ -55,6 +52,8 @@ export function createOutbox(engine: Engine, channel: Channel): () => void {
         const batch = await store.claimDeliveries(receiver, BATCH, now, now + LEASE_MS)
         if (batch.length > 0) await store.settleDeliveries(await Promise.all(batch.map(attempt)))
         own.isWanted ||= batch.length === BATCH
+        // Events that keep coming are worth gathering, since each batch costs two commits.
+        if (own.isWanted && batch.length < BATCH) await new Promise((resolve) => setTimeout(resolve, GATHER_MS))
       }
     } finally {
       running.delete(receiver)
@@ -84,17 +83,10 @@ export function createOutbox(engine: Engine, channel: Channel): () => void {
 }
 
 /** Resolves to what went wrong, or `null`. The words hold nothing of the URL, which may be a secret. */
-async function send({ url, headers, body }: OutgoingRequest): Promise<string | null> {
-  const timeout = new AbortController()
-  const timer = setTimeout(() => timeout.abort(), TIMEOUT_MS)
-  try {
-    const response = await fetch(url, { method: 'POST', headers, body, redirect: 'manual', signal: timeout.signal })
-    await response.body?.cancel()
-    return response.ok ? null : `answered ${response.status}`
-  } catch (error) {
-    const code = (error as { cause?: { code?: string } }).cause?.code
-    return timeout.signal.aborted ? 'timed out' : `could not be reached${code ? ` (${code})` : ''}`
-  } finally {
-    clearTimeout(timer)
-  }
+function send(request: Post): Promise<string | null> {
+  return post(request, TIMEOUT_MS).then(
+    (status) => (status >= 200 && status < 300 ? null : `answered ${status}`),
+    ({ code }: { code?: string }) =>
+      code === 'TIMED_OUT' ? 'timed out' : `could not be reached${code ? ` (${code})` : ''}`,
+  )
 }

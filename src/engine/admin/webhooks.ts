@@ -2,13 +2,14 @@
 import { base64url } from 'jose'
 import { hmacSha256Base64url } from '#digest'
 import { AuthError, quote } from '../../errors.ts'
+import type { Post } from '../../util/post.ts'
 import type { Engine } from '../core/engine.ts'
 import { readInput } from '../core/inputs.ts'
 import { toAuditEntry, toOptionalTime, toTime } from '../core/public-shapes.ts'
 import type { AuditRecord } from '../core/store/audit.ts'
 import { type Delivery, WEBHOOK_RECEIVER } from '../core/store/outbox.ts'
 import { type Operator, stampOf } from './operator.ts'
-import { createOutbox, type OutgoingRequest } from './outbox.ts'
+import { createOutbox } from './outbox.ts'
 
 export interface ListedDelivery {
   id: number
@@ -43,7 +44,7 @@ export function startWebhooks(engine: Engine): (() => void) | undefined {
   return look
 }
 
-function sign(delivery: Delivery, key: Uint8Array, now: number): Omit<OutgoingRequest, 'url'> {
+function sign(delivery: Delivery, key: Uint8Array, now: number): Omit<Post, 'url'> {
   const { message: _, signature: __, ...entry } = toAuditEntry(delivery.audit as AuditRecord)
   const body = JSON.stringify({
     type: entry.event,

@@ -33,75 +33,90 @@ const oneOf = <const Values extends readonly string[]>(values: Values): z.ZodEnu
   z.enum(values, `must be one of ${values.join(', ')}`)
 const order = oneOf(['oldest', 'newest']).nullish()
 
-export const inputs = {
-  nonce: z.object({ mode, expiresIn }, NOT_AN_OBJECT),
-  challenge: z.object({ ...signer, mode, expiresIn }, NOT_AN_OBJECT),
-  verify: z.object({ ...signed, secret: text.nullish() }, NOT_AN_OBJECT),
-  handoff: z.object(
-    { mode, expiresIn, url: text.max(1000, 'must be at most 1,000 characters long').nullish() },
-    NOT_AN_OBJECT,
-  ),
-  handoffChallenge: z.object(signer, NOT_AN_OBJECT),
-  handoffCode: z.object({ code: text, secret: text.nullish() }, NOT_AN_OBJECT),
+// Each is built at its first use, since building them all would slow the start.
+const inputs = {
+  nonce: () => z.object({ mode, expiresIn }, NOT_AN_OBJECT),
+  challenge: () => z.object({ ...signer, mode, expiresIn }, NOT_AN_OBJECT),
+  verify: () => z.object({ ...signed, secret: text.nullish() }, NOT_AN_OBJECT),
+  handoff: () =>
+    z.object(
+      { mode, expiresIn, url: text.max(1000, 'must be at most 1,000 characters long').nullish() },
+      NOT_AN_OBJECT,
+    ),
+  handoffChallenge: () => z.object(signer, NOT_AN_OBJECT),
+  handoffCode: () => z.object({ code: text, secret: text.nullish() }, NOT_AN_OBJECT),
   // Strict, because a misspelt limit would make a token with none.
-  apiToken: z.strictObject(
-    {
-      name: label(100),
-      allowedOrigins: z.union([text.max(2000), z.array(text.max(200)).max(20)], 'must be * or a few origins').nullish(),
-      expiryDurationSeconds: whole(1, 2 ** 31 - 1, 'whole seconds').nullish(),
-    },
-    NOT_AN_OBJECT,
-  ),
-  profile: z.object(
-    {
-      name: label(100).nullish(),
-      email: label(254)
-        .regex(/^[^\s@]+@[^\s@]+$/, 'must be an email address')
-        .nullish(),
-    },
-    NOT_AN_OBJECT,
-  ),
-  linkChallenge: z.object(signer, NOT_AN_OBJECT),
-  link: z.object(signed, NOT_AN_OBJECT),
-  accessToken: z.object({ audience: text }, NOT_AN_OBJECT),
-  page: z.object({ ...page, live: flag }),
+  apiToken: () =>
+    z.strictObject(
+      {
+        name: label(100),
+        allowedOrigins: z
+          .union([text.max(2000), z.array(text.max(200)).max(20)], 'must be * or a few origins')
+          .nullish(),
+        expiryDurationSeconds: whole(1, 2 ** 31 - 1, 'whole seconds').nullish(),
+      },
+      NOT_AN_OBJECT,
+    ),
+  profile: () =>
+    z.object(
+      {
+        name: label(100).nullish(),
+        email: label(254)
+          .regex(/^[^\s@]+@[^\s@]+$/, 'must be an email address')
+          .nullish(),
+      },
+      NOT_AN_OBJECT,
+    ),
+  linkChallenge: () => z.object(signer, NOT_AN_OBJECT),
+  link: () => z.object(signed, NOT_AN_OBJECT),
+  accessToken: () => z.object({ audience: text }, NOT_AN_OBJECT),
+  page: () => z.object({ ...page, live: flag }),
 
-  userSearch: z.object({ q: label(200).nullish(), role: role.nullish(), order, ...page }),
+  userSearch: () => z.object({ q: label(200).nullish(), role: role.nullish(), order, ...page }),
   // Strict, because a misspelt ban would otherwise be answered with success.
-  newUser: z.strictObject({ account: text, roles }, NOT_AN_OBJECT),
-  userChanges: z.strictObject({ disabled: flag, roles }, NOT_AN_OBJECT),
-  role: z.object({ role }),
-  deletion: z.object({ erase: flag }),
-  importOptions: z.object({ roles, dryRun: flag }),
-  sessionSearch: z.object({ user: text.nullish(), live: flag, ...page }),
-  auditSearch: z.object({
-    user: text.nullish(),
-    event: oneOf(AUDIT_EVENTS).nullish(),
-    since: z.union([z.iso.datetime({ offset: true }), z.iso.date()], 'must be an ISO 8601 date or time').nullish(),
-    order,
-    ...numberedPage,
-  }),
-  deliverySearch: z.object({ status: oneOf(['pending', 'delivered', 'failed']).nullish(), ...numberedPage }),
-  client: z.strictObject(
-    {
-      name: label(100),
-      redirectUris: uris.min(1, 'must name at least one URI'),
-      isPublic: flag,
-      role: role.nullish(),
-      skipsConsent: flag,
-      postLogoutUris: uris.nullish(),
-      backchannelLogoutUri: text.max(2000).nullish(),
-    },
-    NOT_AN_OBJECT,
-  ),
-  adminKey: z.object({ name: label(100) }, NOT_AN_OBJECT),
+  newUser: () => z.strictObject({ account: text, roles }, NOT_AN_OBJECT),
+  userChanges: () => z.strictObject({ disabled: flag, roles }, NOT_AN_OBJECT),
+  role: () => z.object({ role }),
+  deletion: () => z.object({ erase: flag }),
+  importOptions: () => z.object({ roles, dryRun: flag }),
+  sessionSearch: () => z.object({ user: text.nullish(), live: flag, ...page }),
+  auditSearch: () =>
+    z.object({
+      user: text.nullish(),
+      event: oneOf(AUDIT_EVENTS).nullish(),
+      since: z.union([z.iso.datetime({ offset: true }), z.iso.date()], 'must be an ISO 8601 date or time').nullish(),
+      order,
+      ...numberedPage,
+    }),
+  deliverySearch: () => z.object({ status: oneOf(['pending', 'delivered', 'failed']).nullish(), ...numberedPage }),
+  client: () =>
+    z.strictObject(
+      {
+        name: label(100),
+        redirectUris: uris.min(1, 'must name at least one URI'),
+        isPublic: flag,
+        role: role.nullish(),
+        skipsConsent: flag,
+        postLogoutUris: uris.nullish(),
+        backchannelLogoutUri: text.max(2000).nullish(),
+      },
+      NOT_AN_OBJECT,
+    ),
+  adminKey: () => z.object({ name: label(100) }, NOT_AN_OBJECT),
 }
 
 export type InputName = keyof typeof inputs
-export type Input<Name extends InputName> = z.output<(typeof inputs)[Name]>
+export type Input<Name extends InputName> = z.output<ReturnType<(typeof inputs)[Name]>>
+
+const built: Partial<Record<InputName, z.ZodObject>> = {}
+
+export function schemaOf(name: InputName): z.ZodObject {
+  built[name] ??= inputs[name]()
+  return built[name]
+}
 
 export function readInput<Name extends InputName>(name: Name, value: unknown): Input<Name> {
-  const result = inputs[name].safeParse(value)
+  const result = schemaOf(name).safeParse(value)
   if (result.success) return result.data as Input<Name>
   const [issue] = result.error.issues as [z.core.$ZodIssue]
   if (issue.code === 'unrecognized_keys')

@@ -9,7 +9,7 @@ export const JWKS_ROUTE = defineRoute({
   path: '/jwks.json',
   summary: 'The public keys of access tokens',
   caller: 'anyone',
-  reply: z.object({ keys: z.array(z.looseObject({})) }),
+  reply: () => z.object({ keys: z.array(z.looseObject({})) }),
   async run({ engine, exchange }) {
     const jwks = await getJwks(engine)
     exchange.headers['cache-control'] = 'public, max-age=60'
@@ -24,7 +24,7 @@ export const ACCESS_TOKEN_ROUTES = [
     summary: 'Get an access token for another service',
     caller: 'user',
     body: 'accessToken',
-    reply: z.object({ accessToken: text, expiresAt: time }),
+    reply: () => z.object({ accessToken: text, expiresAt: time }),
     run: ({ engine, actor, input }) => createAccessToken(engine, actor, input),
   }),
   JWKS_ROUTE,

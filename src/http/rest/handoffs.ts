@@ -20,7 +20,7 @@ export const HANDOFF_ROUTES = [
     summary: 'Ask for a wallet on another device to approve a sign-in',
     caller: 'anyone',
     body: 'handoff',
-    reply: z.object({ id: text, url: text, expiresAt: time, secret: inBearerMode }),
+    reply: () => z.object({ id: text, url: text, expiresAt: time, secret: inBearerMode() }),
     run({ http, engine, exchange, input }) {
       const request = readInput('handoff', input)
       const caller = readCaller(http, exchange)
@@ -32,7 +32,7 @@ export const HANDOFF_ROUTES = [
     path: '/handoffs/:id',
     summary: 'Which device asked, and whether a wallet has approved',
     caller: 'anyone',
-    reply: z.object({ status: z.enum(['waiting', 'approved']), device: text }),
+    reply: () => z.object({ status: z.enum(['waiting', 'approved']), device: text }),
     run: ({ engine, parameter }) => readHandoff(engine, parameter),
   }),
   defineRoute({
@@ -41,7 +41,7 @@ export const HANDOFF_ROUTES = [
     summary: 'Get the message that approves a hand-off',
     caller: 'anyone',
     body: 'handoffChallenge',
-    reply: challenge.extend({ secret: text }),
+    reply: () => challenge().extend({ secret: text }),
     run: ({ http, engine, exchange, parameter, input }) =>
       challengeHandoff(engine, readCaller(http, exchange), parameter, input),
   }),
@@ -51,7 +51,7 @@ export const HANDOFF_ROUTES = [
     summary: 'Approve a hand-off, and get its code',
     caller: 'anyone',
     body: 'verify',
-    reply: z.object({ code: text }),
+    reply: () => z.object({ code: text }),
     run: ({ http, engine, exchange, parameter, input }) =>
       approveHandoff(engine, readCaller(http, exchange), parameter, input),
   }),

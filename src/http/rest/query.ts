@@ -1,11 +1,11 @@
 import * as z from 'zod'
-import { type InputName, inputs } from '../../engine/core/inputs.ts'
+import { type InputName, schemaOf } from '../../engine/core/inputs.ts'
 
 /** The fields of an input from a URL's query, where numbers, booleans and lists arrive as text. An empty one is left out. */
 export function readQuery(name: InputName, url: string): Record<string, unknown> {
   const { searchParams } = new URL(url)
   const input: Record<string, unknown> = {}
-  for (const [field, schema] of Object.entries<z.core.$ZodType>(inputs[name].shape)) {
+  for (const [field, schema] of Object.entries<z.core.$ZodType>(schemaOf(name).shape)) {
     const text = searchParams.get(field)
     if (text) input[field] = fromText(schema, text)
   }

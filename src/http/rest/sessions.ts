@@ -11,7 +11,7 @@ export const SESSION_ROUTES = [
     summary: 'List your sessions',
     caller: 'user',
     query: 'page',
-    reply: z.object({ sessions: z.array(listedSession) }),
+    reply: () => z.object({ sessions: z.array(listedSession()) }),
     run: async ({ engine, actor, input }) => ({ sessions: await listOwnSessions(engine, actor, input) }),
   }),
   defineRoute({
@@ -20,7 +20,7 @@ export const SESSION_ROUTES = [
     summary: 'Create an API token',
     caller: 'user',
     body: 'apiToken',
-    reply: z.object({ token: text, session }),
+    reply: () => z.object({ token: text, session: session() }),
     async run({ engine, actor, input }) {
       const created = await createApiToken(engine, actor, input)
       return { token: created.token, session: toOwnSession(engine, actor, created.session) }

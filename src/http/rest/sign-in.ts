@@ -14,7 +14,7 @@ export const SIGN_IN_ROUTES = [
     path: '/families',
     summary: 'Which kinds of wallet may sign in',
     caller: 'anyone',
-    reply: z.object({ families: z.array(z.enum(['ethereum', 'solana'])) }),
+    reply: () => z.object({ families: z.array(z.enum(['ethereum', 'solana'])) }),
     run: async ({ engine }) => ({ families: engine.config.families }),
   }),
   defineRoute({
@@ -66,7 +66,7 @@ export const SIGN_IN_ROUTES = [
     path: '/session',
     summary: 'Who is signed in, or null',
     caller: 'userIfAny',
-    reply: z.object({ user, session }).nullable(),
+    reply: () => z.object({ user: user(), session: session() }).nullable(),
     async run({ http, engine, exchange }) {
       const actor = await authenticateIfAny(engine, readCaller(http, exchange))
       return actor ? toIdentity(actor) : null

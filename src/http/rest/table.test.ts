@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest'
 import { startApp } from '../../../e2e/support/app.ts'
 import { newWallet } from '../../../e2e/support/wallet.ts'
-import { inputs } from '../../engine/core/inputs.ts'
+import { schemaOf } from '../../engine/core/inputs.ts'
 import { REST_ROUTES } from './table.ts'
 
 const named = (routes) => routes.map((route) => [`${route.method} ${route.path}`, route])
@@ -13,7 +13,7 @@ it.each(named(REST_ROUTES.filter(({ caller }) => caller === 'user')))('%s refuse
 })
 
 it.each(named(REST_ROUTES.filter(({ body }) => body)))('%s checks the body that it declares', async (_, route) => {
-  const schema = inputs[route.body]
+  const schema = schemaOf(route.body)
   const member = await app.member(wallet)
   for (const field of Object.keys(schema.shape)) {
     const texts = Object.keys(schema.shape).filter((name) => !schema.shape[name].safeParse(undefined).success)

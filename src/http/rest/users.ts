@@ -6,7 +6,7 @@ import { updateProfile } from '../../engine/users/profile.ts'
 import { defineRoute } from './define.ts'
 import { auditEntry, challenge, listedSession, nothing, text, time, user } from './replies.ts'
 
-const apps = z.array(z.object({ id: text, name: text, allowedAt: time }))
+const apps = () => z.array(z.object({ id: text, name: text, allowedAt: time }))
 
 export const USER_ROUTES = [
   defineRoute({
@@ -15,7 +15,7 @@ export const USER_ROUTES = [
     summary: 'Change your profile',
     caller: 'user',
     body: 'profile',
-    reply: z.object({ user }),
+    reply: () => z.object({ user: user() }),
     run: async ({ engine, actor, input }) => ({ user: await updateProfile(engine, actor, input) }),
   }),
   defineRoute({
@@ -23,13 +23,14 @@ export const USER_ROUTES = [
     path: '/user/export',
     summary: 'All that is stored about you',
     caller: 'user',
-    reply: z.object({
-      user,
-      grantedRoles: z.array(text),
-      sessions: z.array(listedSession.extend({ userAgent: text.nullable() })),
-      apps,
-      audit: z.array(auditEntry.omit({ actor: true })),
-    }),
+    reply: () =>
+      z.object({
+        user: user(),
+        grantedRoles: z.array(text),
+        sessions: z.array(listedSession().extend({ userAgent: text.nullable() })),
+        apps: apps(),
+        audit: z.array(auditEntry().omit({ actor: true })),
+      }),
     run: ({ engine, actor }) => exportUser(engine, actor),
   }),
   defineRoute({
@@ -50,7 +51,7 @@ export const USER_ROUTES = [
     summary: 'Get a message that links a wallet',
     caller: 'user',
     body: 'linkChallenge',
-    reply: challenge.omit({ secret: true }),
+    reply: () => challenge().omit({ secret: true }),
     run: ({ engine, actor, input }) => createLinkChallenge(engine, actor, input),
   }),
   defineRoute({
@@ -59,7 +60,7 @@ export const USER_ROUTES = [
     summary: 'Link a wallet',
     caller: 'user',
     body: 'link',
-    reply: z.object({ user }),
+    reply: () => z.object({ user: user() }),
     run: async ({ engine, actor, input }) => ({ user: await linkAccount(engine, actor, input) }),
   }),
   defineRoute({
@@ -67,7 +68,7 @@ export const USER_ROUTES = [
     path: '/accounts/:account',
     summary: 'Unlink a wallet',
     caller: 'user',
-    reply: z.object({ user }),
+    reply: () => z.object({ user: user() }),
     run: async ({ engine, actor, parameter }) => ({ user: await unlinkAccount(engine, actor, parameter) }),
   }),
   defineRoute({
@@ -75,7 +76,7 @@ export const USER_ROUTES = [
     path: '/apps',
     summary: 'The apps that you have signed in to through OIDC',
     caller: 'user',
-    reply: z.object({ apps }),
+    reply: () => z.object({ apps: apps() }),
     run: async ({ engine, actor }) => ({ apps: await listApps(engine, actor) }),
   }),
   defineRoute({

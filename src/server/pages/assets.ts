@@ -2,7 +2,6 @@
 import { readFileSync } from 'node:fs'
 import { readFile } from 'node:fs/promises'
 import { promisify } from 'node:util'
-import { brotliCompress, constants, gzip } from 'node:zlib'
 import { AuthError } from '../../errors.ts'
 import { reply } from '../../http/exchange.ts'
 import type { Route } from '../../http/router.ts'
@@ -26,10 +25,6 @@ const TYPES: Record<string, string> = {
   webp: 'image/webp',
   gif: 'image/gif',
 }
-const ENCODERS = {
-  br: (body: Buffer) => promisify(brotliCompress)(body, { params: { [constants.BROTLI_PARAM_QUALITY]: 9 } }),
-  gzip: (body: Buffer) => promisify(gzip)(body),
-}
 
 // The command is bundled into dist/bin, beside dist/web.
 const FOLDER = new URL('../web/', import.meta.url)
@@ -43,9 +38,9 @@ export function readManifest(): Manifest {
 export function assetRoute({ brand: { logo }, isProduction }: Settings): Route {
   const bodies = new Map<string, Promise<Buffer>>()
 
-  async function load(name: string, encoding: keyof typeof ENCODERS | undefined): Promise<Buffer> {
+  async function load(name: string, encoding: 'br' | 'gzip' | undefined): Promise<Buffer> {
     const body = name === logo?.name ? logo.body : await readFile(new URL(name, FOLDER))
-    return encoding ? ENCODERS[encoding](body) : body
+    return encoding ? compress(body, encoding) : body
   }
 
   return {
@@ -71,4 +66,11 @@ export function assetRoute({ brand: { logo }, isProduction }: Settings): Route {
       return reply(exchange, TYPES[name.slice(name.lastIndexOf('.') + 1)] as string, body as Buffer<ArrayBuffer>)
     },
   }
+}
+
+async function compress(body: Buffer, encoding: 'br' | 'gzip'): Promise<Buffer> {
+  const { brotliCompress, constants, gzip } = await import('node:zlib')
+  return encoding === 'gzip'
+    ? promisify(gzip)(body)
+    : promisify(brotliCompress)(body, { params: { [constants.BROTLI_PARAM_QUALITY]: 9 } })
 }

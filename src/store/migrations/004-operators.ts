@@ -56,7 +56,10 @@ export function operators({ schema }: Sql, driver: Driver['name']): Compilable[]
     index('audit', 'user').columns(['userId', ...byTime]),
     index('audit', 'actor').column('actor').where('actor', 'is not', null),
 
-    index('accounts', 'address').expression(lowered('address')),
+    // Ethereum's keys are searched by the index on accounts, which spares each sign-up a page to write.
+    index('accounts', 'address')
+      .expression(lowered('address'))
+      .where(raw<boolean>`substr(account, 1, 9) <> 'eip155:0:'`),
     index('users', 'name').expression(lowered('name')).where(raw.ref('name'), 'is not', null),
     index('users', 'ens_name').expression(lowered('ensName')).where(raw.ref('ensName'), 'is not', null),
     index('users', 'created').column('createdAt'),

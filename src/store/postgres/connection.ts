@@ -1,11 +1,16 @@
 import type { PoolClient } from 'pg'
 import { AuthError } from '../../errors.ts'
-import { Conflict, type Connection, type DriverError, type Statement } from '../database.ts'
+import { Conflict, type Connection, type DriverError, type Statement, type Transaction } from '../database.ts'
 import { groupReads } from '../group-reads.ts'
+import { groupCommit } from './group-commit.ts'
 import { type Prepared, runPipeline } from './pipeline.ts'
 import { type RunPipeline, transact } from './transaction.ts'
 
 const TIMEOUT_MS = 5000
+// The database gives up on a statement this long before we would.
+const MARGIN_MS = 1000
+// One that has to wait holds up its group no longer than this, less the margin.
+const GROUP_TIMEOUT_MS = 1500
 const LONG_TIMEOUT_MS = 3_600_000
 // An import has too many accounts to lock, so it meets a sign-up at a unique index, or a deletion at a foreign key.
 const LOST_RACE = /^(?:23505|23503|40P01)$/
@@ -48,18 +53,25 @@ export async function connect(connectionString: string): Promise<Connection> {
   const readAlone = async (statement: Statement<unknown>): Promise<never[]> => (await readEach([statement]))[0] ?? []
   const readTogether = groupReads(readEach)
 
+  async function write<Outcome>(
+    work: (transaction: Transaction) => Promise<Outcome>,
+    timeoutMs: number,
+  ): Promise<Outcome> {
+    for (let triesLeft = MAX_TRIES - 1; ; triesLeft--) {
+      try {
+        return await withClient((run) => transact(run, work, timeoutMs - MARGIN_MS), Math.max(timeoutMs, TIMEOUT_MS))
+      } catch (error) {
+        if (triesLeft === 0 || !LOST_RACE.test(String((error as DriverError).code))) throw error
+      }
+    }
+  }
+  const writeTogether = groupCommit((work, isGroup) => write(work, isGroup ? GROUP_TIMEOUT_MS : TIMEOUT_MS))
+
   return {
     // What is not prepared may be slow, or hold a visitor's own text, and must not hold up or fail the rest.
     all: (statement) => (statement.isPrepared ? readTogether : readAlone)(statement),
-    async write(work, { isLong = false } = {}) {
-      for (let triesLeft = MAX_TRIES - 1; ; triesLeft--) {
-        try {
-          return await withClient((run) => transact(run, work, isLong), isLong ? LONG_TIMEOUT_MS : TIMEOUT_MS)
-        } catch (error) {
-          if (triesLeft === 0 || !LOST_RACE.test(String((error as DriverError).code))) throw error
-        }
-      }
-    },
+    write: (work, { isLong, isShared } = {}) =>
+      isShared ? writeTogether(work) : write(work, isLong ? LONG_TIMEOUT_MS : TIMEOUT_MS),
     backup: () =>
       Promise.reject(new AuthError('BAD_REQUEST', 'backup is for SQLite. Back up PostgreSQL with pg_dump.')),
     close: () => pool.end(),

@@ -21,9 +21,9 @@ const DIVISION_BY_ZERO = '22012'
 export async function transact<Outcome>(
   run: RunPipeline,
   work: (transaction: Transaction) => Promise<Outcome>,
-  isLong: boolean,
+  timeoutMs: number,
 ): Promise<Outcome> {
-  let unsent = [BEGIN, fixed(SET_TIMEOUTS, isLong ? 0 : 4000)]
+  let unsent = [BEGIN, fixed(SET_TIMEOUTS, timeoutMs)]
   let hasBegun = false
 
   async function flush(last: Statement<unknown>): Promise<Result> {

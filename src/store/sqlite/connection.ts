@@ -69,7 +69,7 @@ function runner(sqlite: Sqlite): Transaction {
   }
   const run = (statement: Statement<unknown>): number => prepared(statement).run(statement.parameters).changes
   return {
-    all: <Row>(statement: Statement<Row>) => prepared(statement).all(statement.parameters) as Row[],
+    all: <Row>(statement: Statement<Row>) => readRows(prepared(statement), statement.parameters) as Row[],
     run,
     send: run,
     require(statement) {
@@ -78,6 +78,24 @@ function runner(sqlite: Sqlite): Transaction {
     // SQLite has one writer at a time.
     lock: () => undefined,
   }
+}
+
+const columnsOf = new WeakMap<Prepared<unknown[]>, string[]>()
+
+/** The addon makes arrays much faster than it makes objects. */
+function readRows(statement: Prepared<unknown[]>, parameters: readonly unknown[]): unknown[] {
+  const rows = statement.raw().all(parameters) as unknown[][]
+  if (rows[0] && columnsOf.get(statement)?.length !== rows[0].length)
+    columnsOf.set(
+      statement,
+      statement.columns().map(({ name }) => name),
+    )
+  const columns = columnsOf.get(statement) as string[]
+  return rows.map((values) => {
+    const row: Record<string, unknown> = {}
+    for (let index = 0; index < values.length; index++) row[columns[index] as string] = values[index]
+    return row
+  })
 }
 
 function createPrivateFile(path: string): void {

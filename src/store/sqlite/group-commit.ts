@@ -1,6 +1,7 @@
-import { setImmediate, setTimeout } from 'node:timers/promises'
+import { setTimeout } from 'node:timers/promises'
 import type { Database as Sqlite } from 'better-sqlite3'
 import type { Connection, Transaction } from '../database.ts'
+import { gather } from '../gather.ts'
 import { beginLongWrite, hasWaitedEnough } from './long-writes.ts'
 
 interface Job {
@@ -13,7 +14,6 @@ interface Job {
 type Outcome = () => void
 
 const MAX_GROUP = 256
-const MAX_GATHER_TURNS = 8
 const MAX_WAITING = 10_000
 
 /**
@@ -99,17 +99,9 @@ export function groupCommit(
     }
   }
 
-  /** Waits while writes keep arriving. An idle server loses one turn of the event loop, and a busy one flushes less often. */
-  async function gather(): Promise<void> {
-    for (let turn = 0, seen = 0; turn < MAX_GATHER_TURNS && seen < queue.length; turn++) {
-      seen = queue.length
-      await setImmediate()
-    }
-  }
-
   async function drain(): Promise<void> {
     do {
-      await gather()
+      await gather(queue)
       // A long job runs alone, so that no other's failure makes it start again.
       const firstLong = queue.findIndex(({ isLong }) => isLong)
       const group = queue.splice(0, Math.min(MAX_GROUP, firstLong < 0 ? MAX_GROUP : firstLong || 1))

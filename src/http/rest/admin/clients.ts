@@ -3,18 +3,19 @@ import { addClient, listClients, removeClient, rotateClientSecret } from '../../
 import { defineRoute } from '../define.ts'
 import { nothing, text, time } from '../replies.ts'
 
-const credentials = z.object({ id: text, secret: text.nullable() })
-const client = z.object({
-  id: text,
-  name: text,
-  redirectUris: z.array(text),
-  isPublic: z.boolean(),
-  role: text.nullable(),
-  skipsConsent: z.boolean(),
-  postLogoutUris: z.array(text),
-  backchannelLogoutUri: text.nullable(),
-  createdAt: time,
-})
+const credentials = () => z.object({ id: text, secret: text.nullable() })
+const client = () =>
+  z.object({
+    id: text,
+    name: text,
+    redirectUris: z.array(text),
+    isPublic: z.boolean(),
+    role: text.nullable(),
+    skipsConsent: z.boolean(),
+    postLogoutUris: z.array(text),
+    backchannelLogoutUri: text.nullable(),
+    createdAt: time,
+  })
 
 export const ADMIN_CLIENT_ROUTES = [
   defineRoute({
@@ -22,7 +23,7 @@ export const ADMIN_CLIENT_ROUTES = [
     path: '/admin/clients',
     summary: 'List OIDC clients',
     caller: 'admin',
-    reply: z.object({ clients: z.array(client) }),
+    reply: () => z.object({ clients: z.array(client()) }),
     run: async ({ actor }) => ({ clients: await listClients(actor) }),
   }),
   defineRoute({

@@ -5,23 +5,25 @@ import { listDeliveries, retryDelivery } from '../../../engine/admin/webhooks.ts
 import { defineRoute } from '../define.ts'
 import { auditEntry, nothing, text, time } from '../replies.ts'
 
-const stats = z.object({
-  users: z.int(),
-  days: z.array(z.object({ date: z.iso.date(), signIns: z.int(), newUsers: z.int() })),
-  admission: text,
-  warnings: z.array(text),
-  roles: z.array(text),
-})
-const delivery = z.object({
-  id: z.int(),
-  receiver: text,
-  type: text,
-  status: z.enum(['pending', 'delivered', 'failed']),
-  tries: z.int(),
-  lastError: text.nullable(),
-  createdAt: time,
-  dueAt: time.nullable(),
-})
+const stats = () =>
+  z.object({
+    users: z.int(),
+    days: z.array(z.object({ date: z.iso.date(), signIns: z.int(), newUsers: z.int() })),
+    admission: text,
+    warnings: z.array(text),
+    roles: z.array(text),
+  })
+const delivery = () =>
+  z.object({
+    id: z.int(),
+    receiver: text,
+    type: text,
+    status: z.enum(['pending', 'delivered', 'failed']),
+    tries: z.int(),
+    lastError: text.nullable(),
+    createdAt: time,
+    dueAt: time.nullable(),
+  })
 
 export const ADMIN_SITE_ROUTES = [
   defineRoute({
@@ -38,7 +40,7 @@ export const ADMIN_SITE_ROUTES = [
     summary: 'Search the audit trail',
     caller: 'admin',
     query: 'auditSearch',
-    reply: z.object({ entries: z.array(auditEntry) }),
+    reply: () => z.object({ entries: z.array(auditEntry()) }),
     run: async ({ actor, input }) => ({ entries: await searchAudit(actor, input) }),
   }),
   defineRoute({
@@ -47,7 +49,7 @@ export const ADMIN_SITE_ROUTES = [
     summary: 'List webhook and logout deliveries',
     caller: 'admin',
     query: 'deliverySearch',
-    reply: z.object({ deliveries: z.array(delivery) }),
+    reply: () => z.object({ deliveries: z.array(delivery()) }),
     run: async ({ actor, input }) => ({ deliveries: await listDeliveries(actor, input) }),
   }),
   defineRoute({
@@ -63,7 +65,7 @@ export const ADMIN_SITE_ROUTES = [
     path: '/admin/keys',
     summary: 'List admin keys',
     caller: 'admin',
-    reply: z.object({ keys: z.array(z.object({ id: text, name: text, createdAt: time })) }),
+    reply: () => z.object({ keys: z.array(z.object({ id: text, name: text, createdAt: time })) }),
     run: async ({ actor }) => ({ keys: await listAdminKeys(actor) }),
   }),
   defineRoute({
@@ -72,7 +74,7 @@ export const ADMIN_SITE_ROUTES = [
     summary: 'Create an admin key',
     caller: 'admin',
     body: 'adminKey',
-    reply: z.object({ id: text, key: text }),
+    reply: () => z.object({ id: text, key: text }),
     run: ({ actor, input }) => createAdminKey(actor, input),
   }),
   defineRoute({

@@ -16,15 +16,16 @@ import { readBytes } from '../../body.ts'
 import { defineRoute } from '../define.ts'
 import { listedSession, nothing, text, time, user } from '../replies.ts'
 
-const managedUser = user.extend({ roles: z.array(text), disabledAt: time.nullable() })
-const oneUser = z.object({ user: managedUser })
-const importResult = z.object({
-  added: z.int(),
-  updated: z.int(),
-  unchanged: z.int(),
-  repeated: z.int(),
-  sample: z.array(z.object({ account: text, name: text.nullable(), email: text.nullable(), roles: z.array(text) })),
-})
+const managedUser = () => user().extend({ roles: z.array(text), disabledAt: time.nullable() })
+const oneUser = () => z.object({ user: managedUser() })
+const importResult = () =>
+  z.object({
+    added: z.int(),
+    updated: z.int(),
+    unchanged: z.int(),
+    repeated: z.int(),
+    sample: z.array(z.object({ account: text, name: text.nullable(), email: text.nullable(), roles: z.array(text) })),
+  })
 
 export const ADMIN_USER_ROUTES = [
   defineRoute({
@@ -33,7 +34,7 @@ export const ADMIN_USER_ROUTES = [
     summary: 'Search users',
     caller: 'admin',
     query: 'userSearch',
-    reply: z.object({ users: z.array(managedUser) }),
+    reply: () => z.object({ users: z.array(managedUser()) }),
     run: async ({ actor, input }) => ({ users: await searchUsers(actor, input) }),
   }),
   defineRoute({
@@ -42,7 +43,7 @@ export const ADMIN_USER_ROUTES = [
     summary: 'Register an account',
     caller: 'admin',
     body: 'newUser',
-    reply: oneUser.extend({ warning: text.optional().describe('Why it would still be refused.') }),
+    reply: () => oneUser().extend({ warning: text.optional().describe('Why it would still be refused.') }),
     async run({ engine, actor, input }) {
       const added = await addUser(actor, input)
       return { user: added, warning: await findRefusal(engine, added.accounts[0] as AccountRecord) }
@@ -117,7 +118,7 @@ export const ADMIN_USER_ROUTES = [
     summary: 'List sessions',
     caller: 'admin',
     query: 'sessionSearch',
-    reply: z.object({ sessions: z.array(listedSession) }),
+    reply: () => z.object({ sessions: z.array(listedSession()) }),
     run: async ({ actor, input }) => ({ sessions: await searchSessions(actor, input) }),
   }),
   defineRoute({
