@@ -1,7 +1,5 @@
-import { readFileSync } from 'node:fs'
 import { setTimeout } from 'node:timers/promises'
 import Sqlite from 'better-sqlite3'
-import { createLocalJWKSet, jwtVerify } from 'jose'
 import { describe, expect, it } from 'vitest'
 import { startApp } from '../../e2e/support/app.ts'
 import { runSql, SQLITE, stores } from '../../e2e/support/stores.ts'
@@ -104,49 +102,5 @@ describe.each(stores())('$name', (kind) => {
     await app.auth.createNonce()
     await expect.poll(sizes).toEqual([551, 2, 1105])
     expect((await collect(admin.listSessions())).map(({ id }) => id)).toEqual([late.session.id, forever.session.id])
-  })
-
-  describe('of format 1', () => {
-    const read = (name) => readFileSync(`e2e/fixtures/format-1/${kind.name.toLowerCase()}.${name}`, 'utf8')
-    async function restore() {
-      const { secret, time, ...seeded } = JSON.parse(read('json'))
-      const url = await kind.create()
-      await runSql(url, read('sql'))
-      return { ...seeded, time, app: await startApp({ url, secret, now: () => time }, kind) }
-    }
-
-    it('opens whole: users, tokens, keys, a pending attempt and the audit trail', async () => {
-      const { app, time, users, sessions, audit, tokens, accessToken, pending } = await restore()
-      const { auth } = app
-      expect(await collect(auth.admin.listUsers())).toMatchObject(users)
-      expect(await collect(auth.admin.listSessions())).toMatchObject(sessions)
-      expect(await collect(auth.admin.exportAudit())).toMatchObject(audit)
-      for (const { token, sessionId } of tokens)
-        expect((await auth.getSession(token))?.session.id ?? null).toBe(sessionId)
-      expect(await auth.admin.verifyAudit()).toMatchObject({
-        verified: audit.filter(({ message }) => message).length - 1,
-        unverifiable: 1,
-        mismatches: [],
-      })
-
-      const { protectedHeader } = await jwtVerify(accessToken, createLocalJWKSet(await auth.getJwks()), {
-        currentDate: new Date(time),
-      })
-      expect((await auth.getJwks()).keys).toMatchObject([{ kid: protectedHeader.kid }])
-      expect((await auth.verify(pending)).user.id).toBe(users[0].id)
-    })
-
-    it('migrates to the same tables as a new database has', async () => {
-      const shape =
-        kind === SQLITE
-          ? 'select sql from sqlite_schema order by name'
-          : `select concat_ws(' ', table_name, column_name, data_type, is_nullable, collation_name) as line from information_schema.columns where table_schema = 'public'
-             union select indexdef from pg_indexes where schemaname = 'public' order by 1`
-      const apps = [(await restore()).app, await startApp({}, kind)]
-      const [old, fresh] = await Promise.all(
-        apps.map(({ auth, databaseUrl }) => auth.admin.migrate().then(() => runSql(databaseUrl, shape))),
-      )
-      expect(old).toEqual(fresh)
-    })
   })
 })

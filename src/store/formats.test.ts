@@ -1,0 +1,85 @@
+// Each fixture is a dump of a database that a release wrote, with the tokens that it gave out and what it then listed.
+import { readFileSync } from 'node:fs'
+import { createLocalJWKSet, jwtVerify } from 'jose'
+import { describe, expect, it } from 'vitest'
+import { SECRET, startApp } from '../../e2e/support/app.ts'
+import { startReceiver } from '../../e2e/support/receiver.ts'
+import { startServer } from '../../e2e/support/server.ts'
+import { runSql, SQLITE, stores } from '../../e2e/support/stores.ts'
+import { bearer, collect } from '../../e2e/support/visitor.ts'
+
+describe.each(stores())('a $name database', (kind) => {
+  async function load(format) {
+    const read = (name) => readFileSync(`e2e/fixtures/format-${format}/${kind.name.toLowerCase()}.${name}`, 'utf8')
+    const url = await kind.create()
+    await runSql(url, read('sql'))
+    return { ...JSON.parse(read('json')), url }
+  }
+
+  async function restore(format) {
+    const { url, secret = SECRET, time, ...seeded } = await load(format)
+    return { ...seeded, time, app: await startApp({ url, secret, now: () => time }, kind) }
+  }
+
+  it('of format 1 opens whole: users, tokens, keys, a pending attempt and the audit trail', async () => {
+    const { app, time, users, sessions, audit, tokens, accessToken, pending } = await restore(1)
+    const { auth } = app
+    expect(await collect(auth.admin.listUsers())).toMatchObject(users)
+    expect(await collect(auth.admin.listSessions())).toMatchObject(sessions)
+    expect(await collect(auth.admin.exportAudit())).toMatchObject(audit)
+    for (const { token, sessionId } of tokens)
+      expect((await auth.getSession(token))?.session.id ?? null).toBe(sessionId)
+    expect(await auth.admin.verifyAudit()).toMatchObject({
+      verified: audit.filter(({ message }) => message).length - 1,
+      unverifiable: 1,
+      mismatches: [],
+    })
+
+    const { protectedHeader } = await jwtVerify(accessToken, createLocalJWKSet(await auth.getJwks()), {
+      currentDate: new Date(time),
+    })
+    expect((await auth.getJwks()).keys).toMatchObject([{ kid: protectedHeader.kid }])
+    expect((await auth.verify(pending)).user.id).toBe(users[0].id)
+  })
+
+  it('of format 5 opens whole: grants, bans, devices, a hand-off, an app with its tokens, and unsent webhooks', async () => {
+    const { url, time, adminKey, cookie, banned, handoff, refresh, apps, listings } = await load(5)
+    const receiver = await startReceiver()
+    const clock = `const now = Date.now, lag = now() - ${time + 60_000}; Date.now = () => now() - lag`
+    const server = await startServer({
+      DATABASE_URL: url,
+      JWT_SECRET: SECRET,
+      API_ORIGIN: 'https://login.example',
+      NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(clock)}`,
+      ...receiver.env,
+    })
+    const [admin, app] = [server.visitor(bearer(adminKey)), server.visitor()]
+    for (const [name, listing] of Object.entries(listings))
+      expect((await admin.get(`/auth/admin/${name}`)).body).toMatchObject(listing)
+    expect((await app.get('/auth/apps', { cookie })).body).toMatchObject(apps)
+    await expect.poll(() => receiver.accepted.map(({ body }) => body).join(), { timeout: 10_000 }).toContain(banned)
+    expect((await admin.post('/auth/admin/users', { account: banned })).body.user.disabledAt).not.toBeNull()
+
+    const form = { 'content-type': 'application/x-www-form-urlencoded' }
+    const tokens = await app.post('/oidc/token', String(new URLSearchParams(refresh)), form)
+    const [{ id }] = listings.users.users
+    expect((await app.get('/oidc/userinfo', bearer(tokens.body.access_token))).body).toMatchObject({
+      sub: id,
+      groups: ['editor'],
+    })
+    expect((await app.post(`/auth/handoffs/${handoff.id}/finish`, handoff)).body.user.id).toBe(id)
+  })
+
+  it.each([1, 5])('of format %i migrates to the same tables as a new database has', async (format) => {
+    const shape =
+      kind === SQLITE
+        ? 'select sql from sqlite_schema order by name'
+        : `select concat_ws(' ', table_name, column_name, data_type, is_nullable, collation_name) as line from information_schema.columns where table_schema = 'public'
+             union select indexdef from pg_indexes where schemaname = 'public' order by 1`
+    const apps = [(await restore(format)).app, await startApp({}, kind)]
+    const [old, fresh] = await Promise.all(
+      apps.map(({ auth, databaseUrl }) => auth.admin.migrate().then(() => runSql(databaseUrl, shape))),
+    )
+    expect(old).toEqual(fresh)
+  })
+})
