@@ -16,12 +16,12 @@ export async function openConnection(port) {
     waiting.resolve(reply)
   })
   return {
-    send: (path, cookie, body) =>
+    send: (path, cookie, body, type = 'application/json') =>
       new Promise((resolve, reject) => {
         waiting = { resolve, reject }
         const head = `${body ? 'POST' : 'GET'} ${path} HTTP/1.1\r\nHost: localhost\r\n${cookie ? `Cookie: ${cookie}\r\n` : ''}`
         const content = body
-          ? `Origin: http://localhost\r\nContent-Type: application/json\r\nContent-Length: ${body.length}\r\n`
+          ? `Origin: http://localhost\r\nContent-Type: ${type}\r\nContent-Length: ${body.length}\r\n`
           : ''
         socket.write(`${head}${content}\r\n${body ?? ''}`, 'latin1')
       }),

@@ -1,6 +1,6 @@
-import { askMe, checkSession, load, prepareWallets, signIn, summarise } from './load.js'
+import { checkSession, load, prepareWallets, signIn, summarise } from './load.js'
 import { interleave, median, ratio, table } from './report.js'
-import { BETTER_AUTH, createDatabase, EXPRESS, startServer, WALLETGATE } from './servers.js'
+import { BETTER_AUTH, createDatabase, EMBEDDED, EXPRESS, startServer, WALLETGATE } from './servers.js'
 
 export const ROUNDS = 5
 export const SECONDS = 3
@@ -31,7 +31,6 @@ export async function compareServers(kinds) {
     for (const operation of [signIn, checkSession]) await load(server, operation, 1)
     memory.push(server.megabytes())
   }
-  const [me] = (await interleave([servers[0]], ROUNDS, (server) => load(server, askMe, SECONDS))).map(summarise)
   for (const server of servers) await server.stop()
 
   const row = (name, [ours, ...peers]) => [name, ours, ...peers, ...peers.map((peer) => ratio(ours, peer))]
@@ -50,12 +49,16 @@ export async function compareServers(kinds) {
     row('Start, ms', startTimes.map(median)),
     row('Memory after the load, MB', memory),
   ]
-  return { rows, me, signInRates, checkRates }
+  return { rows, signInRates, checkRates }
 }
 
 export async function http() {
-  const { rows, me, signInRates, checkRates } = await compareServers([WALLETGATE, BETTER_AUTH, EXPRESS])
+  const { rows, signInRates, checkRates } = await compareServers([WALLETGATE, BETTER_AUTH, EXPRESS])
   table('Servers', ['', 'Walletgate', 'better-auth', 'Express', 'Against better-auth', 'Against Express'], rows)
-  table('GraphQL', ['Query', 'A second', 'p99, ms'], [['me', me.rate, me.p99]])
   return { signInRates, checkRates }
+}
+
+export async function embedded() {
+  const { rows } = await compareServers([EMBEDDED, EXPRESS])
+  table('Inside Express', ['', 'Walletgate', 'express-session and siwe', 'Ratio'], rows)
 }

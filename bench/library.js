@@ -1,29 +1,37 @@
 import { gzipSync } from 'node:zlib'
+import { verifySignIn } from '@solana/wallet-standard-util'
 import { buildSync } from 'esbuild'
 import { SiweMessage } from 'siwe'
 import { verifyMessage as viemVerify } from 'viem'
 import { parseSiweMessage, validateSiweMessage } from 'viem/siwe'
 import { createNonce, parseMessage } from '../dist/message/index.js'
 import { verifyMessage } from '../dist/verify/index.js'
+import { verifyMessage as verifySolanaMessage } from '../dist/verify/solana/index.js'
 import { check, interleave, median, ratio, table } from './report.js'
-import { newWallet, signedMessage } from './wallets.js'
+import { newWallet, signedMessage, signedSolanaMessage } from './wallets.js'
 
 const ROUNDS = 7
 const domain = 'localhost'
 
+function signedEthereumMessage(nonce) {
+  const wallet = newWallet()
+  return { address: wallet.address, ...signedMessage(wallet, nonce) }
+}
+
 /** Through JSON, so that the text is one flat string, as it is when it comes from a request. */
-function newCases(count, edit = (text) => text) {
+function newCases({ count, sign = signedEthereumMessage, edit = (text) => text }) {
   const cases = Array.from({ length: count }, () => {
-    const [wallet, nonce] = [newWallet(), createNonce()]
-    const { message, signature } = signedMessage(wallet, nonce)
-    return { address: wallet.address, nonce, signature, message: edit(message) }
+    const nonce = createNonce()
+    const signed = sign(nonce)
+    return { ...signed, nonce, message: edit(signed.message) }
   })
   return JSON.parse(JSON.stringify(cases))
 }
 
 /** Microseconds a message. No message, nor any address, is seen twice. */
-async function time({ count, run, edit }) {
-  const cases = newCases(count, edit)
+async function time(contender) {
+  const { count, run } = contender
+  const cases = newCases(contender)
   const startedAt = performance.now()
   for (const each of cases) {
     const result = run(each)
@@ -62,6 +70,33 @@ export async function library() {
   const row = (name, [ours, siwe, viem]) => [name, ours, siwe, viem, ratio(siwe, ours), ratio(viem, ours)]
   const head = ['µs a message', 'Walletgate', 'siwe', 'viem', 'Against siwe', 'Against viem']
   table('Library', head, [row('Parse', parse), row('Parse and verify', verify)])
+
+  const [ours, standard] = await medians([
+    {
+      count: 1000,
+      sign: signedSolanaMessage,
+      run: ({ message, signature, nonce }) => verifySolanaMessage({ message, signature, nonce, domain }),
+    },
+    {
+      count: 150,
+      sign: signedSolanaMessage,
+      run({ input, message, signature, key }) {
+        const account = { publicKey: Buffer.from(key, 'base64') }
+        return (
+          verifySignIn(input, {
+            account,
+            signedMessage: Buffer.from(message),
+            signature: Buffer.from(signature, 'base64'),
+          }) && input
+        )
+      },
+    },
+  ])
+  table(
+    'Solana',
+    ['µs a message', 'Walletgate', 'Wallet Standard', 'Ratio'],
+    [['Parse and verify', ours, standard, ratio(standard, ours)]],
+  )
 
   const sizes = [1600, 4000, 8000, 16_000]
   const resource = `\n- https://app.example/${'a'.repeat(77)}`

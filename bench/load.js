@@ -15,7 +15,8 @@ export function prepareWallets(count) {
 }
 
 const cookieOf = ({ head }) => /set-cookie: ([^;]+)/i.exec(head)?.[1]
-const expectAddress = (reply, address) => check(reply.isOk && reply.body.includes(address), reply.head + reply.body)
+export const expectAddress = (reply, address) =>
+  check(reply.isOk && reply.body.includes(address), reply.head + reply.body)
 
 /** A nonce, a signature and a verification, in cookie mode. */
 export async function signIn(server, connection) {
@@ -30,21 +31,17 @@ export async function signIn(server, connection) {
     JSON.stringify(signedMessage(wallet, nonce)),
   )
   expectAddress(reply, wallet.address)
-  if (server.sessions.length < KEPT_SESSIONS)
-    server.sessions.push({ cookie: cookieOf(reply) ?? cookieOf(issued), address: wallet.address })
+  const session = { cookie: cookieOf(reply) ?? cookieOf(issued), address: wallet.address }
+  if (server.sessions.length < KEPT_SESSIONS) server.sessions.push(session)
+  return session
 }
 
-const anySession = (server) =>
+export const anySession = (server) =>
   server.pickSession?.() ?? server.sessions[Math.floor(Math.random() * server.sessions.length)]
 
 export async function checkSession(server, connection) {
   const { cookie, address } = anySession(server)
   expectAddress(await connection.send(server.paths.session, cookie), address)
-}
-
-export async function askMe(server, connection) {
-  const { cookie, address } = anySession(server)
-  expectAddress(await connection.send('/graphql', cookie, '{"query":"{ me { id address } }"}'), address)
 }
 
 /** Repeats an operation on every connection. Gives the rate a second, and the 99th percentile in milliseconds. */

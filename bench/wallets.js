@@ -1,6 +1,7 @@
 // Signs with libsecp256k1, so that the client stays ahead of every server.
-import { randomBytes } from 'node:crypto'
-import { Address, Hash, Hex, PersonalMessage } from 'ox'
+import { generateKeyPairSync, randomBytes, sign } from 'node:crypto'
+import { createSignInMessageText } from '@solana/wallet-standard-util'
+import { Address, Base58, Hash, Hex, PersonalMessage } from 'ox'
 import { engine } from 'ox/wasm/Secp256k1'
 
 const curve = await engine()
@@ -25,4 +26,15 @@ Issued At: ${new Date().toISOString()}`
   const hash = Hex.toBytes(PersonalMessage.getSignPayload(Hex.fromString(message)))
   const signed = Buffer.from(curve.sign(hash, key, { extraEntropy: false, prehash: false }))
   return { message, signature: `0x${signed.toString('hex', 1)}${(27 + signed[0]).toString(16)}` }
+}
+
+export function signedSolanaMessage(nonce) {
+  const keys = generateKeyPairSync('ed25519')
+  const key = keys.publicKey.export({ type: 'spki', format: 'der' }).subarray(-32)
+  const address = Base58.fromBytes(key)
+  const issuedAt = new Date().toISOString()
+  const input = { domain: 'localhost', address, uri: 'http://localhost/login', version: '1', nonce, issuedAt }
+  const message = createSignInMessageText(input)
+  const signature = sign(null, Buffer.from(message), keys.privateKey).toString('base64')
+  return { address, input, message, signature, key: key.toString('base64') }
 }
