@@ -78,7 +78,8 @@ it('lets first attempts that leave together all sign in, and keeps their cookies
 it('hands the work behind a reply to waitUntil', async () => {
   const given = []
   await (await startApp({ waitUntil: (work) => given.push(work) })).member()
-  expect(given).toEqual([expect.any(Promise), expect.any(Promise)])
+  // The sweeps of attempts, sessions and deliveries.
+  expect(given).toEqual(Array(3).fill(expect.any(Promise)))
 })
 
 describe.each(stores())('on $name', (kind) => {

@@ -84,7 +84,7 @@ export async function findUserId(engine: Engine, name: string): Promise<string> 
   return user.id
 }
 
-export function toManagedUser(user: UserRecord): ManagedUser {
+function toManagedUser(user: UserRecord): ManagedUser {
   return { ...toUser(user), roles: user.grantedRoles, disabledAt: toOptionalTime(user.disabledAt) }
 }
 
