@@ -14,6 +14,12 @@ export function dropByteOrderMark(text: string): string {
 // What Windows-1252 has from 0x80 to 0x9f. Some versions of Node decode those as Latin-1's control codes.
 const WINDOWS_EXTRAS = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ'
 
+// Western text has no long runs of accents. Those are another code page's, and the pair is UTF-8 in a damaged file.
+const NOT_WESTERN = /\P{ASCII}{4,100}|[ÂÃ][\xa0-\xbf]/gu
+
+/** Stands where the encoding could not be told. */
+export const UNREADABLE = '\x1a'
+
 /** What is neither UTF-16 nor valid UTF-8 is read as Windows-1252, which is what Excel saves as plain CSV. */
 export function decodeSpreadsheet(bytes: Uint8Array): string {
   const decoder = decoderFor(bytes)
@@ -22,6 +28,8 @@ export function decodeSpreadsheet(bytes: Uint8Array): string {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes)
   } catch {
     const text = new TextDecoder('windows-1252').decode(bytes)
-    return text.replace(/[\x80-\x9f]/g, (code) => WINDOWS_EXTRAS.charAt(code.charCodeAt(0) - 0x80))
+    return text
+      .replace(NOT_WESTERN, UNREADABLE)
+      .replace(/[\x80-\x9f]/g, (code) => WINDOWS_EXTRAS.charAt(code.charCodeAt(0) - 0x80))
   }
 }

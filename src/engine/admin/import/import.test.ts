@@ -42,6 +42,16 @@ it('reads the usual encodings', async () => {
   for (const file of files) expect(await read(file)).toMatchObject([{ address: A, name: 'Zoë’s' }])
 })
 
+it.each([
+  ['Windows-1251', '\xc8\xe2\xe0\xed'],
+  ['GBK', '\xcd\xf5\xce\xb0'],
+  ['UTF-8 with a stray byte', 'Zo\xc3\xab \xff'],
+])('refuses a name in %s, but not a title', async (_, words) => {
+  const readBytes = (text) => read(Buffer.from(text, 'latin1'))
+  await expect(readBytes(`address,name\n${A},${words}`)).rejects.toThrow(/Line 2: .*Save the file as CSV UTF-8/)
+  expect(await readBytes(`${words}\naddress\n${A}`)).toMatchObject([{ address: A }])
+})
+
 it.each(
   [
     [`${A.slice(0, -1)}\n${B}`, /Line 1: .*40 hexadecimal/],

@@ -1,6 +1,6 @@
 // From a file to the members that it lists. Every bad row is found before anything is stored.
 import { AuthError } from '../../../errors.ts'
-import { decodeSpreadsheet } from '../../../util/text.ts'
+import { decodeSpreadsheet, UNREADABLE } from '../../../util/text.ts'
 import { parseAccount } from '../../../verify/families.ts'
 import { readInput } from '../../core/inputs.ts'
 import type { Member } from '../../core/store/users.ts'
@@ -62,6 +62,8 @@ function toMember({ cells }: Row, columns: Columns, everyonesRoles: string[]): M
   // A spreadsheet's user keeps an address from becoming a number with an apostrophe.
   const { account, address } = parseAccount((cells[columns.account] ?? '').replace(/^'/, '').replace(/^0X/, '0x'))
   const [name, email] = [read(columns.name)?.replace(/\s+/g, ' ') ?? null, read(columns.email)]
+  if (`${name}${email}`.includes(UNREADABLE))
+    throw new AuthError('BAD_REQUEST', 'The name or email is in an unknown encoding. Save the file as CSV UTF-8.')
   if (name || email) readInput('profile', { name, email })
   const own = read(columns.roles)
     ?.split(/[\s,;|]+/)
