@@ -62,7 +62,7 @@ it('parses and verifies on workerd', async () => {
 const node24 = join(PEERS, `node_modules/node-linux-${process.arch}/bin/node`)
 
 it.runIf(need(existsSync(node24), 'Node 24', 'run them on Linux'))(
-  'passes the suite, less its tests of browser code, on Node 24, with better-sqlite3 13',
+  'passes the tests of the library and the server on Node 24, with better-sqlite3 13',
   { timeout: INSTALL_MS },
   async () => {
     // A copy, since this tree's SQLite is compiled for the Node that installed it.
@@ -75,7 +75,7 @@ it.runIf(need(existsSync(node24), 'Node 24', 'run them on Linux'))(
       '.',
     )
     const output = await shell(
-      'node --version; node node_modules/vitest/vitest.mjs run --reporter=dot --exclude "e2e/{client,console,docs,first-visit,handoff,kit-faults,oidc-apps,page,proxies,react,release,solana}.test.ts"',
+      'node --version; node node_modules/vitest/vitest.mjs run --reporter=dot src/ e2e/cli.test e2e/crashes e2e/oidc.test e2e/operations e2e/server',
       cwd,
       {
         PATH: `${dirname(node24)}:${process.env.PATH}`,
