@@ -18,6 +18,9 @@ const OPERATIONS = [
   'mutation($after: String!, $name: String, $email: String) { revokeSession(sessionId: $after) { id } updateUser(name: $name, email: $email) { id } }',
 ]
 
+// Given a fraction, fast-check never stops.
+const shareOfRuns = (parts) => Math.ceil(fc.readConfigureGlobal().numRuns / parts)
+
 const spoil = (value) =>
   fc.oneof(
     { weight: 4, arbitrary: fc.constant(value) },
@@ -153,7 +156,7 @@ describe.each(stores())('random requests on $name', (kind) => {
           const path = `/auth${route.path.replace(/:\w+/, () => text)}?${query}`
           return expectNoFault(route.method.replace('ALL', 'POST'), path, content, extra)
         }),
-        { numRuns: fc.readConfigureGlobal().numRuns / 10, timeout: 5000 },
+        { numRuns: shareOfRuns(10), timeout: 5000 },
       )
     }
   })
@@ -217,7 +220,7 @@ it.each(stores())('random requests never fault the OpenID provider on $name', { 
         expect(status).toBeLessThan(500)
         expect(String(url)).not.toContain('server_error')
       }),
-      { numRuns: fc.readConfigureGlobal().numRuns / 6 },
+      { numRuns: shareOfRuns(6) },
     )
   }
   expect(server.output.stdout).not.toContain('"level":"error"')

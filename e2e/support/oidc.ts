@@ -81,7 +81,8 @@ export async function addApp(
 
 /** Follows redirects for as long as they stay on the server. */
 export async function follow(server, browser, to) {
-  for (let url = new URL(to); ; ) {
+  for (let url = new URL(to), hops = 0; ; hops++) {
+    if (hops > 20) throw new Error(`${to} redirects for ever.`)
     if (url.origin !== server.origin) return { url }
     const reply = await browser.get(url.pathname + url.search)
     const config = /data-config="([^"]+)"/.exec(reply.text)?.[1]
