@@ -47,7 +47,9 @@ export function userListings({
         'id',
         found.flat().map(({ id }) => id),
       )
-    const hasAddress = raw`exists ${byAddress.where(raw<boolean>`"userId" = walletgate_users.id`)}`
+    // The offset keeps PostgreSQL from first gathering every match, which it takes to be few.
+    const own = byAddress.where(raw<boolean>`"userId" = walletgate_users.id`).limit(1).offset(0)
+    const hasAddress = raw`exists ${own}`
     return raw`(${raw.join([...byName, hasAddress], raw` or `)})`
   }
 
