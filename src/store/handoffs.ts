@@ -29,7 +29,7 @@ export function handoffOperations({ sql, all, write }: Database): HandoffOperati
         if (!handoff || handoff.codeHash === codeHash) return handoff
         const wrongCodes = handoff.wrongCodes + 1
         if (wrongCodes < maxWrong) transaction.send(compile(update.set({ wrongCodes }).where('id', '=', id)))
-        else await transaction.run(compile(sql.deleteFrom('walletgate_handoffs').where('id', '=', id)))
+        else transaction.send(compile(sql.deleteFrom('walletgate_handoffs').where('id', '=', id)))
         return { ...handoff, wrongCodes }
       }),
   }

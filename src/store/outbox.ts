@@ -47,7 +47,7 @@ export function outboxOperations(database: Database, queries: Queries, webhooks:
 
     settleDeliveries: (outcomes) =>
       write(async (transaction) => {
-        for (const outcome of outcomes) await transaction.run(settle(outcome))
+        for (const outcome of outcomes) transaction.send(settle(outcome))
       }),
 
     async listDeliveries({ status, first, after }) {
