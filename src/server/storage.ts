@@ -3,10 +3,10 @@ import { dirname, resolve } from 'node:path'
 import { misconfigured } from '../engine/core/config.ts'
 import type { Inspection, Store } from '../engine/core/store/store.ts'
 import { AuthError, printable } from '../errors.ts'
-import { createNonce } from '../message/nonce.ts'
 import type { CopyReport } from '../store/copy.ts'
 import { checkPostgresUrl } from '../store/location.ts'
 import { sqliteStore } from '../store/sqlite/index.ts'
+import { randomSecret } from '../util/random.ts'
 import type { DatabaseLocation } from './settings/connections.ts'
 import { refuseWithoutSecret, type Settings } from './settings/settings.ts'
 
@@ -31,7 +31,7 @@ export function loadSecret(settings: Settings): string {
 function writeSecret(path: string): void {
   const draft = `${path}.${process.pid}`
   mkdirSync(dirname(path), { recursive: true, mode: 0o700 })
-  writeFileSync(draft, `${createNonce()}${createNonce()}\n`, { mode: 0o600, flush: true })
+  writeFileSync(draft, `${randomSecret()}\n`, { mode: 0o600, flush: true })
   try {
     linkSync(draft, path)
   } catch (error) {

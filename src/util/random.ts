@@ -15,6 +15,11 @@ export function randomHex(): string {
   return bytesToHex(pool.subarray(used - BYTES, used))
 }
 
+/** 256 random bits. They are hexadecimal, since clients disagree on how to encode a + in a header. */
+export function randomSecret(): string {
+  return randomHex() + randomHex()
+}
+
 /** Six random digits. 128 bits leave the remainder no bias that could be measured. */
 export function randomCode(): string {
   return String(BigInt(`0x${randomHex()}`) % 1_000_000n).padStart(6, '0')

@@ -1,7 +1,7 @@
 import { sha256Hex } from '#digest'
 import { AuthError, quote } from '../../errors.ts'
 import { createId, isId } from '../../util/id.ts'
-import { randomHex } from '../../util/random.ts'
+import { randomSecret } from '../../util/random.ts'
 import { readInput } from '../core/inputs.ts'
 import { toTime } from '../core/public-shapes.ts'
 import { requireRecentSignIn } from '../sessions/authenticate.ts'
@@ -19,7 +19,7 @@ export async function createAdminKey(operator: Operator, input: unknown): Promis
   if (by === 'key') throw new AuthError('ACCESS_DENIED', 'An admin key cannot create another.')
   if (by !== 'process') requireRecentSignIn(engine, by, 'create an admin key')
   const { name } = readInput('adminKey', input)
-  const [id, key, stamp] = [createId(), ADMIN_KEY_PREFIX + randomHex() + randomHex(), stampOf(operator)]
+  const [id, key, stamp] = [createId(), ADMIN_KEY_PREFIX + randomSecret(), stampOf(operator)]
   await engine.store.addAdminKey({ id, name, keyHash: sha256Hex(key), createdAt: stamp.at, revokedAt: null }, stamp)
   return { id, key }
 }

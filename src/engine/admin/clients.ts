@@ -1,7 +1,7 @@
 import { sha256Hex } from '#digest'
 import { AuthError, quote } from '../../errors.ts'
 import { createId } from '../../util/id.ts'
-import { randomHex } from '../../util/random.ts'
+import { randomSecret } from '../../util/random.ts'
 import { isWebhookUrl } from '../core/config.ts'
 import { readInput } from '../core/inputs.ts'
 import { toTime } from '../core/public-shapes.ts'
@@ -41,7 +41,7 @@ export async function addClient(operator: Operator, input: unknown): Promise<Cli
       'The back-channel logout URI must be an http(s) URL with no user name or password.',
     )
   }
-  const [id, secret, stamp] = [createId(), isPublic ? null : createSecret(), stampOf(operator)]
+  const [id, secret, stamp] = [createId(), isPublic ? null : randomSecret(), stampOf(operator)]
   const record: ClientRecord = {
     id,
     name,
@@ -68,7 +68,7 @@ export async function removeClient(operator: Operator, idOrName: string): Promis
 export async function rotateClientSecret(operator: Operator, idOrName: string): Promise<ClientCredentials> {
   const { id, isPublic } = await findClient(operator, idOrName)
   if (isPublic) throw new AuthError('BAD_REQUEST', 'A public client has no secret.')
-  const secret = createSecret()
+  const secret = randomSecret()
   await operator.engine.store.setClientSecret(id, sha256Hex(secret), stampOf(operator))
   return { id, secret }
 }
@@ -108,9 +108,4 @@ async function findClient(operator: Operator, idOrName: string): Promise<Client>
   if (!client) throw new AuthError('NOT_FOUND', `There is no client ${quote(idOrName)}.`)
   if (twin) throw new AuthError('BAD_REQUEST', `Several clients are named ${quote(idOrName)}. Give an id.`)
   return client
-}
-
-// Hexadecimal, since clients disagree on how to encode a + in a header.
-function createSecret(): string {
-  return randomHex() + randomHex()
 }

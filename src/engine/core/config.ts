@@ -2,9 +2,9 @@ import * as z from 'zod'
 import type { Rpc } from '../../chain/chains.ts'
 import { AuthError, quote } from '../../errors.ts'
 import { checkStatement } from '../../message/fields.ts'
-import { createNonce } from '../../message/nonce.ts'
 import { isLoopback, parseAppOrigin, parseOrigin } from '../../message/origin.ts'
 import { DAY_MS, parseDuration } from '../../util/duration.ts'
+import { randomSecret } from '../../util/random.ts'
 import { parseAccount } from '../../verify/families.ts'
 import type { Family } from '../../verify/family.ts'
 import type { Authorize, EngineOptions } from './options.ts'
@@ -173,7 +173,7 @@ export function readConfig(options: Omit<EngineOptions, 'store'>): Config {
     origins: data.origins.filter(parseOrigin),
     appOrigins: data.origins.filter(parseAppOrigin),
     // Sessions are looked up by hash, so a secret that changes at each start signs nobody out.
-    secret: data.secret ?? createNonce() + createNonce(),
+    secret: data.secret ?? randomSecret(),
     signupEnabled: data.signupEnabled ?? !isProduction(apiOrigin),
     families: data.solanaEnabled ? ['ethereum', 'solana'] : ['ethereum'],
     rpc: { ...data.rpc, solana: data.solanaEnabled ? data.rpc.solana : undefined },
