@@ -1,5 +1,4 @@
 // An operator's work at size, on both stores: imports beside sign-ins, then each of the console's lists at a million users.
-import { hash } from 'node:crypto'
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
@@ -9,9 +8,9 @@ import { prepareWallets, signIn } from './load.js'
 import { startCluster } from './postgres.js'
 import { check, median, table } from './report.js'
 import { createDatabase, folder, runCommand, startServer, WALLETGATE } from './servers.js'
+import { addressOf } from './wallets.js'
 
 const IMPORTS = [100_000, 400_000, 500_000]
-const addressOf = (index) => `0x${hash('sha1', String(index))}`
 
 const LISTS = {
   'The overview': '/stats',

@@ -4,7 +4,7 @@ import { compare } from './http.js'
 import { startCluster } from './postgres.js'
 import { ratio, table } from './report.js'
 import { BETTER_AUTH, createDatabase, runCommand, startHelper, startServer, WALLETGATE } from './servers.js'
-import { newWallet, signedMessage } from './wallets.js'
+import { addressOf, newWallet, signedMessage } from './wallets.js'
 
 const HEAD = ['Sign-ins a second', 'p99, ms', 'Checks a second', 'p99, ms']
 const rowsOf = (names, { signIns, checks }) =>
@@ -26,7 +26,6 @@ export async function postgres() {
 }
 
 const tokenOf = (index) => `${index}.`.padEnd(280, 'x')
-const addressOf = (index) => `0x${hash('sha1', String(index))}`
 
 /** Rows as that many sign-ins by different users would have left them, written directly because it is quicker. */
 function seed(path, count) {

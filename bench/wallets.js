@@ -1,15 +1,18 @@
 // Signs with libsecp256k1, so that the client stays ahead of every server.
-import { generateKeyPairSync, randomBytes, sign } from 'node:crypto'
+import { generateKeyPairSync, hash, randomBytes, sign } from 'node:crypto'
 import { createSignInMessageText } from '@solana/wallet-standard-util'
 import { Address, Base58, Hash, Hex, PersonalMessage } from 'ox'
 import { engine } from 'ox/wasm/Secp256k1'
 
 const curve = await engine()
 
+/** For rows that are seeded or imported, and never sign. */
+export const addressOf = (index) => `0x${hash('sha1', String(index))}`
+
 export function newWallet() {
   const key = randomBytes(32)
-  const hash = Hash.keccak256(curve.getPublicKey(key).subarray(1), { as: 'Hex' })
-  return { key, address: Address.checksum(`0x${hash.slice(-40)}`) }
+  const digest = Hash.keccak256(curve.getPublicKey(key).subarray(1), { as: 'Hex' })
+  return { key, address: Address.checksum(`0x${digest.slice(-40)}`) }
 }
 
 export function signedMessage({ key, address }, nonce) {
@@ -23,8 +26,8 @@ Version: 1
 Chain ID: 1
 Nonce: ${nonce}
 Issued At: ${new Date().toISOString()}`
-  const hash = Hex.toBytes(PersonalMessage.getSignPayload(Hex.fromString(message)))
-  const signed = Buffer.from(curve.sign(hash, key, { extraEntropy: false, prehash: false }))
+  const digest = Hex.toBytes(PersonalMessage.getSignPayload(Hex.fromString(message)))
+  const signed = Buffer.from(curve.sign(digest, key, { extraEntropy: false, prehash: false }))
   return { message, signature: `0x${signed.toString('hex', 1)}${(27 + signed[0]).toString(16)}` }
 }
 
