@@ -7,7 +7,7 @@ import { prepareWallets } from './load.js'
 import { ratio, table } from './report.js'
 import { folder, RELEASE, runCommand, startHelper, WALLETGATE } from './servers.js'
 
-const LAST_RELEASE = 'f5cc11f'
+const LAST_RELEASE = '1f6b398'
 
 export async function release() {
   const clone = join(folder, 'release')

@@ -3,6 +3,8 @@ import { readFileSync } from 'node:fs'
 import { buildSchema, findBreakingChanges } from 'graphql'
 import { expect, it } from 'vitest'
 import { TYPE_DEFS } from '../src/graphql/type-defs.ts'
+import { isOurs } from '../src/server/settings/variables.ts'
+import { listCommands } from './support/commands.ts'
 import { typeCheck } from './support/docs.ts'
 import { listExports } from './support/exports.ts'
 import { startServer } from './support/server.ts'
@@ -23,12 +25,24 @@ it('still exports every released name', () => {
   expect(namesOf(released('exports.txt')).filter((name) => !namesOf(exported).includes(name))).toEqual([])
 })
 
+it('still has every released command, with its arguments and flags', async () => {
+  const offered = namesOf(await listCommands())
+  expect(namesOf(released('commands.txt')).filter((name) => !offered.includes(name))).toEqual([])
+})
+
+it('still reads every released setting', () => {
+  expect([...linesOf(released('settings.txt')), 'NEVER_RELEASED'].filter((name) => !isOurs(name))).toEqual([
+    'NEVER_RELEASED',
+  ])
+})
+
 it('still serves every released route', async () => {
   const client = (await startServer({ PRESETS: 'appkit,scaffold-eth' })).visitor()
   const missing = []
   for (const route of [...linesOf(released('routes.txt')), 'GET /never-released']) {
-    const { status } = await client.send(...route.split(' '))
-    if (status === 404 || status === 405) missing.push(route)
+    const { status, text } = await client.send(...route.split(' '))
+    // A route that is there may still find nothing under a made-up id.
+    if (status === 405 || (status === 404 && /no route/i.test(text))) missing.push(route)
   }
   expect(missing).toEqual(['GET /never-released'])
 })

@@ -1,4 +1,5 @@
-// Written against the last release, and only ever added to. It is compiled, not run.
+// Written against the releases so far, and only ever added to. It is compiled, not run.
+import { Hono } from 'hono'
 import {
   type AccessRules,
   type Auth,
@@ -7,22 +8,25 @@ import {
   createAccessTokenVerifier,
   createAuth,
   type Identity,
+  type ListedSession,
   type Session,
   type User,
 } from 'walletgate'
 import { appKitSiweOptions, appKitSiwx } from 'walletgate/appkit'
-import { type ClientState, createClient, type Wallet } from 'walletgate/client'
+import { type ClientState, createClient, signInWithSigner, type Wallet } from 'walletgate/client'
 import { connectKitConfig } from 'walletgate/connectkit'
 import { expressAuth, expressHandler, type Middleware, requireAccessToken } from 'walletgate/express'
 import { createGraphqlHandler, createGraphqlSchema } from 'walletgate/graphql'
+import { type HonoAuth, honoAuth } from 'walletgate/hono'
 import { createNonce, formatMessage, type MessageFields, parseMessage } from 'walletgate/message'
 import { defineAuth, readSession, routeHandlers } from 'walletgate/next'
 import { nextAuthParts } from 'walletgate/next-auth'
 import { postgresStore } from 'walletgate/postgres'
 import { appKitPreset } from 'walletgate/presets'
 import { rainbowKitAdapter } from 'walletgate/rainbowkit'
-import { SignInButton, useSession, useWalletgate, WalletgateProvider } from 'walletgate/react'
+import { type Labels, SignInButton, useSession, useWalletgate, WalletgateProvider } from 'walletgate/react'
 import { SiweMessage, type SiweResponse, type VerifyOpts } from 'walletgate/siwe'
+import * as solana from 'walletgate/solana'
 import { sqliteStore } from 'walletgate/sqlite'
 import { verifyMessage, verifySignature } from 'walletgate/verify'
 
@@ -116,5 +120,82 @@ export const App = () => (
       Enter
     </SignInButton>
     <Name />
+  </WalletgateProvider>
+)
+
+// What the second release added.
+export const moreOptions: AuthOptions = {
+  ...options,
+  pathPrefix: '/members',
+  rpc: { 1: 'https://rpc.example', solana: 'https://solana.example' },
+  handoffEnabled: true,
+  solanaEnabled: true,
+  ensGateways: ['https://gateway.example'],
+  userDeletionEnabled: true,
+  webhookUrl: 'https://app.example/hook',
+  webhookSecret: process.env.AUTH_WEBHOOK_SECRET,
+  webhookEvents: ['sign_in', 'role_granted', 'users_imported', 'app_allowed'],
+  auditRetention: '90d',
+  waitUntil: (work) => void work,
+}
+export const listed: ListedSession = {
+  ...session,
+  isHandedOff: true,
+  device: '',
+  clientAddress: null,
+  lastUsedAt: null,
+}
+
+export async function handOff(auth: Auth, request: Request, address: string, signature: string): Promise<unknown[]> {
+  const { id, url, secret } = await auth.createHandoff({ url: 'https://app.example/' }, { request })
+  const challenge = await auth.createHandoffChallenge(id, { address })
+  const { code } = await auth.approveHandoff(id, { ...challenge, signature })
+  const { token } = await auth.finishHandoff(id, { code, secret }, { authorize: () => true })
+  for (const app of await auth.listApps(token)) await auth.revokeApp(token, app.id)
+  return [url, (await auth.getHandoff(id)).status, (await auth.exportUser(token)).user.id, await auth.deleteUser(token)]
+}
+
+export async function operate({ admin }: Auth, account: string, file: Uint8Array): Promise<string[]> {
+  const seen: string[] = (await admin.addUser(account, { roles: ['member'] })).roles
+  await admin.grantRole(account, 'editor')
+  await admin.ungrantRole((await admin.getUser(account)).id, 'editor')
+  for await (const { roles } of admin.listUsers({ q: '0x', role: 'member' })) seen.push(...roles)
+  for await (const { device } of admin.listSessions({ user: account, live: true })) seen.push(device)
+  for await (const line of admin.exportUsers()) seen.push(line)
+  const { added, updated, unchanged, repeated, sample } = await admin.importUsers(file, {
+    roles: ['member'],
+    dryRun: true,
+    onProgress: (step: 'read' | 'stored', rows: number) => seen.push(`${step} ${rows}`),
+  })
+  const { id, key } = await admin.createAdminKey('CI')
+  await admin.revokeAdminKey(id)
+  await admin.deleteUser(account, { erase: true })
+  const names = (await admin.listAdminKeys()).map(({ name }) => name)
+  return [...seen, ...names, key, `${added + updated + unchanged + repeated} ${sample[0]?.account}`]
+}
+
+export async function onSolana(message: string, signature: string): Promise<string[]> {
+  const fields: solana.SolanaMessageFields = solana.parseMessage(message)
+  const { account } = await solana.verifyMessage({ message, signature, domain: '', nonce: '' })
+  return [account, solana.formatMessage({ ...fields, chainId: 'mainnet' })]
+}
+
+const hono: HonoAuth = honoAuth(lazy, { trustProxy: 1 })
+export const app = new Hono()
+  .use(hono.routes)
+  .get('/me', hono.requireSession({ role: 'member' }), (c) => c.json(c.var.identity.user))
+
+export async function fromElsewhere(): Promise<unknown[]> {
+  await client.startHandoff()
+  const identity: Identity | null = await client.finishHandoff(String(await client.approveHandoff('', wallet)))
+  const { token } = await signInWithSigner({ baseUrl: '', signer: { address: '', signMessage: async () => '' } })
+  const { handoff, lastWalletId, wallets } = client.getState()
+  return [identity, token, handoff?.url, lastWalletId, wallets[0]?.family]
+}
+
+const labels: Partial<Labels> = { signIn: 'Anmelden', signInWith: (name) => `Mit ${name} anmelden` }
+export const Translated = () => (
+  <WalletgateProvider labels={labels} theme="dark">
+    <SignInButton />
   </WalletgateProvider>
 )
