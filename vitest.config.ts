@@ -16,7 +16,10 @@ export default defineConfig(({ mode }) => ({
   },
   test: {
     // The slow tests and the examples install packages, so they have scripts of their own.
-    include: mode !== 'test' ? [`e2e/${mode}/*.test.ts`] : ['src/**/*.test.{ts,tsx}', 'e2e/*.test.ts'],
+    include:
+      mode !== 'test'
+        ? [`e2e/${mode}/*.test.ts`]
+        : ['src/**/*.test.{ts,tsx}', 'e2e/{server,cli,browser,oidc,release}/*.test.ts'],
     setupFiles: ['e2e/support/setup.ts'],
     // The slow ones start whole builds and suites of their own, and lean on the registry and on others' interfaces.
     maxWorkers: mode === 'test' ? 2 : 1,

@@ -12,7 +12,7 @@ const componentStyles = {
   setup({ onResolve, onLoad }) {
     onResolve({ filter: /^walletgate:components$/ }, ({ path }) => ({ path, namespace: 'styles' }))
     onLoad({ filter: /./, namespace: 'styles' }, async () => ({
-      contents: (await import('../dist/react/ui/styles.js')).STYLES,
+      contents: (await import('../dist/ui/styles.js')).STYLES,
       loader: 'css',
     }))
   },

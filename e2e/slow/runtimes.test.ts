@@ -75,7 +75,7 @@ it.runIf(need(existsSync(node24), 'Node 24', 'run them on Linux'))(
       '.',
     )
     const output = await shell(
-      'node --version; node node_modules/vitest/vitest.mjs run --reporter=dot src/ e2e/cli.test e2e/crashes e2e/oidc.test e2e/operations e2e/server',
+      'node --version; node node_modules/vitest/vitest.mjs run --reporter=dot src/ e2e/cli/cli e2e/server/crashes e2e/oidc/provider e2e/server/operations e2e/server/server',
       cwd,
       {
         PATH: `${dirname(node24)}:${process.env.PATH}`,

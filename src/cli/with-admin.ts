@@ -1,7 +1,7 @@
 import { type Admin, createAdmin } from '../engine/admin/admin.ts'
-import { queueWebhooks } from '../engine/admin/webhooks.ts'
 import { closeEngine, createEngine, type Engine } from '../engine/core/engine.ts'
 import { unwrapStore } from '../engine/core/store/store.ts'
+import { queueWebhooks } from '../engine/outbox/webhooks.ts'
 import { describeError } from '../server/log.ts'
 import { loadSettings } from '../server/settings/settings.ts'
 import { createStore, loadSecret, noDatabase } from '../server/storage.ts'

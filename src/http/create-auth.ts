@@ -1,11 +1,11 @@
 import { createAdmin } from '../engine/admin/admin.ts'
-import { startWebhooks } from '../engine/admin/webhooks.ts'
 import type { Caller } from '../engine/core/caller.ts'
 import { closeEngine, createEngine } from '../engine/core/engine.ts'
 import { readInput } from '../engine/core/inputs.ts'
 import type { AuthOptions } from '../engine/core/options.ts'
 import { createAccessToken } from '../engine/keys/access-tokens.ts'
 import { getJwks } from '../engine/keys/signing-keys.ts'
+import { startWebhooks } from '../engine/outbox/webhooks.ts'
 import { createApiToken } from '../engine/sessions/api-tokens.ts'
 import { type Actor, authenticate, toIdentity } from '../engine/sessions/authenticate.ts'
 import {

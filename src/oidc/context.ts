@@ -1,14 +1,6 @@
-import type { Link } from '../errors.ts'
 import type { HttpContext } from '../http/context.ts'
 import type { Exchange } from '../http/exchange.ts'
-
-/** What a page of the provider is to show. */
-export type OidcScreen =
-  | { step: 'login'; app: string; staleSessionId: string | undefined }
-  | { step: 'consent'; app: string; destination: string; userId: string }
-  | { step: 'access'; app: string; message: string; links: Link[] | undefined }
-  | { step: 'logout'; destination: string | undefined }
-  | { step: 'error'; message: string }
+import type { OidcScreen } from '../page-data.ts'
 
 /** What the server gives the provider. */
 export interface OidcContext extends HttpContext {

@@ -1,8 +1,8 @@
 // Back-channel logouts, sent through the outbox, since the library's own have no retry.
 import { SignJWT } from 'jose'
-import { createOutbox } from '../engine/admin/outbox.ts'
 import type { Engine } from '../engine/core/engine.ts'
 import { readKeySet } from '../engine/keys/signing-keys.ts'
+import { createOutbox } from '../engine/outbox/outbox.ts'
 import { randomHex } from '../util/random.ts'
 
 const EVENTS = { 'http://schemas.openid.net/event/backchannel-logout': {} }

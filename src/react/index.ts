@@ -1,5 +1,5 @@
 'use client'
-export { useSession, useWalletgate, type WalletgateProviderProps } from './context.tsx'
-export type { Labels } from './labels.ts'
+export { useSession, useWalletgate, type WalletgateProviderProps } from '../ui/context.tsx'
+export type { Labels } from '../ui/labels.ts'
 export { WalletgateProvider } from './provider.tsx'
 export { SignInButton, type SignInButtonProps } from './sign-in-button.tsx'

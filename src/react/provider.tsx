@@ -1,10 +1,10 @@
 'use client'
 import { type ReactElement, useEffect, useState } from 'react'
-import { ClientProvider, type WalletgateProviderProps } from './context.tsx'
-import { dropHandoffId, readHandoffId } from './handoff-link.ts'
-import { useModule } from './use-module.ts'
+import { ClientProvider, type WalletgateProviderProps } from '../ui/context.tsx'
+import { dropHandoffId, readHandoffId } from '../ui/handoff-link.ts'
+import { useModule } from '../ui/use-module.ts'
 
-const loadDialogs = (): Promise<typeof import('./ui/dialogs.tsx')> => import('./ui/dialogs.tsx')
+const loadDialogs = (): Promise<typeof import('../ui/dialogs.tsx')> => import('../ui/dialogs.tsx')
 
 /**
  * Keeps track of who is signed in, for the hooks and the button below it. On a page that a hand-off's link has opened, it

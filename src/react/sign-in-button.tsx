@@ -8,9 +8,9 @@ import {
   useState,
 } from 'react'
 import { shortAddress } from '../message/address.ts'
-import { useLabels, useWalletgate } from './context.tsx'
-import { AccountMenu, SignInDialog } from './ui/dialogs.tsx'
-import { Identicon } from './ui/identicon.tsx'
+import { useLabels, useWalletgate } from '../ui/context.tsx'
+import { AccountMenu, SignInDialog } from '../ui/dialogs.tsx'
+import { Identicon } from '../ui/identicon.tsx'
 
 export type SignInButtonProps = Omit<ComponentPropsWithoutRef<'button'>, 'onClick' | 'type'>
 

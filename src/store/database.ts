@@ -8,6 +8,7 @@ import {
   type RawBuilder,
   type SqlBool,
 } from 'kysely'
+import type { AuditEvent } from '../engine/core/store/audit.ts'
 import type { Tables } from './tables.ts'
 
 export interface Statement<Row> {
@@ -23,14 +24,20 @@ export interface Reader {
   all<Row>(statement: Statement<Row>): Promise<Row[]> | Row[]
 }
 
-/** Only `all` and `run` wait for the database. The rest go along with the next of those, or with the commit. */
-export interface Transaction extends Reader {
-  /** Resolves to the number of rows changed. */
-  run(statement: Statement<unknown>): Promise<number> | number
+/** The steps that wait for no answer. They go along with the next one that does, or with the commit. */
+export interface Writer {
   send(statement: Statement<unknown>): void
   /** Sends a change that must find a row. If it finds none, the write fails with `Conflict`. */
   require(statement: Statement<unknown>): void
-  /** Holds off other transactions that lock the same name until this one ends. Lock an account before its user. */
+  /** Holds off other transactions that lock it, until this one ends. Lock an account before its user. */
+  lockAccount(account: string): void
+  lockUser(id: string): void
+}
+
+export interface Transaction extends Reader, Writer {
+  /** Resolves to the number of rows changed. */
+  run(statement: Statement<unknown>): Promise<number> | number
+  /** Locks any other name, or those that a query gives. */
   lock(name: string | Statement<{ name: string }>): void
 }
 
@@ -40,13 +47,13 @@ export class Conflict extends Error {}
 export interface WriteOptions {
   /** Lifts the time-outs, for work that grows with the data. */
   isLong?: boolean
-  /** Says that the work waits for no answer, and locks at most an account and its user, so that it can share a commit. */
-  isShared?: boolean
 }
 
 export interface Connection extends Reader {
   /** Resolves once `work` is committed to disk. `work` may be run again, and must wait on nothing but `transaction`. */
   write<Result>(work: (transaction: Transaction) => Promise<Result>, options?: WriteOptions): Promise<Result>
+  /** The same for work that waits for no answer, which can therefore share a transaction with others. */
+  writeShared<Result>(work: (writer: Writer) => Result): Promise<Result>
   backup(path: string): Promise<void>
   close(): Promise<void>
 }
@@ -94,8 +101,16 @@ export interface Privileges {
 export type Sql = Kysely<Tables>
 
 /** What the store's parts work with. */
-export interface Database extends Pick<Connection, 'all' | 'write'>, Idioms {
+export interface Database extends Pick<Connection, 'all' | 'write' | 'writeShared'>, Idioms {
   sql: Sql
+  webhooks: WebhookQueue
+}
+
+export interface WebhookQueue {
+  events: readonly AuditEvent[]
+  /** Goes up with each one written, so that a write can tell whether to call `onQueued`. */
+  queued: number
+  onQueued?(): void
 }
 
 export function createSql({ dialect }: Driver): Sql {
@@ -139,13 +154,13 @@ export function pick<Values, Name extends keyof Values>(values: Values, names: r
 /** One statement for any number of rows, which all have the columns of the first, in its order. */
 export function insertMany(
   { sql, selectRows }: Pick<Database, 'sql' | 'selectRows'>,
-  transaction: Transaction,
+  writer: Writer,
   table: keyof Tables,
   rows: readonly object[],
 ): void {
   if (!rows[0]) return
   const columns = Object.keys(rows[0])
-  transaction.send(
+  writer.send(
     compile(
       sql
         .insertInto(table)

@@ -1,9 +1,5 @@
 import { type Inspection, type Store, wrapStore } from '../engine/core/store/store.ts'
 import { AuthError } from '../errors.ts'
-import { adminKeyOperations } from './admin-keys.ts'
-import { attemptOperations } from './attempts.ts'
-import { auditOperations } from './audit.ts'
-import { clientOperations } from './clients.ts'
 import {
   Conflict,
   type Connection,
@@ -14,17 +10,27 @@ import {
   type DriverError,
   type Statement,
   type Transaction,
+  type WebhookQueue,
+  type Writer,
 } from './database.ts'
-import { handoffOperations } from './handoffs.ts'
-import { keyOperations } from './keys.ts'
-import { linkOperations } from './links.ts'
 import { LATEST_FORMAT, migrate, readFormat } from './migrate.ts'
-import { oidcOperations } from './oidc.ts'
-import { outboxOperations } from './outbox.ts'
-import { pruneOperations } from './prune.ts'
-import { createQueries, type WebhookQueue } from './queries.ts'
-import { sessionOperations } from './sessions.ts'
-import { userOperations } from './users.ts'
+import { adminKeyOperations } from './records/admin-keys.ts'
+import { artifactOperations } from './records/artifacts.ts'
+import { attemptOperations } from './records/attempts.ts'
+import { auditOperations } from './records/audit.ts'
+import { clientOperations } from './records/clients.ts'
+import { erasureOperations } from './records/erasure.ts'
+import { handoffOperations } from './records/handoffs.ts'
+import { importOperations } from './records/imports.ts'
+import { keyOperations } from './records/keys.ts'
+import { linkOperations } from './records/links.ts'
+import { listingOperations } from './records/listings.ts'
+import { loginOperations } from './records/logins.ts'
+import { memberOperations } from './records/members.ts'
+import { outboxOperations } from './records/outbox.ts'
+import { pruneOperations } from './records/prune.ts'
+import { sessionOperations } from './records/sessions.ts'
+import { userOperations } from './records/users.ts'
 
 /** Connects and migrates on first use, and again on the next use if that fails. */
 export function sqlStore(driver: Driver): Store {
@@ -81,27 +87,32 @@ export function sqlStore(driver: Driver): Store {
     return statement
   }
 
-  const traced = ({ all, run, send, require, lock }: Transaction): Transaction => ({
-    all: (statement) => all(report(statement)),
-    run: (statement) => run(report(statement)),
-    send: (statement) => send(report(statement)),
-    require: (statement) => require(report(statement)),
-    lock,
-  })
+  /** Has each statement of the steps that take one reported first. */
+  function traced<Steps extends Writer>(steps: Steps): Steps {
+    if (!onStatement) return steps
+    const { all, run, send, require } = steps as Writer as Transaction
+    const reporting = Object.entries({ all, run, send, require }).map(([name, step]) => [
+      name,
+      (statement: Statement<unknown>) => step(report(statement)),
+    ])
+    return { ...steps, ...Object.fromEntries(reporting) }
+  }
+
+  async function commit<Result>(write: (connection: Connection) => Promise<Result>): Promise<Result> {
+    const queuedBefore = webhooks.queued
+    const result = await use(write)
+    if (webhooks.queued !== queuedBefore) webhooks.onQueued?.()
+    return result
+  }
+
   const database: Database = {
     sql,
+    webhooks,
     ...driver.idioms,
     all: (statement) => use((connection) => connection.all(report(statement))),
-    async write(work, options) {
-      const queuedBefore = webhooks.queued
-      const result = await use(({ write }) =>
-        write(onStatement ? (transaction) => work(traced(transaction)) : work, options),
-      )
-      if (webhooks.queued !== queuedBefore) webhooks.onQueued?.()
-      return result
-    },
+    write: (work, options) => commit(({ write }) => write((transaction) => work(traced(transaction)), options)),
+    writeShared: (work) => commit(({ writeShared }) => writeShared((writer) => work(traced(writer)))),
   }
-  const queries = createQueries(database, webhooks)
 
   return wrapStore({
     location: driver.location,
@@ -120,18 +131,23 @@ export function sqlStore(driver: Driver): Store {
       opened = undefined
       await connection?.close()
     },
-    ...attemptOperations(database, queries),
-    ...handoffOperations(database),
-    ...sessionOperations(database, queries),
-    ...userOperations(database, queries),
-    ...linkOperations(database, queries),
-    ...keyOperations(database, queries),
+    ...adminKeyOperations(database),
+    ...artifactOperations(database),
+    ...attemptOperations(database),
     ...auditOperations(database),
-    ...adminKeyOperations(database, queries),
-    ...outboxOperations(database, queries, webhooks),
-    ...clientOperations(database, queries),
-    ...oidcOperations(database, queries),
+    ...clientOperations(database),
+    ...erasureOperations(database),
+    ...handoffOperations(database),
+    ...importOperations(database),
+    ...keyOperations(database),
+    ...linkOperations(database),
+    ...listingOperations(database),
+    ...loginOperations(database),
+    ...memberOperations(database),
+    ...outboxOperations(database),
     ...pruneOperations(database),
+    ...sessionOperations(database),
+    ...userOperations(database),
   })
 }
 

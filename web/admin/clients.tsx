@@ -1,6 +1,6 @@
 import { type ReactElement, useState } from 'react'
 import type { Client, ClientCredentials } from '../../src/engine/admin/clients.ts'
-import { useWalletgate } from '../../src/react/context.tsx'
+import { useWalletgate } from '../../src/ui/context.tsx'
 import { Confirm, Failure, Field, Form, LoadFailure, NewSecret, Section } from '../shared/parts.tsx'
 import { config } from '../shared/site.tsx'
 import { useAction } from '../shared/use-action.ts'

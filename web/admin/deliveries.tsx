@@ -1,6 +1,6 @@
 import { type ReactElement, useEffect, useState } from 'react'
-import type { ListedDelivery } from '../../src/engine/admin/webhooks.ts'
-import { useWalletgate } from '../../src/react/context.tsx'
+import type { ListedDelivery } from '../../src/engine/admin/deliveries.ts'
+import { useWalletgate } from '../../src/ui/context.tsx'
 import { Failure } from '../shared/parts.tsx'
 import { formatTime } from '../shared/session-row.tsx'
 import { useAction } from '../shared/use-action.ts'

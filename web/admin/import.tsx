@@ -1,6 +1,6 @@
 import { type ReactElement, useState } from 'react'
 import type { ImportResult } from '../../src/engine/admin/import/import.ts'
-import { Waiting } from '../../src/react/ui/parts.tsx'
+import { Waiting } from '../../src/ui/parts.tsx'
 import { Failure, Field, Form, Section } from '../shared/parts.tsx'
 import { config } from '../shared/site.tsx'
 import { useAction } from '../shared/use-action.ts'

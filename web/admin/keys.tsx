@@ -1,6 +1,6 @@
 import { type ReactElement, useState } from 'react'
 import type { AdminKey } from '../../src/engine/admin/admin-keys.ts'
-import { useWalletgate } from '../../src/react/context.tsx'
+import { useWalletgate } from '../../src/ui/context.tsx'
 import { Confirm, Failure, Field, Form, LoadFailure, NewSecret } from '../shared/parts.tsx'
 import { formatTime } from '../shared/session-row.tsx'
 import { useAction } from '../shared/use-action.ts'

@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react'
 import type { Stats } from '../../src/engine/admin/activity.ts'
-import { Waiting } from '../../src/react/ui/parts.tsx'
+import { Waiting } from '../../src/ui/parts.tsx'
 import { LoadFailure, Section } from '../shared/parts.tsx'
 import { useReply } from '../shared/use-reply.ts'
 import { Chart } from './chart.tsx'

@@ -1,5 +1,5 @@
 import { Fragment, type ReactElement, type ReactNode, useEffect, useState } from 'react'
-import { Heading, Waiting } from '../../src/react/ui/parts.tsx'
+import { Heading, Waiting } from '../../src/ui/parts.tsx'
 import { LoadFailure } from '../shared/parts.tsx'
 import { useReply } from '../shared/use-reply.ts'
 

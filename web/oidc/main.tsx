@@ -1,4 +1,4 @@
-import type { OidcScreen } from '../../src/oidc/context.ts'
+import type { OidcScreen } from '../../src/page-data.ts'
 import { config, mount, Step } from '../shared/site.tsx'
 import { Screen } from './screens.tsx'
 

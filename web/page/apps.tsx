@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react'
 import type { App } from '../../src/engine/users/apps.ts'
-import { useWalletgate } from '../../src/react/context.tsx'
+import { useWalletgate } from '../../src/ui/context.tsx'
 import { Failure, Section } from '../shared/parts.tsx'
 import { formatTime } from '../shared/session-row.tsx'
 import { useAction } from '../shared/use-action.ts'

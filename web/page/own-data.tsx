@@ -1,5 +1,5 @@
 import type { ReactElement } from 'react'
-import { useWalletgate } from '../../src/react/context.tsx'
+import { useWalletgate } from '../../src/ui/context.tsx'
 import { Confirm, Failure, Section } from '../shared/parts.tsx'
 import { config } from '../shared/site.tsx'
 import { useAction } from '../shared/use-action.ts'

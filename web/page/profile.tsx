@@ -1,6 +1,6 @@
 import { type ReactElement, useState } from 'react'
 import type { Identity } from '../../src/identity.ts'
-import { useWalletgate } from '../../src/react/context.tsx'
+import { useWalletgate } from '../../src/ui/context.tsx'
 import { Failure, Field, Form, Section } from '../shared/parts.tsx'
 import { useAction } from '../shared/use-action.ts'
 

@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react'
 import type { ListedSession } from '../../src/identity.ts'
-import { useWalletgate } from '../../src/react/context.tsx'
+import { useWalletgate } from '../../src/ui/context.tsx'
 import { Failure, Section } from '../shared/parts.tsx'
 import { SessionRow } from '../shared/session-row.tsx'
 import { useAction } from '../shared/use-action.ts'

@@ -7,8 +7,8 @@ import {
   useState,
 } from 'react'
 import type { ClientError } from '../../src/client/index.ts'
-import { useWalletgate } from '../../src/react/context.tsx'
-import { Alert, CopyButton } from '../../src/react/ui/parts.tsx'
+import { useWalletgate } from '../../src/ui/context.tsx'
+import { Alert, CopyButton } from '../../src/ui/parts.tsx'
 import type { Loaded } from './use-reply.ts'
 
 /** A refused action. Its form is still there to try again, unless what it needs is a new sign-in. */

@@ -1,7 +1,7 @@
 import { type ReactElement, useState } from 'react'
-import { useWalletgate } from '../../src/react/context.tsx'
-import { SignIn } from '../../src/react/ui/sign-in.tsx'
-import { useModule } from '../../src/react/use-module.ts'
+import { useWalletgate } from '../../src/ui/context.tsx'
+import { SignIn } from '../../src/ui/sign-in.tsx'
+import { useModule } from '../../src/ui/use-module.ts'
 import { config, Logo } from './site.tsx'
 
 const loadManual = (): Promise<typeof import('./manual.tsx')> => import('./manual.tsx')

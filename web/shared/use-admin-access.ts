@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'react'
-import type { AdminAccess } from '../../src/server/pages/admin.ts'
+import type { AdminAccess } from '../../src/page-data.ts'
 import { config } from './site.tsx'
 
 const UNKNOWN = 'The server cannot be reached. Reload the page to try again.'

@@ -1,6 +1,6 @@
 import { useCallback, useEffect, useRef, useState } from 'react'
 import type { ClientError } from '../../src/client/index.ts'
-import { useWalletgate } from '../../src/react/context.tsx'
+import { useWalletgate } from '../../src/ui/context.tsx'
 
 export interface Loaded<Reply> {
   /** The last reply stays while the next is on its way, so that nothing flickers. */

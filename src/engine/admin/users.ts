@@ -6,7 +6,8 @@ import { parseAccount } from '../../verify/families.ts'
 import type { Engine } from '../core/engine.ts'
 import { readInput } from '../core/inputs.ts'
 import { toOptionalTime, toTime, toUser } from '../core/public-shapes.ts'
-import type { Owner, UserChanges, UserKey, UserRecord } from '../core/store/users.ts'
+import type { UserChanges } from '../core/store/members.ts'
+import type { Owner, UserKey, UserRecord } from '../core/store/users.ts'
 import { type Operator, stampOf } from './operator.ts'
 
 /** An account that is banned and has no user is shown as one, with the account for its `id`. */

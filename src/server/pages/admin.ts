@@ -3,13 +3,9 @@ import { AuthError } from '../../errors.ts'
 import type { HttpContext } from '../../http/context.ts'
 import { readCaller } from '../../http/exchange.ts'
 import { jsonRoute, type Route } from '../../http/router.ts'
+import type { AdminAccess } from '../../page-data.ts'
 import type { ReplyWithPage } from './html.ts'
 import { signInConfig } from './sign-in.ts'
-
-/** Whether the pages should offer the console. The admin API decides for itself, at each request. */
-export interface AdminAccess {
-  refusal: string | null
-}
 
 export function consoleRoutes(http: HttpContext, replyWithPage: ReplyWithPage): Route[] {
   const { engine } = http

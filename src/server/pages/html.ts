@@ -1,13 +1,8 @@
 import type { Config } from '../../engine/core/config.ts'
 import { type Exchange, reply } from '../../http/exchange.ts'
+import type { SiteConfig } from '../../page-data.ts'
 import type { Brand } from '../settings/brand.ts'
 import { type PageName, readManifest } from './assets.ts'
-
-/** What every page's script is told. */
-export interface SiteConfig extends Omit<Brand, 'logo'> {
-  pathPrefix: string
-  logoUrl: string
-}
 
 interface Page {
   title: string

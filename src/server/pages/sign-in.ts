@@ -1,19 +1,9 @@
 import type { Engine } from '../../engine/core/engine.ts'
 import { readReturnTo } from '../../http/return-to.ts'
 import type { Route } from '../../http/router.ts'
+import type { SignInConfig } from '../../page-data.ts'
 import { HOUR_MS, MINUTE_MS } from '../../util/duration.ts'
 import type { ReplyWithPage } from './html.ts'
-
-export interface SignInConfig {
-  statement: string
-  defaultChainId: number
-  ensEnabled: boolean
-  handoffEnabled: boolean
-  userDeletionEnabled: boolean
-  expiresIn: number | undefined
-  /** `false` if the link asked to return to an origin that is not allowed. */
-  returnTo?: string | false | undefined
-}
 
 export function signInConfig({ config, chains }: Engine): SignInConfig {
   // The client renews a lengthened nonce every four minutes, which must be soon enough for a key too.

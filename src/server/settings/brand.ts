@@ -2,15 +2,12 @@
 import { readFileSync, statSync } from 'node:fs'
 import { sha256Hex } from '#digest'
 import { misconfigured } from '../../engine/core/config.ts'
+import type { SiteConfig } from '../../page-data.ts'
 import { unreadable } from '../text-file.ts'
 import { wrong } from './values.ts'
 
-export interface Brand {
-  name: string | undefined
+export interface Brand extends Omit<SiteConfig, 'pathPrefix' | 'logoUrl'> {
   logo: { name: string; body: Buffer<ArrayBuffer> } | undefined
-  color: { background: string; text: string } | undefined
-  termsUrl: string | undefined
-  privacyUrl: string | undefined
 }
 
 const MAX_LOGO_BYTES = 512 * 1024

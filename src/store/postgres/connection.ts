@@ -65,13 +65,14 @@ export async function connect(connectionString: string): Promise<Connection> {
       }
     }
   }
-  const writeTogether = groupCommit((work, isGroup) => write(work, isGroup ? GROUP_TIMEOUT_MS : TIMEOUT_MS))
 
   return {
     // What is not prepared may be slow, or hold a visitor's own text, and must not hold up or fail the rest.
     all: (statement) => (statement.isPrepared ? readTogether : readAlone)(statement),
-    write: (work, { isLong, isShared } = {}) =>
-      isShared ? writeTogether(work) : write(work, isLong ? LONG_TIMEOUT_MS : TIMEOUT_MS),
+    write: (work, { isLong } = {}) => write(work, isLong ? LONG_TIMEOUT_MS : TIMEOUT_MS),
+    writeShared: groupCommit((work, isGroup) =>
+      write(async (writer) => work(writer), isGroup ? GROUP_TIMEOUT_MS : TIMEOUT_MS),
+    ),
     backup: () =>
       Promise.reject(new AuthError('BAD_REQUEST', 'backup is for SQLite. Back up PostgreSQL with pg_dump.')),
     close: () => pool.end(),

@@ -1,7 +1,7 @@
-import { Conflict, type DriverError, type Statement, type Transaction } from '../database.ts'
+import { Conflict, type DriverError, type Writer } from '../database.ts'
 import { gather } from '../gather.ts'
 
-type Work<Outcome = unknown> = (transaction: Transaction) => Promise<Outcome>
+type Work<Outcome = unknown> = (writer: Writer) => Outcome
 
 interface Job {
   work: Work
@@ -26,7 +26,7 @@ export function groupCommit(
   async function runGroup(group: Job[]): Promise<unknown> {
     if (group.length === 1) return runAlone(group[0] as Job)
     try {
-      const outcomes = (await write((transaction) => runTogether(group, transaction), true)) as never[]
+      const outcomes = (await write((writer) => runTogether(group, writer), true)) as never[]
       return group.map(({ resolve }, index) => resolve(outcomes[index] as never))
     } catch (error) {
       // With no answer from the database, the group may have been committed.
@@ -47,17 +47,19 @@ export function groupCommit(
 }
 
 /** Takes all the accounts' locks and then all the users', each in order, so that no two groups wait for each other. */
-async function runTogether(group: Job[], transaction: Transaction): Promise<unknown[]> {
-  const [accounts, users, steps]: [string[], string[], (() => void)[]] = [[], [], []]
-  const outcomes = []
-  for (const { work } of group) {
-    const places = [accounts, users]
-    const later = (method: 'send' | 'require') => (statement: Statement<unknown>) =>
-      void steps.push(() => transaction[method](statement))
-    const lock = (name: unknown): void => void places.shift()?.push(name as string)
-    outcomes.push(await work({ ...transaction, lock, send: later('send'), require: later('require') }))
+function runTogether(group: Job[], writer: Writer): unknown[] {
+  const accounts: string[] = []
+  const users: string[] = []
+  const steps: (() => void)[] = []
+  const recorder: Writer = {
+    lockAccount: (account) => accounts.push(account),
+    lockUser: (id) => users.push(id),
+    send: (statement) => steps.push(() => writer.send(statement)),
+    require: (statement) => steps.push(() => writer.require(statement)),
   }
-  for (const name of [...accounts.sort(), ...users.sort()]) transaction.lock(name)
+  const outcomes = group.map(({ work }) => work(recorder))
+  for (const account of accounts.sort()) writer.lockAccount(account)
+  for (const id of users.sort()) writer.lockUser(id)
   for (const step of steps) step()
   return outcomes
 }

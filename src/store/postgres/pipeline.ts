@@ -1,4 +1,6 @@
 // Sends several statements in one round trip. They end in a single Sync, so a pooler takes them for one request.
+// `pg` has no API for that, so this writes to its connection itself. A minor release could change what that takes, and so
+// break every sign-in. package.json therefore allows only the minor version that the tests have run with.
 import type { PoolClient, Connection as Wire } from 'pg'
 import { sha256Hex } from '#digest'
 import type { Statement } from '../database.ts'

@@ -33,6 +33,11 @@ export async function transact<Outcome>(
     return (await run(statements)).at(-1) as Result
   }
 
+  function lock(name: string | Statement<unknown>): void {
+    const names = typeof name === 'string' ? fixed('select $1::text as name', name) : name
+    unsent.push({ ...names, sql: `${LOCK} (${names.sql}) names` })
+  }
+
   try {
     const outcome = await work({
       all: async (statement) => (await flush(statement)).rows,
@@ -44,12 +49,9 @@ export async function transact<Outcome>(
           ...statement,
           sql: `with changed as (${statement.sql} returning 1) select 1 / count(*) from changed`,
         }),
-      lock: (name) =>
-        void unsent.push(
-          typeof name === 'string'
-            ? fixed(`${LOCK} (select $1::text as name) names`, name)
-            : { ...name, sql: `${LOCK} (${name.sql}) names` },
-        ),
+      lock,
+      lockAccount: lock,
+      lockUser: lock,
     })
     await flush(COMMIT)
     return outcome

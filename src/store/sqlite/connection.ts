@@ -28,6 +28,7 @@ export async function connect(path: string): Promise<Connection> {
   return {
     all: groupReads((statements) => (statements.length === 1 ? readEach : readTogether)(statements)),
     write,
+    writeShared: (work) => write(async (writer) => work(writer)),
     backup: (target) => backUp(reader, target),
     async close() {
       await idle()
@@ -76,7 +77,9 @@ function runner(sqlite: Sqlite): Transaction {
       if (run(statement) === 0) throw new Conflict()
     },
     // SQLite has one writer at a time.
-    lock: () => undefined,
+    lock() {},
+    lockAccount() {},
+    lockUser() {},
   }
 }
 

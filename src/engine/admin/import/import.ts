@@ -1,6 +1,6 @@
 import { AuthError } from '../../../errors.ts'
 import { readInput } from '../../core/inputs.ts'
-import type { ImportReport, Member } from '../../core/store/users.ts'
+import type { ImportReport, Member } from '../../core/store/imports.ts'
 import { type Operator, stampOf } from '../operator.ts'
 
 export interface ImportResult extends ImportReport {

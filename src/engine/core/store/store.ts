@@ -1,13 +1,18 @@
 // What the engine asks of a database. Times are milliseconds since 1970. Each write is one durable transaction.
 import { AuthError } from '../../../errors.ts'
 import type { AdminKeyOperations } from './admin-keys.ts'
+import type { ArtifactOperations } from './artifacts.ts'
 import type { AttemptOperations } from './attempts.ts'
 import type { AuditOperations } from './audit.ts'
 import type { ClientOperations } from './clients.ts'
+import type { ErasureOperations } from './erasure.ts'
 import type { HandoffOperations } from './handoffs.ts'
+import type { ImportOperations } from './imports.ts'
 import type { KeyOperations } from './keys.ts'
 import type { LinkOperations } from './links.ts'
-import type { OidcOperations } from './oidc.ts'
+import type { ListingOperations } from './listings.ts'
+import type { LoginOperations } from './logins.ts'
+import type { MemberOperations } from './members.ts'
 import type { OutboxOperations } from './outbox.ts'
 import type { PruneOperations } from './prune.ts'
 import type { SessionOperations } from './sessions.ts'
@@ -23,13 +28,18 @@ export interface Inspection {
 
 export interface StoreOperations
   extends AdminKeyOperations,
+    ArtifactOperations,
     AttemptOperations,
     AuditOperations,
     ClientOperations,
+    ErasureOperations,
     HandoffOperations,
+    ImportOperations,
     KeyOperations,
     LinkOperations,
-    OidcOperations,
+    ListingOperations,
+    LoginOperations,
+    MemberOperations,
     OutboxOperations,
     PruneOperations,
     SessionOperations,

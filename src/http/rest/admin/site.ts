@@ -1,7 +1,7 @@
 import * as z from 'zod'
 import { readStats, searchAudit } from '../../../engine/admin/activity.ts'
 import { createAdminKey, listAdminKeys, revokeAdminKey } from '../../../engine/admin/admin-keys.ts'
-import { listDeliveries, retryDelivery } from '../../../engine/admin/webhooks.ts'
+import { listDeliveries, retryDelivery } from '../../../engine/admin/deliveries.ts'
 import { defineRoute } from '../define.ts'
 import { auditEntry, nothing, text, time } from '../replies.ts'
 

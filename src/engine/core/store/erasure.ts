@@ -1,0 +1,8 @@
+import type { Stamp } from './audit.ts'
+import type { UserKey } from './users.ts'
+
+export interface ErasureOperations {
+  deleteUser(id: string, stamp: Stamp): Promise<void>
+  /** Also finds what is left of an account whose user was deleted. Resolves to whether there was anything to erase. */
+  eraseUser(key: UserKey, stamp: Stamp): Promise<boolean>
+}

@@ -1,0 +1,36 @@
+// What the server hands to the pages in web/.
+import type { Link } from './errors.ts'
+
+/** What every page's script is told. */
+export interface SiteConfig {
+  name: string | undefined
+  color: { background: string; text: string } | undefined
+  termsUrl: string | undefined
+  privacyUrl: string | undefined
+  pathPrefix: string
+  logoUrl: string
+}
+
+export interface SignInConfig {
+  statement: string
+  defaultChainId: number
+  ensEnabled: boolean
+  handoffEnabled: boolean
+  userDeletionEnabled: boolean
+  expiresIn: number | undefined
+  /** `false` if the link asked to return to an origin that is not allowed. */
+  returnTo?: string | false | undefined
+}
+
+/** Whether the pages should offer the console. The admin API decides for itself, at each request. */
+export interface AdminAccess {
+  refusal: string | null
+}
+
+/** What a page of the provider is to show. */
+export type OidcScreen =
+  | { step: 'login'; app: string; staleSessionId: string | undefined }
+  | { step: 'consent'; app: string; destination: string; userId: string }
+  | { step: 'access'; app: string; message: string; links: Link[] | undefined }
+  | { step: 'logout'; destination: string | undefined }
+  | { step: 'error'; message: string }

@@ -1,0 +1,94 @@
+import { type Expression, sql as raw, type SqlBool } from 'kysely'
+import type { ListingOperations } from '../../engine/core/store/listings.ts'
+import type { UserRecord } from '../../engine/core/store/users.ts'
+import { compile, type Database } from '../database.ts'
+import { foldUsers, GRANTED_ROLES } from './users.ts'
+
+// Up to this many matches are gathered from the indexes. With more, a walk through the users soon fills a page.
+const MAX_GATHERED = 10_000
+
+export function listingOperations({ sql, all, among, lowered }: Database): ListingOperations {
+  const users = sql.selectFrom('walletgate_users').selectAll('walletgate_users')
+
+  async function withAccounts(page: typeof users, order: 'asc' | 'desc' = 'asc'): Promise<UserRecord[]> {
+    const joined = sql
+      .selectFrom(page.as('u'))
+      .innerJoin('walletgate_accounts as a', 'a.userId', 'u.id')
+      .selectAll('u')
+      .select(['a.account', 'a.address', GRANTED_ROLES])
+      .orderBy('u.id', order)
+      .orderBy('a.position')
+    return foldUsers(await all(compile(joined)))
+  }
+
+  function startsWith(column: string, prefix: string): Expression<SqlBool> {
+    const [text, from, to] = [raw.ref(column), raw.val(prefix), raw.val(`${prefix}\u{10ffff}`)].map(lowered)
+    return raw`(${raw.ref(column)} is not null and ${text} >= ${from} and ${text} < ${to})`
+  }
+
+  async function matching(prefix: string): Promise<Expression<SqlBool>> {
+    // A database may know the cases of ASCII letters only, so the usual ways to write a name are each tried.
+    const lower = prefix.toLowerCase()
+    const spellings = [prefix, lower, lower.replace(/(?<=^|\s)./gu, (first) => first.toUpperCase())]
+    const byName = [...spellings.map((each) => startsWith('name', each)), startsWith('ensName', lower)]
+    const byAddress = sql.selectFrom('walletgate_accounts').select('userId as id').where(startsWith('address', prefix))
+    const named = sql.selectFrom('walletgate_users').select('id').limit(MAX_GATHERED)
+    const searches = [
+      ...indexesOn(prefix).map((index) => compile(byAddress.where(index).limit(MAX_GATHERED))),
+      ...byName.map((match) => compile(named.where(match))),
+    ]
+    const found = await Promise.all(searches.map(all))
+    if (found.every((rows) => rows.length < MAX_GATHERED))
+      return among(
+        'id',
+        found.flat().map(({ id }) => id),
+      )
+    // The offset keeps PostgreSQL from first gathering every match, which it takes to be few.
+    const own = byAddress.where(raw<boolean>`"userId" = walletgate_users.id`).limit(1).offset(0)
+    const hasAddress = raw`exists ${own}`
+    return raw`(${raw.join([...byName, hasAddress], raw` or `)})`
+  }
+
+  return {
+    findUsers: (ids) => withAccounts(users.where(among('id', ids))),
+
+    async listUsers({ first, after, prefix, grantedRole, isNewestFirst }) {
+      const order = isNewestFirst ? 'desc' : 'asc'
+      // Sorting by the role's own copy of the id lets its index give the order.
+      const id = raw.ref(grantedRole === undefined ? 'id' : 'r.userId')
+      let page = users.orderBy(id, order).limit(first)
+      if (grantedRole !== undefined) {
+        page = page
+          .innerJoin('walletgate_granted_roles as r', 'r.userId', 'id')
+          .where('r.role', '=', grantedRole) as typeof users
+      }
+      if (after !== undefined) page = page.where(id, isNewestFirst ? '<' : '>', after)
+      if (prefix) page = page.where(await matching(prefix))
+      return withAccounts(page, order)
+    },
+
+    async countUsers() {
+      const count = sql.selectFrom('walletgate_users').select((row) => row.fn.countAll<number>().as('count'))
+      return (await all(compile(count)))[0]?.count ?? 0
+    },
+  }
+}
+
+/** The two ways to an address by an index: that of all other accounts, and each spelling of how a key's may start. */
+function indexesOn(prefix: string): Expression<SqlBool>[] {
+  const others = raw<boolean>`substr(account, 1, 9) <> 'eip155:0:'`
+  const [, digits] = /^0x([\da-f]{0,5})/.exec(prefix.toLowerCase()) ?? []
+  if (digits === undefined) return [others]
+  const spellings = [...digits].reduce(
+    (starts, digit) =>
+      starts.flatMap((start) => [...new Set([digit, digit.toUpperCase()])].map((each) => start + each)),
+    ['eip155:0:0x'],
+  )
+  return [
+    others,
+    raw`(${raw.join(
+      spellings.map((start) => raw`(account >= ${start} and account < ${`${start}~`})`),
+      raw` or `,
+    )})`,
+  ]
+}

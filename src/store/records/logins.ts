@@ -1,0 +1,79 @@
+import { type Expression, sql as raw, type SqlBool } from 'kysely'
+import type { LoginOperations } from '../../engine/core/store/logins.ts'
+import { randomHex } from '../../util/random.ts'
+import { compile, compileRaw, type Database, prepare, type Sql, type Writer } from '../database.ts'
+import { auditStep } from './audit.ts'
+import { userSteps } from './users.ts'
+
+export function loginOperations(database: Database): LoginOperations {
+  const { sql, all, write } = database
+  const { lockUserOf } = userSteps(database)
+  const audit = auditStep(database)
+  const selectLogin = prepare(({ id }: { id: string }) =>
+    sql
+      .selectFrom('walletgate_logins as l')
+      .innerJoin('walletgate_sessions as s', 's.id', 'l.sessionId')
+      .innerJoin('walletgate_clients as c', 'c.id', 'l.clientId')
+      .selectAll('l')
+      .select(['s.tokenHash', 'c.role'])
+      .where('l.id', '=', id),
+  )
+
+  return {
+    async listConsents(userId) {
+      const consents = sql
+        .selectFrom('walletgate_consents as o')
+        .innerJoin('walletgate_clients as c', 'c.id', 'o.clientId')
+      return all(
+        compile(consents.selectAll('o').select('c.name').where('o.userId', '=', userId).orderBy('o.createdAt')),
+      )
+    },
+
+    revokeConsent: ({ id: sessionId, userId, account }, clientId, at) =>
+      write(async (transaction) => {
+        transaction.lockUser(userId)
+        const consent = sql
+          .deleteFrom('walletgate_consents')
+          .where('userId', '=', userId)
+          .where('clientId', '=', clientId)
+        if ((await transaction.run(compile(consent))) === 0) return false
+        const sessions = sql.selectFrom('walletgate_sessions').select('id').where('userId', '=', userId)
+        endLogins(sql, transaction, raw`"clientId" = ${clientId} and "sessionId" in ${sessions}`, at)
+        audit(transaction, { at, event: 'app_revoked', userId, account, sessionId, detail: clientId })
+        return true
+      }),
+
+    async beginLogin(session, clientId, at) {
+      const { id: sessionId, userId, account, expiresAt } = session
+      const logins = sql.selectFrom('walletgate_logins').select('id').where('sessionId', '=', sessionId)
+      const [existing] = await all(compile(logins.where('clientId', '=', clientId)))
+      if (existing) return existing.id
+      return write(async (transaction) => {
+        await lockUserOf(transaction, session)
+        const consent = sql.insertInto('walletgate_consents').values({ userId, clientId, createdAt: at })
+        if ((await transaction.run(compile(consent.onConflict((conflict) => conflict.doNothing())))) > 0) {
+          audit(transaction, { at, event: 'app_allowed', userId, account, sessionId, detail: clientId })
+        }
+        const id = randomHex()
+        transaction.send(
+          compile(sql.insertInto('walletgate_logins').values({ id, sessionId, userId, clientId, expiresAt })),
+        )
+        return id
+      })
+    },
+
+    findLogin: async (id) => (await all(selectLogin({ id })))[0],
+  }
+}
+
+/** Deletes the logins that meet `condition`, and queues a logout for each whose app takes one. */
+export function endLogins(sql: Sql, writer: Writer, condition: Expression<SqlBool>, at: number): void {
+  // Both are ids of our own making, so they need no escaping.
+  const payload = raw`'{"sub":"' || "userId" || '","sid":"' || id || '"}'`
+  const time = raw`cast(${at} as bigint)`
+  const queue = raw`insert into walletgate_outbox (receiver, payload, "createdAt", tries, "dueAt")
+    select "clientId", ${payload}, ${time}, 0, ${time} from walletgate_logins
+    where ${condition} and "clientId" in (select id from walletgate_clients where "backchannelLogoutUri" is not null)`
+  writer.send(compileRaw(sql, queue))
+  writer.send(compile(sql.deleteFrom('walletgate_logins').where(condition)))
+}

@@ -1,0 +1,100 @@
+import { sha256Hex } from '#digest'
+import { accountTaken } from '../../engine/core/refusals.ts'
+import type { Stamp } from '../../engine/core/store/audit.ts'
+import type { MemberOperations } from '../../engine/core/store/members.ts'
+import type { AccountRecord, UserRecord } from '../../engine/core/store/users.ts'
+import { createId } from '../../util/id.ts'
+import { compile, type Database, insertMany, type Statement, type Transaction } from '../database.ts'
+import { auditStep } from './audit.ts'
+import { sessionSteps } from './sessions.ts'
+import { userSteps } from './users.ts'
+
+export function memberOperations(database: Database): MemberOperations {
+  const { sql, write, among } = database
+  const { lockOwner, insertUser } = userSteps(database)
+  const { revocation } = sessionSteps(database)
+  const audit = auditStep(database)
+  const update = (id: string, changes: Partial<Omit<UserRecord, 'accounts' | 'grantedRoles'>>): Statement<unknown> =>
+    compile(sql.updateTable('walletgate_users').set(changes).where('id', '=', id))
+
+  function register(
+    transaction: Transaction,
+    account: AccountRecord,
+    bannedAt: number | null,
+    stamp: Stamp,
+  ): UserRecord {
+    const user = insertUser(transaction, createId(), account, stamp.at)
+    if (bannedAt !== null) transaction.send(update(user.id, { disabledAt: bannedAt }))
+    audit(transaction, { ...stamp, event: 'user_added', userId: user.id, account: account.account })
+    return { ...user, disabledAt: bannedAt }
+  }
+
+  function setRoles(transaction: Transaction, user: UserRecord, roles: string[], stamp: Stamp): UserRecord {
+    const { id: userId, grantedRoles: before } = user
+    const grantedRoles = [...new Set(roles)].sort()
+    const [gained, lost] = [
+      grantedRoles.filter((role) => !before.includes(role)),
+      before.filter((role) => !roles.includes(role)),
+    ]
+    insertMany(
+      database,
+      transaction,
+      'walletgate_granted_roles',
+      gained.map((role) => ({ userId, role })),
+    )
+    transaction.send(
+      compile(sql.deleteFrom('walletgate_granted_roles').where('userId', '=', userId).where(among('role', lost))),
+    )
+    for (const detail of gained) audit(transaction, { ...stamp, event: 'role_granted', userId, detail })
+    for (const detail of lost) audit(transaction, { ...stamp, event: 'role_ungranted', userId, detail })
+    return { ...user, grantedRoles }
+  }
+
+  return {
+    addUser: (account, roles, stamp) =>
+      write(async (transaction) => {
+        const { user, bannedAt } = await lockOwner(transaction, account)
+        if (user) throw accountTaken(account.account)
+        return setRoles(transaction, register(transaction, account, bannedAt, stamp), roles, stamp)
+      }),
+
+    changeUser: (key, { isDisabled, regrant }, stamp) =>
+      write(async (transaction) => {
+        let { user, bannedAt } = await lockOwner(transaction, key)
+        const account = 'account' in key ? key : undefined
+        const roles = regrant?.(user?.grantedRoles ?? [])
+        if (!user && account && roles?.length) user = register(transaction, account, bannedAt, stamp)
+        if (user && roles) user = setRoles(transaction, user, roles, stamp)
+        const accounts = user?.accounts ?? (account && [account])
+        if (!accounts || isDisabled === undefined || (!user && isDisabled === (bannedAt !== null)))
+          return { user, bannedAt }
+
+        bannedAt = isDisabled ? stamp.at : null
+        setBans(database, transaction, accounts, bannedAt)
+        if (user) transaction.send(update(user.id, { disabledAt: bannedAt }))
+        if (user && isDisabled) transaction.send(revocation(transaction, { userId: user.id }, stamp.at))
+        const subject = user ? { userId: user.id } : { account: account?.account }
+        audit(transaction, { ...stamp, ...subject, event: isDisabled ? 'user_disabled' : 'user_enabled' })
+        return { user: user && { ...user, disabledAt: bannedAt }, bannedAt }
+      }),
+  }
+}
+
+/** A ban is kept as a hash, so that it needs no user and survives erasure. */
+export function setBans(
+  database: Database,
+  transaction: Transaction,
+  accounts: AccountRecord[],
+  bannedAt: number | null,
+): void {
+  const { sql, among } = database
+  const hashes = accounts.map(({ account }) => sha256Hex(account))
+  transaction.send(compile(sql.deleteFrom('walletgate_bans').where(among('accountHash', hashes))))
+  if (bannedAt === null) return
+  insertMany(
+    database,
+    transaction,
+    'walletgate_bans',
+    hashes.map((accountHash) => ({ accountHash, bannedAt })),
+  )
+}
