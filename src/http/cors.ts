@@ -13,7 +13,7 @@ export function addCorsHeaders(allowed: readonly string[], { request, headers }:
 
 export function replyToPreflight({ request, headers }: Exchange): Response {
   const asked = request.headers.get('access-control-request-headers') ?? ''
-  headers['access-control-allow-methods'] = 'GET, POST, PATCH, DELETE'
+  headers['access-control-allow-methods'] = 'GET, POST, PUT, PATCH, DELETE'
   // Tracing and GraphQL clients add headers of their own. None means anything here, so all are let through.
   headers['access-control-allow-headers'] = /^[\w, -]{1,1000}$/.test(asked) ? asked : 'Authorization, Content-Type'
   headers['access-control-max-age'] = '7200'

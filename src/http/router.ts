@@ -4,7 +4,7 @@ import type { HttpContext } from './context.ts'
 import { addCorsHeaders, replyToPreflight } from './cors.ts'
 import { createExchange, type Exchange, type RequestContext, replyJson } from './exchange.ts'
 
-const METHODS = ['GET', 'POST', 'PATCH', 'DELETE'] as const
+const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const
 
 export interface Route {
   method: (typeof METHODS)[number] | 'ALL'

@@ -65,12 +65,12 @@ function reuseStore(options: AuthOptions): AuthOptions {
  * The exports of an App Router catch-all route, for an `auth`, a preset or the GraphQL handler.
  *
  * @example
- * export const { GET, POST, PATCH, DELETE, OPTIONS } = routeHandlers(auth)
+ * export const { GET, POST, PUT, PATCH, DELETE, OPTIONS } = routeHandlers(auth)
  */
 export function routeHandlers(
   target: Auth | Handler,
   { trustProxy = 1 }: NextOptions = {},
-): Record<'GET' | 'POST' | 'PATCH' | 'DELETE' | 'OPTIONS', (request: Request) => Promise<Response>> {
+): Record<'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'OPTIONS', (request: Request) => Promise<Response>> {
   async function serve(request: Request): Promise<Response> {
     try {
       const handler = typeof target === 'function' ? target : withWaitUntil(target).handler
@@ -84,7 +84,7 @@ export function routeHandlers(
       return toErrorResponse(error)
     }
   }
-  return { GET: serve, POST: serve, PATCH: serve, DELETE: serve, OPTIONS: serve }
+  return { GET: serve, POST: serve, PUT: serve, PATCH: serve, DELETE: serve, OPTIONS: serve }
 }
 
 /** The default export of a Pages Router catch-all API route. */
