@@ -1,12 +1,39 @@
+import { once } from 'node:events'
 import { readFileSync } from 'node:fs'
+import { connect, createServer } from 'node:net'
 import pg from 'pg'
 import { beforeAll, describe, expect, it } from 'vitest'
 import { httpContextOf } from '../../src/http/create-auth.ts'
 import { postgresStore } from '../../src/store/postgres/index.ts'
 import { SECRET, startApp } from '../support/app.ts'
+import { later } from '../support/needs.ts'
 import { countRoundTrips, findPooler, queryPostgres, startPooler, startPostgres } from '../support/postgres.ts'
 import { walletgate } from '../support/server.ts'
 import { newWallet } from '../support/wallet.ts'
+
+/** A relay that lets each commit of a session through, and then answers as a pooler does that has lost its server. */
+async function loseCommits(url: string) {
+  const target = new URL(url)
+  const fields = Buffer.from('SFATAL\0C08P01\0Mserver conn crashed?\0\0')
+  const poolerError = Buffer.concat([Buffer.from([0x45, 0, 0, 0, fields.length + 4]), fields])
+  const relay = createServer((client) => {
+    const server = connect(Number(target.port), target.hostname)
+    let isLost = false
+    client.on('data', (bytes) => {
+      isLost ||= bytes.includes('insert into "walletgate_sessions"')
+      server.write(bytes)
+    })
+    server.on('data', (bytes) => {
+      if (!isLost) client.write(bytes)
+      else if (bytes.includes('COMMIT')) client.end(poolerError)
+    })
+    client.on('error', () => {}).on('close', () => server.destroy())
+    server.on('error', () => {})
+  })
+  await once(relay.listen(0, '127.0.0.1'), 'listening')
+  later(() => void relay.close())
+  return url.replace(`:${target.port}`, `:${relay.address().port}`)
+}
 
 describe.runIf(findPooler())('PostgreSQL as it is hosted', () => {
   let cluster
@@ -73,6 +100,15 @@ describe.runIf(findPooler())('PostgreSQL as it is hosted', () => {
     expect((await app.visitor().post('/auth/verify', signed)).code).toBe('STORE_UNAVAILABLE')
     await blocker.end()
     expect((await app.visitor().post('/auth/verify', signed)).status).toBe(200)
+  })
+
+  it("takes a pooler's own error for an outage, and runs nothing twice", async () => {
+    const url = await cluster.createDatabase()
+    const app = await start(await loseCommits(url))
+    const all = await Promise.all([1, 2, 3].map(() => app.visitor().prepare(newWallet(), { mode: 'bearer' })))
+    const codes = await Promise.all(all.map((signed) => app.auth.verify(signed).catch(({ code }) => code)))
+    expect(codes).toEqual(Array(3).fill('STORE_UNAVAILABLE'))
+    expect(await queryPostgres(url, 'select id from walletgate_sessions')).toHaveLength(3)
   })
 
   it.each([

@@ -18,7 +18,7 @@ export function addMaintenanceCommands(program: Command): void {
 
   program
     .command('backup')
-    .description('copy a SQLite database to a new file, safely while the server runs')
+    .description('copy a SQLite database to a new file, safely while the server runs; it never migrates')
     .argument('<file>')
     .action((file: string) =>
       withAdmin(async (admin) => {

@@ -19,6 +19,7 @@ export async function serve(): Promise<void> {
   const log = await createLog(settings.isDebug)
   const store = await createStore(settings.database)
   if (settings.isDebug) unwrapStore(store).trace((sql) => log.debug({ sql }, 'query'))
+  unwrapStore(store).announceUpgrade((notice) => log.warn(notice))
   await unwrapStore(store).migrate()
   const exposure = 'postgresUrl' in settings.database && describeExposure(await unwrapStore(store).inspect())
   if (exposure) settings.warnings.push(exposure)

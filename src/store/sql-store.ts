@@ -40,6 +40,7 @@ export function sqlStore(driver: Driver): Store {
   let opened: Connection | undefined
   let applied = 0
   let onStatement: ((sql: string) => void) | undefined
+  let onUpgrade = (notice: string): void => console.warn(`walletgate: ${notice}`)
 
   async function open(): Promise<Connection> {
     const connection = await driver.connect()
@@ -48,6 +49,10 @@ export function sqlStore(driver: Driver): Store {
     } catch (error) {
       await connection.close()
       throw error
+    }
+    if (applied > 0 && applied < LATEST_FORMAT) {
+      const formats = `from format ${LATEST_FORMAT - applied} to ${LATEST_FORMAT}`
+      onUpgrade(`Migrated the database ${formats}. An older release can no longer start on it.`)
     }
     opened = connection
     // Some may be left from before a crash.
@@ -67,19 +72,24 @@ export function sqlStore(driver: Driver): Store {
     }
   }
 
+  /** Like `use`, but it never migrates. */
+  async function useAsItIs<Result>(work: (connection: Connection) => Promise<Result>): Promise<Result> {
+    if (opened) return use(work)
+    try {
+      const connection = await driver.connect()
+      return await work(connection).finally(connection.close)
+    } catch (cause) {
+      throw toStoreError(driver, cause)
+    }
+  }
+
   async function inspect(): Promise<Inspection> {
     if (!driver.exists()) return { format: 0, latestFormat: LATEST_FORMAT, exposedTo: [] }
-    const connection = await driver.connect()
-    try {
-      const format = await readFormat(connection, sql, driver)
-      return {
-        format,
-        latestFormat: LATEST_FORMAT,
-        exposedTo: (await driver.privileges?.findExposure(connection)) ?? [],
-      }
-    } finally {
-      await connection.close()
-    }
+    return useAsItIs(async (connection) => ({
+      format: await readFormat(connection, sql, driver),
+      latestFormat: LATEST_FORMAT,
+      exposedTo: (await driver.privileges?.findExposure(connection)) ?? [],
+    }))
   }
 
   function report<Row>(statement: Statement<Row>): Statement<Row> {
@@ -117,8 +127,11 @@ export function sqlStore(driver: Driver): Store {
   return wrapStore({
     location: driver.location,
     migrate: () => use(() => applied),
-    inspect: () => inspect().catch((cause: unknown) => Promise.reject(toStoreError(driver, cause))),
-    backup: (path) => use((connection) => connection.backup(path)),
+    inspect,
+    backup: (path) => useAsItIs((connection) => connection.backup(path)),
+    announceUpgrade(listener) {
+      onUpgrade = listener
+    },
     trace(listener) {
       onStatement = listener
     },

@@ -4,6 +4,8 @@ import { type Engine, runInBackground } from './engine.ts'
 // Long enough for people to see in their list what ended, and when.
 const DEAD_SESSION_KEPT_MS = 30 * DAY_MS
 const FINISHED_DELIVERY_KEPT_MS = 7 * DAY_MS
+// A webhook is tried for a little over a day. One that is owed for longer has nothing to send it.
+const OWED_AUDIT_KEPT_MS = 2 * DAY_MS
 
 export function sweepPeriodMs({ config }: Engine): number {
   return Math.min(MINUTE_MS, config.challengePeriod, config.auditRetention ?? MINUTE_MS)
@@ -16,7 +18,7 @@ export function sweepWhenDue(engine: Engine): void {
   engine.nextSweepAt = now + sweepPeriodMs(engine)
   runInBackground(engine, engine.store.pruneExpired(now))
   const { auditRetention } = engine.config
-  if (auditRetention) runInBackground(engine, engine.store.pruneAudit(now - auditRetention))
+  if (auditRetention) runInBackground(engine, engine.store.pruneAudit(now - auditRetention, now - OWED_AUDIT_KEPT_MS))
   if (now < engine.nextPruneAt) return
   engine.nextPruneAt = now + HOUR_MS
   runInBackground(engine, engine.store.pruneSessions(now - DEAD_SESSION_KEPT_MS))

@@ -15,6 +15,8 @@ const LONG_TIMEOUT_MS = 3_600_000
 // An import has too many accounts to lock, so it meets a sign-up at a unique index, or a deletion at a foreign key.
 const LOST_RACE = /^(?:23505|23503|40P01)$/
 const MAX_TRIES = 4
+// "cached plan must not change result type": a newer release has changed a table since a statement was prepared.
+const STALE_PLAN = '0A000'
 
 export async function connect(connectionString: string): Promise<Connection> {
   const { default: pg } = await import('pg')
@@ -29,22 +31,33 @@ export async function connect(connectionString: string): Promise<Connection> {
   })
   // A lost connection also fails its query. Unheard, the event would end the process.
   pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}))
-  const preparedOn = new WeakMap<PoolClient, Prepared | undefined>()
+  let preparedOn = new WeakMap<PoolClient, Prepared | undefined>()
+
+  async function findPrepared(client: PoolClient): Promise<Prepared | undefined> {
+    if (preparedOn.has(client)) return preparedOn.get(client)
+    const prepared = (await isDirect(client)) ? new Map() : undefined
+    preparedOn.set(client, prepared)
+    return prepared
+  }
 
   /** After a fault the connection is dropped, which also rolls back. */
   async function withClient<Result>(
     work: (run: RunPipeline) => Promise<Result>,
     timeoutMs = TIMEOUT_MS,
+    mayRetry = true,
   ): Promise<Result> {
     const client = await pool.connect()
     try {
-      if (!preparedOn.has(client)) preparedOn.set(client, (await isDirect(client)) ? new Map() : undefined)
-      const result = await work((statements) => runPipeline(client, statements, preparedOn.get(client), timeoutMs))
+      const prepared = await findPrepared(client)
+      const result = await work((statements) => runPipeline(client, statements, prepared, timeoutMs))
       client.release()
       return result
     } catch (error) {
       client.release(!(error instanceof AuthError || error instanceof Conflict))
-      throw error
+      if (!mayRetry || (error as DriverError).code !== STALE_PLAN) throw error
+      // Every connection has the same plans, so each prepares its statements anew.
+      preparedOn = new WeakMap()
+      return withClient(work, timeoutMs, false)
     }
   }
 

@@ -10,6 +10,9 @@ interface Job {
 }
 
 const MAX_GROUP = 64
+// The codes with which the database itself turns down a statement: bad data, a constraint, a lost race, a limit, a trigger
+// or a wait. After any other error, such as a pooler's own or a shutdown's, the group may have been committed.
+const REFUSED = /^(?:2[23]...|40001|40P01|54...|P0...|55P03|57014)$/
 
 /**
  * Commits the writes that arrive together in one transaction, so that they share its statements and its flush to disk. If
@@ -29,8 +32,7 @@ export function groupCommit(
       const outcomes = (await write((writer) => runTogether(group, writer), true)) as never[]
       return group.map(({ resolve }, index) => resolve(outcomes[index] as never))
     } catch (error) {
-      // With no answer from the database, the group may have been committed.
-      const isRefused = error instanceof Conflict || 'severity' in (error as DriverError)
+      const isRefused = error instanceof Conflict || REFUSED.test(String((error as DriverError).code))
       return group.map((job) => (isRefused ? runAlone(job) : job.reject(error)))
     }
   }

@@ -9,7 +9,10 @@ export function artifactOperations({ sql, all, write }: Database): ArtifactOpera
       .onConflict((conflict) => conflict.column('idHash').doUpdateSet({ payload: artifact.payload })),
   )
   const selectArtifact = prepare(({ idHash }: { idHash: string }) =>
-    sql.selectFrom('walletgate_artifacts').selectAll().where('idHash', '=', idHash),
+    sql
+      .selectFrom('walletgate_artifacts')
+      .select(['idHash', 'payload', 'consumedAt', 'expiresAt'])
+      .where('idHash', '=', idHash),
   )
 
   return {

@@ -2,10 +2,22 @@ import type { ClientOperations } from '../../engine/core/store/clients.ts'
 import { compile, type Database, prepare } from '../database.ts'
 import { auditStep } from './audit.ts'
 
+const COLUMNS = [
+  'id',
+  'name',
+  'secretHash',
+  'redirectUris',
+  'postLogoutUris',
+  'backchannelLogoutUri',
+  'role',
+  'skipsConsent',
+  'createdAt',
+] as const
+
 export function clientOperations(database: Database): ClientOperations {
   const { sql, all, write } = database
   const audit = auditStep(database)
-  const clients = sql.selectFrom('walletgate_clients').selectAll()
+  const clients = sql.selectFrom('walletgate_clients').select(COLUMNS)
   const selectClient = prepare(({ id }: { id: string }) => clients.where('id', '=', id))
   return {
     findClient: async (id) => (await all(selectClient({ id })))[0],

@@ -1,120 +1,114 @@
-import { type Compilable, type Expression, sql as raw, type SqlBool } from 'kysely'
+// Both go in steps. The user, and whatever else leads to the rest, goes last, so running one again finishes it.
+import { type Expression, sql as raw, type SqlBool } from 'kysely'
 import type { ErasureOperations } from '../../engine/core/store/erasure.ts'
-import type { AccountRecord, UserRecord } from '../../engine/core/store/users.ts'
+import type { UserKey } from '../../engine/core/store/users.ts'
 import { compile, type Database, type Transaction } from '../database.ts'
+import { changeBulkInSteps, changeInSteps, deleteInSteps } from '../in-steps.ts'
 import { auditStep } from './audit.ts'
+import { endLogins } from './logins.ts'
 import { setBans } from './members.ts'
-import { sessionSteps } from './sessions.ts'
+import { findPerson, namesAddress, type Person } from './person.ts'
+import { UNUSED_PROOFS } from './prune.ts'
 import { userSteps } from './users.ts'
 
+type Condition = Expression<SqlBool>
+
 export function erasureOperations(database: Database): ErasureOperations {
-  const { sql, write } = database
+  const { sql, write, among } = database
   const { lockOwner } = userSteps(database)
-  const { revocation } = sessionSteps(database)
   const audit = auditStep(database)
 
-  function remove(transaction: Transaction, { id, accounts, disabledAt }: UserRecord, at: number): void {
-    if (disabledAt !== null) setBans(database, transaction, accounts, disabledAt)
-    transaction.send(revocation(transaction, { userId: id }, at))
-    transaction.send(compile(sql.deleteFrom('walletgate_users').where('id', '=', id)))
+  function deleteSessions(transaction: Transaction, these: Condition, at: number): Promise<number> | number {
+    endLogins(sql, transaction, raw`"sessionId" in (select id from walletgate_sessions where ${these})`, at)
+    return transaction.run(compile(sql.deleteFrom('walletgate_sessions').where(these)))
+  }
+
+  const deleteBulkOfSessions = (userIds: string[], at: number): Promise<number> =>
+    changeBulkInSteps(database, { table: 'walletgate_sessions', where: among('userId', userIds) }, (step, these) =>
+      deleteSessions(step, these, at),
+    )
+
+  /** Resolves to the id of the user, if there was one. */
+  async function remove(transaction: Transaction, key: UserKey, at: number): Promise<string | undefined> {
+    const { user } = await lockOwner(transaction, key)
+    if (!user) return undefined
+    if (user.disabledAt !== null) setBans(database, transaction, user.accounts, user.disabledAt)
+    await deleteSessions(transaction, among('userId', [user.id]), at)
+    transaction.send(compile(sql.deleteFrom('walletgate_users').where('id', '=', user.id)))
+    return user.id
   }
 
   return {
-    deleteUser: (id, stamp) =>
-      write(async (transaction) => {
-        const { user } = await lockOwner(transaction, { id })
-        if (!user) return
-        remove(transaction, user, stamp.at)
-        audit(transaction, { ...stamp, event: 'user_deleted', userId: id })
-      }),
+    async deleteUser(id, stamp) {
+      await deleteBulkOfSessions([id], stamp.at)
+      await write(async (transaction) => {
+        const userId = await remove(transaction, { id }, stamp.at)
+        if (userId) audit(transaction, { ...stamp, event: 'user_deleted', userId })
+      })
+    },
 
-    eraseUser: (key, stamp) =>
-      write(
-        async (transaction) => {
-          const { user } = await lockOwner(transaction, key)
-          if (user) remove(transaction, user, stamp.at)
-          const userId = user?.id ?? ('id' in key ? key.id : undefined)
-          const accounts = user?.accounts ?? ('account' in key ? [key] : [])
-          const blanked = await eraseAccounts(database, transaction, { userId, accounts }, stamp.at)
-          if (!user && blanked === 0) return false
-          // An admin may be erasing themselves.
-          const actor = accounts.some(({ account }) => account === stamp.actor) ? `user ${userId}` : stamp.actor
-          audit(transaction, {
-            at: stamp.at,
-            actor,
-            event: 'user_deleted',
-            userId,
-            detail: 'erased',
-            erasedAt: stamp.at,
-          })
-          return true
-        },
-        { isLong: true },
-      ),
+    async eraseUser(key, { at, actor }) {
+      const person = await findPerson(database, key)
+      const [userId] = person.userIds
+      const ownRows = raw<boolean>`${among('userId', person.userIds)} and "erasedAt" is null`
+      const blank = (transaction: Transaction, these: Condition): Promise<number> | number =>
+        transaction.run(compile(sql.updateTable('walletgate_audit').set(blanks(at)).where(these)))
+
+      let changed = await eraseElsewhere(database, person, at)
+      await deleteBulkOfSessions(person.userIds, at)
+      const where = raw<boolean>`${ownRows} and not (${among('id', person.leadingRowIds)})`
+      changed += await changeBulkInSteps(database, { table: 'walletgate_audit', where }, blank)
+      const wasFound = await write(async (transaction) => {
+        const removedId = await remove(transaction, key, at)
+        const theirs = raw<boolean>`${among('userId', [...person.userIds, removedId ?? ''])} and "erasedAt" is null`
+        if ((await blank(transaction, theirs)) + changed === 0 && !removedId) return false
+        // An admin may be erasing themselves.
+        const by = person.accounts.includes(actor as string) ? `user ${userId}` : actor
+        audit(transaction, { at, actor: by, event: 'user_deleted', userId, detail: 'erased', erasedAt: at })
+        return true
+      })
+      // Until now they were signed in, and may have left more.
+      await eraseElsewhere(database, person, at)
+      await deleteInSteps(database, UNUSED_PROOFS)
+      return wasFound
+    },
   }
 }
 
-/**
- * Clears every place in which an account can stand, other than its own user's rows. Call it once the user is deleted.
- * Resolves to the number of audit rows that it changed.
- */
-async function eraseAccounts(
-  { sql }: Database,
-  transaction: Transaction,
-  { userId, accounts }: { userId: string | undefined; accounts: AccountRecord[] },
-  erasedAt: number,
-): Promise<number> {
-  const run = async (query: Compilable): Promise<number> => transaction.run(compile(query))
-  const blank = sql
-    .updateTable('walletgate_audit')
-    .set({ account: null, message: null, signature: null, erasedAt })
-    .where('erasedAt', 'is', null)
-  // An account may once have been another user's. Looking at those users alone spares a scan of the whole trail.
-  const formerOwners = sql
-    .selectFrom('walletgate_audit')
-    .select('userId')
-    .where('event', 'in', ['account_unlinked', 'user_deleted'])
-    .where('erasedAt', 'is', null)
+function blanks(erasedAt: number): { account: null; message: null; signature: null; erasedAt: number } {
+  return { account: null, message: null, signature: null, erasedAt }
+}
+
+/** Clears a person's accounts from every row that is not their own users'. Resolves to how many audit rows that changed. */
+async function eraseElsewhere(database: Database, person: Person, at: number): Promise<number> {
+  const { sql, among } = database
+  const others = among('userId', person.formerOwnerIds)
   let changed = 0
 
-  for (const { account, address } of accounts) {
-    const names = (column: string): Expression<SqlBool> =>
-      raw`lower(${raw.ref(column)}) like ${`%${address.toLowerCase()}%`}`
-    const theirs = blank.where('userId', 'in', formerOwners)
-    await run(sql.deleteFrom('walletgate_sessions').where('userId', 'in', formerOwners).where('account', '=', account))
-    await run(
-      sql
-        .updateTable('walletgate_sessions')
-        .set({ holdings: null })
-        .where('userId', 'in', formerOwners)
-        .where(names('holdings')),
-    )
-    // A message that links a wallet names the account that it joins too.
-    changed += await run(theirs.where('event', '=', 'account_linked').where('message', 'like', `%${account}%`))
-    // A row that marks a former owner still has to, for the erasure of their other accounts.
-    changed += await run(
-      sql
-        .updateTable('walletgate_audit')
-        .set({ account: null })
-        .where('event', '=', 'account_unlinked')
-        .where('account', '=', account),
-    )
-    changed += await run(theirs.where('account', '=', account))
-    changed += await run(blank.where('userId', 'is', null).where('account', '=', account))
-    changed += await run(
-      sql
-        .updateTable('walletgate_audit')
-        .set({ actor: `user ${userId ?? 'erased'}` })
-        .where('actor', '=', account),
-    )
-    await run(sql.deleteFrom('walletgate_attempts').where(names('message')))
-    await run(sql.deleteFrom('walletgate_handoffs').where(names('message')))
-    await run(
-      sql
-        .deleteFrom('walletgate_proofs')
-        .where(names('message'))
-        .where(raw<boolean>`not exists (select 1 from walletgate_sessions s where s."proofId" = walletgate_proofs.id)`),
+  async function setInAudit(values: object, where: Condition): Promise<void> {
+    changed += await changeInSteps(database, { table: 'walletgate_audit', where }, (transaction, these) =>
+      transaction.run(compile(sql.updateTable('walletgate_audit').set(values).where(these))),
     )
   }
-  return userId === undefined ? changed : changed + (await run(blank.where('userId', '=', userId)))
+
+  for (const account of person.accounts) {
+    const isNamed = namesAddress('message', account)
+    await deleteInSteps(database, { table: 'walletgate_attempts', key: 'nonce', where: isNamed })
+    await deleteInSteps(database, { table: 'walletgate_handoffs', where: isNamed })
+    await deleteInSteps(database, { table: 'walletgate_sessions', where: raw`${others} and account = ${account}` })
+    await changeInSteps(
+      database,
+      { table: 'walletgate_sessions', where: raw`${others} and ${namesAddress('holdings', account)}` },
+      (transaction, these) =>
+        transaction.run(compile(sql.updateTable('walletgate_sessions').set({ holdings: null }).where(these))),
+    )
+    await setInAudit({ actor: `user ${person.userIds[0] ?? 'erased'}` }, raw`actor = ${account}`)
+    await setInAudit(blanks(at), raw`"userId" is null and account = ${account}`)
+    // A message that links a wallet names the one that it joins too.
+    await setInAudit(blanks(at), raw`${others} and event = 'account_linked' and ${isNamed}`)
+    await setInAudit(blanks(at), raw`${others} and account = ${account} and event <> 'account_unlinked'`)
+    // The row that shows a former owner goes last.
+    await setInAudit({ account: null }, raw`${others} and account = ${account}`)
+  }
+  return changed
 }

@@ -9,7 +9,11 @@ export function keyOperations(database: Database): KeyOperations {
   const { sql, all, write, among } = database
   const audit = auditStep(database)
   const selectKeys = prepare(({ purpose }: { purpose: KeyPurpose }) =>
-    sql.selectFrom('walletgate_keys').selectAll().where('purpose', '=', purpose).orderBy('id', 'desc'),
+    sql
+      .selectFrom('walletgate_keys')
+      .select(['id', 'purpose', 'publicJwk', 'sealedJwk', 'createdAt', 'retiredAt'])
+      .where('purpose', '=', purpose)
+      .orderBy('id', 'desc'),
   )
   return {
     listKeys: async (purpose) => all(selectKeys({ purpose })),

@@ -14,8 +14,7 @@ export function loginOperations(database: Database): LoginOperations {
       .selectFrom('walletgate_logins as l')
       .innerJoin('walletgate_sessions as s', 's.id', 'l.sessionId')
       .innerJoin('walletgate_clients as c', 'c.id', 'l.clientId')
-      .selectAll('l')
-      .select(['s.tokenHash', 'c.role'])
+      .select(['l.id', 'l.sessionId', 'l.userId', 'l.clientId', 'l.expiresAt', 's.tokenHash', 'c.role'])
       .where('l.id', '=', id),
   )
 

@@ -53,6 +53,9 @@ export interface StoreOperations
   ping(): Promise<void>
   /** Reports the text of each statement from now on, and never its values. */
   trace(listener: (sql: string) => void): void
+  /** Where to say that an older database has been migrated, in place of `console.warn`. */
+  announceUpgrade(listener: (notice: string) => void): void
+  /** Copies the database as it is, and never migrates it. */
   backup(path: string): Promise<void>
   close(): Promise<void>
 }
