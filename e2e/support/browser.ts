@@ -3,10 +3,11 @@ import { hexToString } from 'viem'
 import { findProgram, later, need } from './needs.ts'
 import type { Signer } from './wallet.ts'
 
+// The headless shell is the same engine, and opens a profile in a quarter of the time.
 export const CHROMIUM = need(
-  process.env.CHROME_BIN ?? findProgram('chromium', 'chromium-browser', 'google-chrome'),
+  process.env.CHROME_BIN ?? findProgram('chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome'),
   'Chromium',
-  'apt-get install chromium, or set CHROME_BIN',
+  'apt-get install chromium-headless-shell, or set CHROME_BIN',
 )
 
 let launching

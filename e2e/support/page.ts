@@ -1,6 +1,10 @@
+import { readFileSync } from 'node:fs'
+import { createRequire } from 'node:module'
 import { join } from 'node:path'
-import { AxeBuilder } from '@axe-core/playwright'
 import { expect } from 'vitest'
+
+const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8')
+const FIND_VIOLATIONS = "axe.run({ resultTypes: ['violations'] }).then(({ violations }) => violations)"
 
 const VIEWS = [
   ['desktop-light', 1100, 720, 'light'],
@@ -19,7 +23,9 @@ export async function review(page, state: string) {
   for (const [view, width, height, colorScheme] of VIEWS) {
     await page.setViewportSize({ width, height })
     await page.emulateMedia({ colorScheme, reducedMotion: 'reduce' })
-    const { violations } = await new AxeBuilder({ page }).analyze()
+    // Loading axe takes longer than running it, so each document gets it once.
+    if (await page.evaluate('!window.axe')) await page.evaluate(AXE)
+    const violations = await page.evaluate(FIND_VIOLATIONS)
     expect(violations.map(({ id, nodes }) => `${state} ${view} ${id} ${nodes[0].html}`)).toEqual([])
     expect(await page.evaluate('document.documentElement.scrollWidth')).toBeLessThanOrEqual(width)
     if (process.env.SCREENSHOTS)
