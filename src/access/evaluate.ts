@@ -12,6 +12,7 @@ export interface Facts {
 export function evaluate(condition: Condition, facts: Facts): Verdict {
   if (condition.kind === 'accounts') return facts.accounts.some(({ account }) => condition.accounts.has(account))
   if (condition.kind === 'holding') return facts.holds(condition)
+  if (condition.kind === 'unusable') return undefined
   const verdicts = condition.parts.map((part) => evaluate(part, facts))
   // One part can settle it, whatever is unknown about the others.
   const decisive = condition.kind === 'any'
@@ -24,6 +25,7 @@ export function describeLack(condition: Condition, facts: Facts, isNested = fals
   if (condition.label) return condition.label
   if (condition.kind === 'accounts') return 'a place on its list of accounts'
   if (condition.kind === 'holding') return condition.asset.describe(condition.min)
+  if (condition.kind === 'unusable') return 'something that this server cannot check'
   const lacking = condition.parts.filter((part) => evaluate(part, facts) !== true)
   const words = [...new Set(lacking.map((part) => describeLack(part, facts, lacking.length > 1)))]
   const joined = words.join(condition.kind === 'any' ? ', or ' : ', and ')

@@ -51,12 +51,16 @@ export type Condition = Description &
     | { kind: 'accounts'; accounts: ReadonlySet<string> }
     | ({ kind: 'holding' } & Holding)
     | { kind: 'any' | 'all'; parts: Condition[] }
+    /** A stored rule that this engine cannot check, as when it lacks an endpoint that another has. */
+    | { kind: 'unusable' }
   )
 
 export interface Rules {
   required: string | undefined
   roles: ReadonlyMap<string, Condition>
   holdings: Holding[]
+  /** As they were written. */
+  given: AccessRules
 }
 
 // Names go into URLs and comma-separated headers.
@@ -76,15 +80,28 @@ const MAX_DEPTH = 10
 
 const compiled = new WeakSet<Rules>()
 
-/** Rules that it has read before pass as they are, so that a long file is compiled once. */
-export function readRules(given: unknown, networks: Networks): Rules {
+/**
+ * Rules that it has read before pass as they are, so that a long file is compiled once. With `onUnusable`, a rule that
+ * has a mistake is reported there, and then can never be told to be met or not.
+ */
+export function readRules(given: unknown, networks: Networks, onUnusable?: (mistake: unknown) => void): Rules {
   if (compiled.has(given as Rules)) return given as Rules
   const holdings = new Map<string, Holding>()
 
   function readCondition(value: unknown, path: Path): Condition {
-    if (path.length > 2 * MAX_DEPTH) throw mistake(path, 'is nested too deeply')
-    const { label, url, ...rule } = readObject(value, path, RULE_KEYS)
-    return { ...readTest(rule, path), label: readLabel(label, [...path, 'label']), url: readUrl(url, [...path, 'url']) }
+    try {
+      if (path.length > 2 * MAX_DEPTH) throw mistake(path, 'is nested too deeply')
+      const { label, url, ...rule } = readObject(value, path, RULE_KEYS)
+      return {
+        ...readTest(rule, path),
+        label: readLabel(label, [...path, 'label']),
+        url: readUrl(url, [...path, 'url']),
+      }
+    } catch (error) {
+      if (!onUnusable) throw error
+      onUnusable(error)
+      return { kind: 'unusable' }
+    }
   }
 
   function readTest(rule: Record<string, unknown>, path: Path): Condition {
@@ -119,7 +136,7 @@ export function readRules(given: unknown, networks: Networks): Rules {
   const required = top.require as string | undefined
   if ('require' in top && !roles.has(required as string))
     throw mistake(['require'], `must name one of the roles, not ${show(required)}`)
-  const rules = { required, roles, holdings: [...holdings.values()] }
+  const rules = { required, roles, holdings: [...holdings.values()], given: given as AccessRules }
   compiled.add(rules)
   return rules
 }

@@ -12,7 +12,7 @@ export function addMaintenanceCommands(program: Command): void {
     .action(() =>
       withAdmin(
         async (admin) => print(`Applied ${count(await admin.migrate(), 'migration')}. The database is up to date.`),
-        { needsDatabase: false },
+        { needsDatabase: false, needsRules: false },
       ),
     )
 
@@ -21,10 +21,13 @@ export function addMaintenanceCommands(program: Command): void {
     .description('copy a SQLite database to a new file, safely while the server runs; it never migrates')
     .argument('<file>')
     .action((file: string) =>
-      withAdmin(async (admin) => {
-        await admin.backup(file)
-        await print(`Backed up to ${printable(file)}.`)
-      }),
+      withAdmin(
+        async (admin) => {
+          await admin.backup(file)
+          await print(`Backed up to ${printable(file)}.`)
+        },
+        { needsRules: false },
+      ),
     )
 
   program

@@ -2,6 +2,7 @@ import { type Admin, createAdmin } from '../engine/admin/admin.ts'
 import { closeEngine, createEngine, type Engine } from '../engine/core/engine.ts'
 import { unwrapStore } from '../engine/core/store/store.ts'
 import { queueWebhooks } from '../engine/outbox/webhooks.ts'
+import { refreshRules } from '../engine/roles/stored-rules.ts'
 import { describeError } from '../server/log.ts'
 import { loadSettings } from '../server/settings/settings.ts'
 import { createStore, loadSecret, noDatabase } from '../server/storage.ts'
@@ -13,12 +14,14 @@ interface Needs {
   needsSecret?: boolean
   /** Run in the wrong folder, a command would otherwise make an empty database and report on that. */
   needsDatabase?: boolean
+  /** Reading the stored rules opens the database, which migrates it, and fails if they cannot be read. */
+  needsRules?: boolean
 }
 
 /** Runs `work` on the server's database. */
 export async function withAdmin(
   work: (admin: Admin, engine: Engine) => Promise<void>,
-  { needsSecret = false, needsDatabase = true }: Needs = {},
+  { needsSecret = false, needsDatabase = true, needsRules = true }: Needs = {},
 ): Promise<void> {
   const settings = await loadSettings('command')
   for (const warning of settings.warnings) warn(warning)
@@ -33,6 +36,7 @@ export async function withAdmin(
   })
   queueWebhooks(engine)
   try {
+    if (needsRules) await refreshRules(engine)
     await work(createAdmin(engine), engine)
   } finally {
     await closeEngine(engine)

@@ -7,7 +7,7 @@ import { createHttpContext } from '../http/context.ts'
 import { createListener } from './listener.ts'
 import { createLog, logError } from './log.ts'
 import type { Metrics } from './metrics.ts'
-import { reloadOnHangup } from './reload.ts'
+import { followStoredRules, reloadOnHangup } from './reload.ts'
 import { loadSettings, type Settings } from './settings/settings.ts'
 import { drain, listen } from './socket.ts'
 import { createStore, describeDatabase, describeExposure, loadSecret } from './storage.ts'
@@ -44,6 +44,7 @@ export async function serve(): Promise<void> {
 
   // The handlers stay, since Ctrl-C under npm delivers the signal twice.
   const stopped = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve))
+  const stopFollowing = await followStoredRules(engine, log)
   const database = describeDatabase(settings.database)
   log.info({ url, port, production: settings.isProduction, signupEnabled }, `Walletgate is listening on ${url}`)
   log.info(`The database is ${database}. ${describeAdmission(engine)}`)
@@ -52,6 +53,7 @@ export async function serve(): Promise<void> {
 
   log.info({ signal: await stopped }, 'Stopping once the open requests are answered')
   clearInterval(sweeper)
+  stopFollowing()
   await drain(server)
   await closeEngine(engine)
 }

@@ -36,6 +36,7 @@ const KEYS: Record<Table, string[]> = {
   walletgate_handoffs: ['id'],
   walletgate_keys: ['id'],
   walletgate_admin_keys: ['id'],
+  walletgate_rules: ['version'],
   walletgate_clients: ['id'],
   walletgate_consents: ['userId', 'clientId'],
   walletgate_logins: ['id'],

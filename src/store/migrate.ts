@@ -13,8 +13,9 @@ import { proofBlocks } from './migrations/002-proof-blocks.ts'
 import { handoffs } from './migrations/003-handoffs.ts'
 import { operators } from './migrations/004-operators.ts'
 import { oidc } from './migrations/005-oidc.ts'
+import { rules } from './migrations/006-rules.ts'
 
-const MIGRATIONS = [initial, proofBlocks, handoffs, operators, oidc]
+const MIGRATIONS = [initial, proofBlocks, handoffs, operators, oidc, rules]
 
 export const LATEST_FORMAT = MIGRATIONS.length
 

@@ -29,6 +29,7 @@ import { loginOperations } from './records/logins.ts'
 import { memberOperations } from './records/members.ts'
 import { outboxOperations } from './records/outbox.ts'
 import { pruneOperations } from './records/prune.ts'
+import { ruleOperations } from './records/rules.ts'
 import { sessionOperations } from './records/sessions.ts'
 import { userOperations } from './records/users.ts'
 
@@ -159,6 +160,7 @@ export function sqlStore(driver: Driver): Store {
     ...memberOperations(database),
     ...outboxOperations(database),
     ...pruneOperations(database),
+    ...ruleOperations(database),
     ...sessionOperations(database),
     ...userOperations(database),
   })

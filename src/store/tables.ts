@@ -8,6 +8,7 @@ import type { HandoffRecord } from '../engine/core/store/handoffs.ts'
 import type { KeyRecord } from '../engine/core/store/keys.ts'
 import type { ConsentRecord, LoginRecord } from '../engine/core/store/logins.ts'
 import type { DeliveryRecord } from '../engine/core/store/outbox.ts'
+import type { RulesRecord } from '../engine/core/store/rules.ts'
 import type { ProofRecord, SessionRecord } from '../engine/core/store/sessions.ts'
 import type { AccountRecord, UserRecord } from '../engine/core/store/users.ts'
 
@@ -25,6 +26,7 @@ export interface Tables {
   walletgate_audit: Omit<AuditRecord, 'id'> & { id: Generated<number> }
   walletgate_keys: KeyRecord
   walletgate_admin_keys: AdminKeyRecord
+  walletgate_rules: RulesRecord
   walletgate_clients: ClientRecord
   walletgate_consents: ConsentRecord
   walletgate_logins: LoginRecord

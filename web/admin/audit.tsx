@@ -21,6 +21,7 @@ const EVENTS: Record<AuditEvent, string> = {
   users_imported: 'Users imported',
   role_granted: 'Role granted',
   role_ungranted: 'Role taken back',
+  rules_changed: 'Rules changed',
   keys_rotated: 'Signing keys rotated',
   admin_key_created: 'Admin key created',
   admin_key_revoked: 'Admin key revoked',

@@ -2,6 +2,7 @@
 
 import { describeAdmission, findAdmissionWarnings } from '../../engine/admin/admission.ts'
 import { createEngine } from '../../engine/core/engine.ts'
+import { refreshRules } from '../../engine/roles/stored-rules.ts'
 import { loadEnv } from '../../server/settings/env.ts'
 import { Findings } from '../../server/settings/findings.ts'
 import { readSettings } from '../../server/settings/settings.ts'
@@ -29,13 +30,18 @@ export async function doctor(): Promise<boolean> {
 
   const options = settings.options(settings.port)
   const store = await createStore(settings.database)
-  if (!findings.has('DATABASE_URL')) await report('Database', await checkDatabase(settings.database, store))
+  const database = findings.has('DATABASE_URL') ? [] : await checkDatabase(settings.database, store)
+  await report('Database', database)
   if (settings.redisUrl) await report('Redis', [await (await import('./redis.ts')).checkRedis(settings.redisUrl)])
   await report('Endpoints', await checkEndpoints(options.rpc ?? {}))
   // With a setting at fault there is no telling which rules were meant.
   if (isSound) {
-    const engine = createEngine({ ...options, store, secret: randomHex() })
-    await report('Rules', await checkRules(engine))
+    const unusable: Result[] = []
+    const onError = (error: unknown): void => void unusable.push(fault(error))
+    const engine = createEngine({ ...options, store, secret: randomHex(), onError })
+    // Opening a database that is not up to date would migrate it.
+    if (database[0]?.level === 'ok') await refreshRules(engine).catch(onError).finally(engine.store.close)
+    await report('Rules', [...unusable, ...(await checkRules(engine))])
     await report('Who can get in', [ok(describeAdmission(engine)), ...findAdmissionWarnings(engine).map(warning)])
   }
   await print(faults === 0 ? 'No faults were found.' : `Found ${count(faults, 'fault')}.`)

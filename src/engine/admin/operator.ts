@@ -4,6 +4,7 @@ import { AuthError } from '../../errors.ts'
 import { type Caller, checkOwnOrigin } from '../core/caller.ts'
 import type { Engine } from '../core/engine.ts'
 import type { Stamp } from '../core/store/audit.ts'
+import { refreshRules } from '../roles/stored-rules.ts'
 import { type Actor, authenticate, requireDirectSignIn } from '../sessions/authenticate.ts'
 
 export interface Operator {
@@ -20,8 +21,9 @@ export async function authenticateAdmin(engine: Engine, caller: Caller): Promise
   const { bearerToken } = caller
   if (bearerToken?.startsWith(ADMIN_KEY_PREFIX)) {
     const key = await engine.store.findAdminKey(sha256Hex(bearerToken))
-    if (key) return { engine, name: `admin key ${key.id}`, by: 'key' }
-    throw new AuthError('AUTHENTICATION_TOKEN_ERROR', 'The admin key is not known, or was revoked.')
+    if (!key) throw new AuthError('AUTHENTICATION_TOKEN_ERROR', 'The admin key is not known, or was revoked.')
+    await refreshRules(engine)
+    return { engine, name: `admin key ${key.id}`, by: 'key' }
   }
   const actor = await authenticate(engine, caller)
   if (bearerToken === undefined) checkOwnOrigin(engine, caller)

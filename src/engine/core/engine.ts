@@ -10,8 +10,10 @@ import { type StoreOperations, unwrapStore } from './store/store.ts'
 export interface Engine extends Networks {
   readonly config: Config
   readonly store: StoreOperations
-  /** Replaced when the server reloads its roles file. */
+  /** Replaced when the server reloads its roles file, or by `refreshRules`, which must come before any use of them. */
   rules: Rules | undefined
+  /** When the database was last asked for its rules. `undefined` if a file or an option gives them. */
+  storedRules: { version: number; readAt: number } | undefined
   readonly sites: readonly Site[]
   readonly singleFlight: SingleFlight
   readonly backgroundTasks: Set<Promise<unknown>>
@@ -29,6 +31,7 @@ export function createEngine(options: EngineOptions): Engine {
     store: unwrapStore(options.store),
     ...networks,
     rules: config.accessRules === undefined ? undefined : readRules(config.accessRules, networks),
+    storedRules: config.accessRules === undefined ? { version: 0, readAt: -Infinity } : undefined,
     sites: createSites(config.origins),
     singleFlight: createSingleFlight(config),
     backgroundTasks: new Set(),

@@ -32,6 +32,8 @@ const numberedPage = { first, after: z.int(AFTER).nullish() }
 const oneOf = <const Values extends readonly string[]>(values: Values): z.ZodEnum<z.core.util.ToEnum<Values[number]>> =>
   z.enum(values, `must be one of ${values.join(', ')}`)
 const order = oneOf(['oldest', 'newest']).nullish()
+// The rules' own parser checks the rest, and names the place of a mistake.
+const rules = z.looseObject({}, NOT_AN_OBJECT).refine((given) => 'roles' in given, 'must have roles')
 
 // Each is built at its first use, since building them all would slow the start.
 const inputs = {
@@ -102,6 +104,10 @@ const inputs = {
       },
       NOT_AN_OBJECT,
     ),
+  rules: () => z.strictObject({ rules, version: whole(0, 2 ** 31 - 2, 'a whole number') }, NOT_AN_OBJECT),
+  rulesPreview: () => z.strictObject({ rules }, NOT_AN_OBJECT),
+  rulesTrial: () => z.strictObject({ rules, account: text }, NOT_AN_OBJECT),
+  token: () => z.strictObject({ chain: text, address: text }),
   adminKey: () => z.object({ name: label(100) }, NOT_AN_OBJECT),
 }
 

@@ -5,6 +5,7 @@ import { schemaOf } from '../../engine/core/inputs.ts'
 import { REST_ROUTES } from './table.ts'
 
 const named = (routes) => routes.map((route) => [`${route.method} ${route.path}`, route])
+const SAMPLES = { redirectUris: ['text'], rules: { roles: {} }, version: 0 }
 const wallet = newWallet()
 const app = await startApp({ adminAccounts: [wallet.address] })
 
@@ -18,7 +19,7 @@ it.each(named(REST_ROUTES.filter(({ body }) => body)))('%s checks the body that 
   for (const field of Object.keys(schema.shape)) {
     const texts = Object.keys(schema.shape).filter((name) => !schema.shape[name].safeParse(undefined).success)
     const body = {
-      ...Object.fromEntries(texts.map((name) => [name, name === 'redirectUris' ? ['text'] : 'text'])),
+      ...Object.fromEntries(texts.map((name) => [name, SAMPLES[name] ?? 'text'])),
       [field]: {},
     }
     const reply = await member.send(route.method, `/auth${route.path}`, body)

@@ -13,6 +13,7 @@ export const AUDIT_EVENTS = [
   'users_imported',
   'role_granted',
   'role_ungranted',
+  'rules_changed',
   'keys_rotated',
   'admin_key_created',
   'admin_key_revoked',

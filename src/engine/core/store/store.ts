@@ -15,6 +15,7 @@ import type { LoginOperations } from './logins.ts'
 import type { MemberOperations } from './members.ts'
 import type { OutboxOperations } from './outbox.ts'
 import type { PruneOperations } from './prune.ts'
+import type { RuleOperations } from './rules.ts'
 import type { SessionOperations } from './sessions.ts'
 import type { UserOperations } from './users.ts'
 
@@ -42,6 +43,7 @@ export interface StoreOperations
     MemberOperations,
     OutboxOperations,
     PruneOperations,
+    RuleOperations,
     SessionOperations,
     UserOperations {
   /** The same for two stores of one database. It may hold a password, so it is never logged. */

@@ -1,0 +1,17 @@
+import type { Stamp } from './audit.ts'
+
+/** The access rules, where no file or option gives them. Only the latest version is kept. */
+export interface RulesRecord {
+  /** Counted from 1. */
+  version: number
+  json: string
+}
+
+export interface RuleOperations {
+  /** `undefined` if there are none, or they are still at `knownVersion`. */
+  findRules(knownVersion?: number): Promise<RulesRecord | undefined>
+  /** `false` unless they are the very next version. `detail` is for the audit row. */
+  saveRules(rules: RulesRecord, detail: string, stamp: Stamp): Promise<boolean>
+  /** The ids of users who are not banned, drawn at random, and how many such users there are. */
+  sampleUsers(size: number): Promise<{ ids: string[]; total: number }>
+}
