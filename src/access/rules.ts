@@ -61,7 +61,11 @@ export interface Rules {
   holdings: Holding[]
   /** As they were written. */
   given: AccessRules
+  /** For those from the database. */
+  version?: number
 }
+
+export const NO_RULES: Rules = { required: undefined, roles: new Map(), holdings: [], given: { roles: {} } }
 
 // Names go into URLs and comma-separated headers.
 export const ROLE_NAME = /^\w[\w.:-]{0,63}$/

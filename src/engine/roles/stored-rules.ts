@@ -29,9 +29,9 @@ export async function loadRules(engine: Engine): Promise<void> {
   engine.storedRules = { version: record?.version ?? known.version, readAt }
 }
 
-function compile(engine: Engine, { json }: RulesRecord): Rules {
+function compile(engine: Engine, { json, version }: RulesRecord): Rules {
   try {
-    return readRules(JSON.parse(json), engine, engine.config.onError)
+    return { ...readRules(JSON.parse(json), engine, engine.config.onError), version }
   } catch (cause) {
     const cure = 'Upgrade Walletgate, or replace them with `walletgate rules set`.'
     throw new AuthError('STORE_UNAVAILABLE', `The access rules in the database cannot be read. ${cure}`, { cause })
