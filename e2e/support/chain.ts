@@ -2,6 +2,7 @@ import { once } from 'node:events'
 import { createServer } from 'node:http'
 import { text } from 'node:stream/consumers'
 import { createTestClient, defineChain, getContract, http, publicActions, walletActions } from 'viem'
+import { multicall3Bytecode } from '../../node_modules/viem/_esm/constants/contracts.js'
 import { foundry, later } from './needs.ts'
 import { launch } from './server.ts'
 import { newWallet } from './wallet.ts'
@@ -43,6 +44,12 @@ export async function startChain(id = 31_337, port = 0) {
     at,
     deploy: async ({ abi, bytecode }, args = []) =>
       at((await mined(client.deployContract({ abi, bytecode, args }))).contractAddress, abi),
+    /** Puts Multicall3 at the address that it has on public chains. */
+    async installMulticall() {
+      const { data: bytecode } = await client.call({ data: multicall3Bytecode })
+      await client.setCode({ address: '0xcA11bde05977b3631167028862bE2a173976CA11', bytecode })
+      await client.mine({ blocks: 1 })
+    },
     /** Puts raw code at a new address. */
     async withCode(bytecode) {
       const { address } = newWallet()

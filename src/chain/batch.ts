@@ -2,40 +2,51 @@
 
 interface Call {
   method: string
-  params: unknown[]
+  params: object
 }
 
-type SendOne<Outcome> = (method: string, params: unknown[], signal: AbortSignal) => Promise<Outcome>
+type SendOne<Outcome> = (method: string, params: object, signal: AbortSignal) => Promise<Outcome>
 
 /** Gives `undefined` for each call that it has no sure answer to. */
 export type SendBatch<Outcome> = (calls: Call[], signal: AbortSignal) => Promise<(Outcome | undefined)[]>
 
-const MAX_BATCH = 50
+export const MAX_BATCH = 50
 
-/** What a batch leaves unanswered is asked by itself. An endpoint that refuses a whole batch gets smaller ones from then on. */
+// Two passing faults in a row look like a limit, so none is believed for good.
+const LIMIT_LIFE_MS = 10 * 60_000
+
+/** Sends the calls of one turn together. An endpoint that refuses two batches in a row gets smaller ones. */
 export function batched<Outcome>(sendOne: SendOne<Outcome>, sendBatch: SendBatch<Outcome>): SendOne<Outcome> {
-  let limit = MAX_BATCH
+  let limit = { size: MAX_BATCH, until: 0 }
+  let wasRefused = false
   let open: { calls: Call[]; outcomes: Promise<(Outcome | undefined)[]> } | undefined
+
+  async function send(calls: Call[], signal: AbortSignal, isRetry = false): Promise<(Outcome | undefined)[]> {
+    if (calls.length < 2) return []
+    const outcomes = await sendBatch(calls, signal)
+    const [first, ...rest] = calls.filter((_, index) => outcomes[index] === undefined)
+    const isRefused = rest.length === calls.length - 1
+    // One call shows whether it is the endpoint that fails, and then the others are spared.
+    if (first) outcomes[calls.indexOf(first)] = await sendOne(first.method, first.params, signal)
+    if (isRefused && wasRefused) limit = { size: Math.ceil(calls.length / 2), until: Date.now() + LIMIT_LIFE_MS }
+    wasRefused = isRefused
+    const retried = isRetry ? [] : await send(rest, signal, true)
+    return calls.map((call, index) => outcomes[index] ?? retried[rest.indexOf(call)])
+  }
 
   function start(signal: AbortSignal): NonNullable<typeof open> {
     const calls: Call[] = []
     const outcomes = new Promise((resolve) => setTimeout(resolve)).then(() => {
       if (open?.calls === calls) open = undefined
       // The calls were made in one turn, so the first one's time-out serves for all.
-      return calls.length > 1 ? sendBatch(calls, signal) : []
+      return send(calls, signal)
     })
     return { calls, outcomes }
   }
 
   return async (method, params, signal) => {
-    if (!open || open.calls.length >= limit) open = start(signal)
-    const batch = open
-    const index = batch.calls.push({ method, params }) - 1
-    const outcomes = await batch.outcomes
-    const outcome = outcomes[index] ?? (await sendOne(method, params, signal))
-    // Only now is it known that the endpoint works, and that it was the batch that it refused.
-    if (outcomes.length > 1 && outcomes.every((each) => each === undefined))
-      limit = Math.min(limit, outcomes.length >> 1)
-    return outcome
+    if (!open || open.calls.length >= (Date.now() < limit.until ? limit.size : MAX_BATCH)) open = start(signal)
+    const index = open.calls.push({ method, params }) - 1
+    return (await open.outcomes)[index] ?? sendOne(method, params, signal)
   }
 }

@@ -12,13 +12,16 @@ export interface Chain {
   /** The latest block. No endpoint counts that is behind `floor`, or behind a block that has been seen. */
   head(floor?: number): Promise<number>
   balance(address: string, block: number): Promise<bigint>
-  call(call: { to?: string; data: Hex }, block: number, options?: Partial<Pick<Question, 'isShared'>>): Promise<Answer>
+  code(address: string, block: number): Promise<Hex>
+  call(call: { to?: string; data: Hex }, block: number, options?: CallOptions): Promise<Answer>
+}
+
+interface CallOptions extends Partial<Pick<Question, 'isShared'>> {
+  /** Whether the answer is the same whoever asks, so that another contract may ask for us. */
+  isForAnySender?: boolean | undefined
 }
 
 export type Chains = ReadonlyMap<number, Chain>
-
-// Enough to deploy an account and check a passkey in Solidity, and below the cap that public nodes set.
-const CALL_GAS = `0x${(10_000_000).toString(16)}`
 
 export function createChains(rpc: Rpc = {}): Chains {
   const chains = new Map<number, Chain>()
@@ -47,7 +50,9 @@ function createChain(chainId: number, nodes: Node[]): Chain {
     async balance(subject, block) {
       return BigInt((await read({ method: 'eth_getBalance', subject, block, isShared: true })).output as Hex)
     },
-    call: (call, block, { isShared = false } = {}) =>
-      read({ method: 'eth_call', subject: { ...call, gas: CALL_GAS }, block, isShared }),
+    async code(subject, block) {
+      return (await read({ method: 'eth_getCode', subject, block, isShared: true })).output as Hex
+    },
+    call: (call, block, { isShared = false } = {}) => read({ method: 'eth_call', subject: call, block, isShared }),
   }
 }

@@ -90,17 +90,30 @@ it('a development chain that was reset lets people sign in anew', async () => {
 it.each([
   ['header not found', rpcError(-32_000, 'header not found')],
   [
-    'an execution error that is none',
-    (response) => response.end('{"error":{"code":-32015,"message":"VM execution error.","data":"header not found"}}'),
+    'HTTP 400 for a block out of range',
+    (response, call) => rpcError(-32_019, 'block is out of range')(response.writeHead(400), call),
   ],
-])('a second of %s, as behind a load balancer, is waited out', async (_, fault) => {
+  ['words that no node has used yet', rpcError(-39_001, 'Bloc inconnu')],
+  [
+    'an execution error that is none',
+    (response) =>
+      response.end('{"error":{"code":-32015,"message":"VM execution error.","data":"7 could not be found"}}'),
+  ],
+])('%s, three times in a row as behind a load balancer, is waited out', async (_, fault) => {
   const { app, relay, signer } = await start()
-  let until
-  relay.fault = onCall((response, call) => {
-    until ??= Date.now() + 1000
-    return Date.now() < until && fault(response, call)
-  })
+  let faults = 0
+  relay.fault = onCall((response, call) => faults++ < 3 && fault(response, call))
   expect((await app.member(signer)).session.roles).toEqual(['member'])
+})
+
+it('a node that caps gas below ours is left to choose it, from its first refusal on', async () => {
+  const { app, relay, signer } = await start()
+  let refusals = 0
+  relay.fault = onCall(
+    (response, call) =>
+      call.params[0].gas > 8_100_000 && ++refusals && rpcError(-32_603, 'gas limit too high')(response, call),
+  )
+  expect([(await app.member(signer)).session.roles, refusals]).toEqual([['member'], 1])
 })
 
 it.each([400, 500])('a revert that comes with HTTP %i is a revert', async (status) => {

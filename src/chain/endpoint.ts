@@ -1,7 +1,8 @@
 import { AuthError } from '../errors.ts'
-import { readReply } from '../util/read-reply.ts'
+import { moveCredentials } from '../util/basic-auth.ts'
+import { readReply, readRetryAfterMs } from '../util/read-reply.ts'
 import { batched, type SendBatch } from './batch.ts'
-import { classify, EndpointError, EXECUTION_FAILED, LaggingError, toFailure } from './faults.ts'
+import { BusyError, EndpointError, EXECUTION_FAILED, judge } from './faults.ts'
 
 /** An EIP-1193 provider, such as a viem client. */
 export interface RpcProvider {
@@ -12,7 +13,8 @@ export interface RpcProvider {
 /** What an endpoint said: a result, or that the contract's own code failed, with what it reverted with if that is known. */
 export type RpcOutcome = { result: unknown } | { reverted: unknown }
 
-export type Send = (method: string, params: unknown[], signal: AbortSignal) => Promise<RpcOutcome>
+/** `params` are in order, or by name. */
+export type Send = (method: string, params: object, signal: AbortSignal) => Promise<RpcOutcome>
 
 const MAX_REPLY_BYTES = 256 * 1024
 
@@ -22,8 +24,12 @@ export interface Transport {
   shared: Send
 }
 
-export function createTransport(name: string, target: string | RpcProvider): Transport {
-  if (typeof target === 'string' && isRpcUrl(target)) return httpTransport(target)
+export function createTransport(
+  name: string,
+  target: string | RpcProvider,
+  maxReplyBytes = MAX_REPLY_BYTES,
+): Transport {
+  if (typeof target === 'string' && isRpcUrl(target)) return httpTransport(target, maxReplyBytes)
   if (typeof (target as RpcProvider | undefined)?.request !== 'function') {
     throw new AuthError('INVALID_CONFIGURATION', `rpc for ${name} must be an http(s) URL or an EIP-1193 provider.`)
   }
@@ -35,28 +41,32 @@ export function isRpcUrl(text: string): boolean {
   return /^https?:\/\/\S+$/i.test(text) && URL.canParse(text) && !/^[^@]*%(?![0-7][\da-f])[^@/]*@/i.test(text)
 }
 
-function httpTransport(address: string): Transport {
-  const url = new URL(address)
-  const headers: Record<string, string> = { 'content-type': 'application/json' }
-  // `fetch` refuses a URL that holds credentials.
-  if (url.username || url.password) {
-    headers.authorization = `Basic ${btoa(decodeURIComponent(`${url.username}:${url.password}`))}`
-    url.username = ''
-    url.password = ''
+function httpTransport(address: string, maxReplyBytes: number): Transport {
+  const { url, headers } = moveCredentials(address)
+  headers['content-type'] = 'application/json'
+
+  async function post(body: unknown, signal: AbortSignal): Promise<{ status: number; text: string; isWhole: boolean }> {
+    const response = await fetch(url, {
+      method: 'POST',
+      headers,
+      body: JSON.stringify(body),
+      signal,
+      redirect: 'manual',
+    })
+    const { status } = response
+    const reply = await readReply(response, maxReplyBytes)
+    if (status === 429) throw new BusyError('answered HTTP 429', readRetryAfterMs(response.headers.get('retry-after')))
+    return { status, ...reply }
   }
-  const post = (body: unknown, signal: AbortSignal): Promise<Response> =>
-    fetch(url, { method: 'POST', headers, body: JSON.stringify(body), signal, redirect: 'manual' })
 
   const send: Send = async (method, params, signal) => {
-    const response = await post({ jsonrpc: '2.0', id: 1, method, params }, signal)
-    const { text, isWhole } = await readReply(response, MAX_REPLY_BYTES)
-    if (!response.ok) {
-      // Some gateways give a node's error a status of their own.
-      const error = parseReply(text)?.error
-      if (classify(error) !== 'endpoint failed') return toFailure(error)
-      throw new EndpointError(`answered HTTP ${response.status}`)
-    }
-    if (isWhole) return toOutcome(parseReply(text))
+    const { status, text, isWhole } = await post({ jsonrpc: '2.0', id: 1, method, params }, signal)
+    const reply = parseReply(text)
+    // Some gateways give a node's error a status of their own. A key that is refused is no error of the node's.
+    const isNodeError = typeof Object(reply?.error).code === 'number' && status !== 401 && status !== 403
+    if (status >= 300 && !isNodeError) throw new EndpointError(`answered HTTP ${status}`)
+    if (reply !== undefined) return orThrow(toOutcome(reply))
+    if (isWhole) throw new EndpointError('did not answer in JSON')
     // A contract can return or revert with megabytes, and that is no fault of the endpoint.
     const isContractData = /"result"\s*:\s*"0x[\da-f]*$/i.test(text) || EXECUTION_FAILED.test(text.slice(0, 200))
     if (method === 'eth_call' && isContractData) return { reverted: undefined }
@@ -64,16 +74,12 @@ function httpTransport(address: string): Transport {
   }
 
   const sendBatch: SendBatch<RpcOutcome> = async (calls, signal) => {
-    const response = await post(
-      calls.map(({ method, params }, id) => ({ jsonrpc: '2.0', id, method, params })),
-      signal,
-    )
-    const replies: unknown = parseReply((await readReply(response, MAX_REPLY_BYTES)).text)
-    // Asking again one by one would only make this worse.
-    if (response.status === 429) throw new EndpointError('answered HTTP 429')
+    const requests = calls.map(({ method, params }, id) => ({ jsonrpc: '2.0', id, method, params }))
+    const replies: unknown = parseReply((await post(requests, signal)).text)
     return calls.map((_, id) => {
       const reply = Array.isArray(replies) ? replies.find((each) => each?.id === id) : undefined
-      return reply && (!reply.error || classify(reply.error) === 'contract failed') ? toOutcome(reply) : undefined
+      const outcome = reply && toOutcome(reply)
+      return outcome instanceof EndpointError ? undefined : outcome
     })
   }
   return { send, shared: batched(send, sendBatch) }
@@ -83,18 +89,18 @@ function sendToProvider(provider: RpcProvider): Send {
   return (method, params, signal) =>
     new Promise((resolve, reject) => {
       signal.addEventListener('abort', () => reject(signal.reason))
-      Promise.resolve(provider.request({ method, params } as never)).then(
-        (result) => resolve({ result }),
-        (error: unknown) => {
-          const kind = classify(error)
-          if (kind === 'contract failed') resolve(toFailure(error))
-          else reject(kind === 'lagging' ? new LaggingError('lacks the latest block') : error)
-        },
-      )
+      Promise.resolve(provider.request({ method, params } as never))
+        .then(
+          (result) => ({ result }),
+          (error: unknown) => orThrow(judge(error)),
+        )
+        .then(resolve, reject)
     })
 }
 
-function parseReply(text: string): { result?: unknown; error?: unknown } | null | undefined {
+type Reply = { result?: unknown; error?: unknown } | null
+
+function parseReply(text: string): Reply | undefined {
   try {
     // Solana sends a balance as a bare number, which can pass 2^53.
     return JSON.parse(text.replace(/("value"\s*:\s*)(\d{16,})/g, '$1"$2"'))
@@ -103,7 +109,11 @@ function parseReply(text: string): { result?: unknown; error?: unknown } | null 
   }
 }
 
-function toOutcome(reply: ReturnType<typeof parseReply>): RpcOutcome {
-  if (reply === undefined) throw new EndpointError('did not answer in JSON')
-  return reply?.error ? toFailure(reply.error) : { result: reply?.result }
+function toOutcome(reply: Reply): RpcOutcome | EndpointError {
+  return reply?.error ? judge(reply.error) : { result: reply?.result }
+}
+
+function orThrow(outcome: RpcOutcome | EndpointError): RpcOutcome {
+  if (outcome instanceof EndpointError) throw outcome
+  return outcome
 }

@@ -3,24 +3,50 @@
 /** The endpoint's own failure. Its text is ours alone, since an endpoint's errors can hold its URL and key. */
 export class EndpointError extends Error {}
 
-/** The node lacks a block that another has. Behind a load balancer, that passes within a second or two. */
+/** The node may lack a block that another has. Behind a load balancer, that passes within a second or two. */
 export class LaggingError extends EndpointError {}
+
+/** The node will not run a call with as much gas as we named. */
+export class GasCapError extends EndpointError {}
+
+/** The endpoint wants fewer requests. */
+export class BusyError extends EndpointError {
+  readonly pauseMs: number | undefined
+
+  constructor(message: string, pauseMs?: number) {
+    super(message)
+    this.pauseMs = pauseMs
+  }
+}
 
 // Nodes agree on no code for a failed execution. These are the words of geth, Erigon, Nethermind, Besu, reth and anvil.
 export const EXECUTION_FAILED =
-  /revert|out ?of ?gas|invalid ?(?:fe ?)?(?:opcode|jump|instruction|code)|bad (?:instruction|jump)|stack ?(?:underflow|overflow|limit)|\b(?:e?vm) (?:execution )?(?:error|exception)|return data out of bounds|write protection|gas uint64 overflow|max call depth/i
+  /revert|out ?of ?gas|invalid ?(?:fe ?)?(?:opcode|jump|instruction|code)|bad ?(?:instruction|jump)|stack ?(?:underflow|overflow|limit)|\bevm error:? [a-z]+(?:\(\w*\))?\s*$|(?:access|static ?call) ?violation|return data out of bounds|write protection|gas uint64 overflow|max call depth/i
 
-const BLOCK_MISSING =
-  /(?:header|block)[^:]{0,80} not (?:be )?found|unknown block|block ?out ?of ?range|context slot|cannot query unfinalized|(?:beyond|after|exceeds) (?:the )?(?:current|last|latest|head)/i
-const STATE_MISSING =
-  /missing (?:trie|node)|no state available|state.{0,80} (?:not |un)available|pruned|time(?:d )?out|syncing/i
+// HTTP's own code, EIP-1474's "limit exceeded", and those of QuickNode and proxyd.
+const BUSY_CODES = [429, -32_005, -32_007, -32_016]
 
-/** Throws unless it was the contract that failed. */
-export function toFailure(error: unknown): { reverted: unknown } {
-  const kind = classify(error)
-  if (kind === 'contract failed') return { reverted: findRevertData(error) }
-  const words = `answered JSON-RPC error ${Number((error as { code?: unknown }).code)}`
-  throw kind === 'lagging' ? new LaggingError(words) : new EndpointError(words)
+/** What the contract reverted with, if it was the contract that failed. Otherwise the endpoint's fault, to be thrown. */
+export function judge(error: unknown): { reverted: unknown } | EndpointError {
+  const { code, status, message, data } = findInnermost(error)
+  // Nethermind puts the cause in `data`.
+  const words = `${String(message).slice(0, 200)} ${typeof data === 'string' ? data.slice(0, 200) : ''}`
+  // A contract chooses its reason, so no word in that may make a revert pass for an outage.
+  if (code === 3 || EXECUTION_FAILED.test(words)) return { reverted: findRevertData(error) }
+  if (status === 429) return new BusyError('answered HTTP 429')
+  if (typeof code !== 'number') return new EndpointError('failed to answer')
+  const said = `answered JSON-RPC error ${code}`
+  if (BUSY_CODES.includes(code) || /rate.?limit|too many requests/i.test(words)) return new BusyError(said)
+  if (/\bgas/i.test(words)) return new GasCapError(said)
+  // Each node has its own words for a block that it lacks, so any other refusal is taken for that.
+  return new LaggingError(said)
+}
+
+/** Libraries wrap the node's error in their own, and ethers calls any failed call a revert. */
+function findInnermost(error: unknown, depth = 0): Record<string, unknown> {
+  const { cause, error: wrapped, info } = Object(error)
+  const inner = info?.error ?? wrapped ?? cause
+  return typeof inner === 'object' && inner !== null && depth < 8 ? findInnermost(inner, depth + 1) : Object(error)
 }
 
 function findRevertData(error: unknown, depth = 0): string | undefined {
@@ -28,18 +54,4 @@ function findRevertData(error: unknown, depth = 0): string | undefined {
   if (typeof error !== 'object' || error === null || depth > 8) return undefined
   const { data, cause, error: wrapped, info } = error as Record<string, unknown>
   return [data, info, wrapped, cause].map((inner) => findRevertData(inner, depth + 1)).find(Boolean)
-}
-
-/** Libraries wrap the node's error in their own, and ethers calls any failed call a revert, so the innermost decides. */
-export function classify(error: unknown, depth = 0): 'contract failed' | 'lagging' | 'endpoint failed' {
-  if (typeof error !== 'object' || error === null) return 'endpoint failed'
-  const { code, message, data, cause, error: wrapped, info } = error as Record<string, unknown>
-  const inner = (info as { error?: unknown } | undefined)?.error ?? wrapped ?? cause
-  if (typeof inner === 'object' && inner !== null && depth < 8) return classify(inner, depth + 1)
-  // Nethermind puts the cause in `data`.
-  const words = `${String(message).slice(0, 200)} ${typeof data === 'string' ? data.slice(0, 200) : ''}`
-  // A contract chooses its reason, so no word in that may make a revert pass for an outage.
-  if (code === 3 || /revert/i.test(words)) return 'contract failed'
-  if (BLOCK_MISSING.test(words)) return 'lagging'
-  return EXECUTION_FAILED.test(words) && !STATE_MISSING.test(words) ? 'contract failed' : 'endpoint failed'
 }

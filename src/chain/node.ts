@@ -1,7 +1,7 @@
 // One endpoint of an Ethereum chain, and what must be true of it before it is believed.
 import type { Hex } from '../message/hex.ts'
-import type { Transport } from './endpoint.ts'
-import { EndpointError, LaggingError } from './faults.ts'
+import type { RpcOutcome, Transport } from './endpoint.ts'
+import { BusyError, EndpointError, GasCapError, LaggingError } from './faults.ts'
 
 /** What a chain's endpoints have shown between them. */
 export interface Progress {
@@ -9,7 +9,7 @@ export interface Progress {
 }
 
 export interface Question {
-  method: 'eth_call' | 'eth_getBalance'
+  method: 'eth_call' | 'eth_getBalance' | 'eth_getCode'
   subject: unknown
   block: number
   /** Whether it may go in a batch with others. A visitor's own contract may be slow, so its calls do not. */
@@ -38,6 +38,8 @@ interface NodeOptions extends Transport {
   progress: Progress
 }
 
+// Enough to deploy an account and check a passkey in Solidity.
+const CALL_GAS = `0x${(10_000_000).toString(16)}`
 const NEAR_BLOCKS = 100
 const QUANTITY = /^0x[\da-f]{1,64}$/i
 const DATA = /^0x[\da-f]*$/i
@@ -46,6 +48,15 @@ export function createNode({ chainId, send, shared, canSwitchChain, progress }: 
   let isOnChain = false
   let ownHighest = 0
   let reached = -1
+  let capsGas = false
+  // Reads that wait for the same check share it, or each fault would multiply the requests.
+  const checks = new Map<string, Promise<unknown>>()
+
+  function share(name: string, check: () => Promise<unknown>): Promise<unknown> {
+    const running = checks.get(name) ?? check().finally(() => checks.delete(name))
+    checks.set(name, running)
+    return running
+  }
 
   async function ask(method: string, params: unknown[], signal: AbortSignal): Promise<unknown> {
     const outcome = await send(method, params, signal)
@@ -56,14 +67,14 @@ export function createNode({ chainId, send, shared, canSwitchChain, progress }: 
   async function onChain<Result>(signal: AbortSignal, work: () => Promise<Result>): Promise<Result> {
     try {
       if (!isOnChain) {
-        const served = Number(await ask('eth_chainId', [], signal))
+        const served = Number(await share('chain', () => ask('eth_chainId', [], signal)))
         if (served !== chainId) throw new EndpointError(served ? `serves chain ${served}` : 'named no chain')
         isOnChain = !canSwitchChain
       }
       return await work()
     } catch (error) {
-      isOnChain = false
-      reached = -1
+      // One that is only busy or behind is still the same node, and checking that again would add to its load.
+      if (!(error instanceof BusyError || error instanceof LaggingError)) [isOnChain, reached] = [false, -1]
       throw error
     }
   }
@@ -98,13 +109,31 @@ export function createNode({ chainId, send, shared, canSwitchChain, progress }: 
     return head
   }
 
+  async function askAsOf(question: Question, signal: AbortSignal): Promise<RpcOutcome> {
+    const { method, subject, block, isShared } = question
+    const put = (what: unknown): Promise<RpcOutcome> =>
+      (isShared ? shared : send)(method, [what, `0x${block.toString(16)}`], signal)
+    if (method !== 'eth_call' || capsGas) return put(subject)
+    try {
+      return await put({ ...Object(subject), gas: CALL_GAS })
+    } catch (error) {
+      if (!(error instanceof GasCapError)) throw error
+      // With no gas named, the node gives as much as it allows.
+      const outcome = await put(subject)
+      capsGas = 'result' in outcome
+      return outcome
+    }
+  }
+
   return {
     head: (floor, signal) => onChain(signal, () => readHead(floor, signal)),
-    read: ({ method, subject, block, isShared }, signal) =>
+    read: (question, signal) =>
       onChain(signal, async () => {
-        if (reached < block) await readHead(block, signal)
-        const outcome = await (isShared ? shared : send)(method, [subject, `0x${block.toString(16)}`], signal)
-        if ('result' in outcome) return { output: checkShape(outcome.result, method === 'eth_call' ? DATA : QUANTITY) }
+        const { method, block } = question
+        if (reached < block) await share(`block ${block}`, () => readHead(block, signal))
+        const outcome = await askAsOf(question, signal)
+        if ('result' in outcome)
+          return { output: checkShape(outcome.result, method === 'eth_getBalance' ? QUANTITY : DATA) }
         if (method !== 'eth_call') throw new EndpointError('gave a malformed answer')
         return outcome.reverted ? { reverted: checkShape(outcome.reverted, DATA) } : {}
       }),

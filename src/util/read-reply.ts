@@ -12,3 +12,9 @@ export async function readReply(response: Response, maxLength: number): Promise<
   }
   return { text, isWhole: true }
 }
+
+/** The pause that a `Retry-After` header asks for, in seconds or as a date. */
+export function readRetryAfterMs(header: string | null | undefined): number | undefined {
+  const pauseMs = /^\d+(?:\.\d+)?$/.test(header ?? '') ? Number(header) * 1000 : Date.parse(header ?? '') - Date.now()
+  return pauseMs > 0 ? Math.ceil(pauseMs) : undefined
+}

@@ -7,6 +7,8 @@ import { bytesToHex, type Hex } from '../../message/hex.ts'
 export interface ChainState {
   chain: Chain
   block: number
+  /** True of a token's standard functions. Any other may look at `msg.sender`. */
+  isForAnySender?: boolean
 }
 
 export function selectorOf(signature: string): Hex {
@@ -21,13 +23,16 @@ export function encodeCall(signature: string, args: unknown[]): Hex {
 
 /** Gives `undefined` if the function reverts, or its output does not start with a `type`. */
 export async function callContract<Result>(
-  { chain, block }: ChainState,
+  { chain, block, isForAnySender }: ChainState,
   to: string,
   signature: string,
   args: unknown[],
   type: string,
 ): Promise<Result | undefined> {
-  const { output } = await chain.call({ to, data: encodeCall(signature, args) }, block, { isShared: true })
+  const { output } = await chain.call({ to, data: encodeCall(signature, args) }, block, {
+    isShared: true,
+    isForAnySender,
+  })
   try {
     return output && (AbiParameters.decode([{ type }], output)[0] as Result)
   } catch {

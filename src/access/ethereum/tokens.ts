@@ -56,7 +56,7 @@ export function readEthereumToken(value: unknown, given: number | undefined, pat
     isWhole: standard === 'erc721' || standard === 'erc1155',
     describe: (min) => `at least ${min} of ${names[standard]} on ${ledger.name}`,
     async read(within, addresses, block) {
-      const state = { chain: ledger.chainOf(within), block }
+      const state = { chain: ledger.chainOf(within), block, isForAnySender: true }
       const [known, balances] = await Promise.all([
         decimals ?? learnDecimals(state),
         Promise.all(addresses.map((owner) => balanceOf(state, owner))),
