@@ -21,9 +21,12 @@ export default defineConfig(({ mode }) => ({
         ? [`e2e/${mode}/*.test.ts`]
         : ['src/**/*.test.{ts,tsx}', 'e2e/{server,cli,browser,oidc,release}/*.test.ts'],
     setupFiles: ['e2e/support/setup.ts'],
-    // The slow ones start whole builds and suites of their own, and lean on the registry and on others' interfaces.
-    maxWorkers: mode === 'test' ? 2 : 1,
-    retry: mode === 'test' ? 0 : 1,
+    // Loading the installed packages again for each file would take longer than most files do. See setup.ts.
+    isolate: false,
+    // A test spends part of its time waiting. The slow ones start whole builds and suites of their own.
+    maxWorkers: mode === 'test' ? 3 : 2,
+    reporters: ['dot'],
+    silent: 'passed-only',
     // The default of a second fails on a busy machine.
     expect: { poll: { timeout: 15_000 } },
     testTimeout: 60_000,

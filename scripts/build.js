@@ -8,7 +8,8 @@ import { buildPages } from './build-pages.js'
 rmSync('dist', { recursive: true, force: true })
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc')
-execFileSync(process.execPath, [tsc, '--project', 'tsconfig.build.json'], { stdio: 'inherit' })
+// Checking the types takes most of the compiler's time, and is left to `npm run typecheck`.
+execFileSync(process.execPath, [tsc, '--project', 'tsconfig.build.json', '--noCheck'], { stdio: 'inherit' })
 
 const common = { bundle: true, format: 'esm', metafile: true, legalComments: 'none', logLevel: 'warning' }
 const forNode = {

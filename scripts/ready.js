@@ -19,7 +19,7 @@ const builtAt = (folder) => changedAt(folder, 'dist/THIRD-PARTY-NOTICES.txt')
 function install(folder, isForced = false, flags = '') {
   // npm writes its own copy of the lock file a moment before or after the real one.
   const isCurrent = changedAt(folder, 'node_modules/.package-lock.json') + 5000 > changedAt(folder, 'package-lock.json')
-  if (isForced || !isCurrent) run(`npm ci --include=dev ${flags}`, folder)
+  if (isForced || !isCurrent) run(`npm ci --include=dev --prefer-offline --loglevel=error ${flags}`, folder)
 }
 
 const canBuild = existsSync(join(root, 'node_modules/esbuild'))

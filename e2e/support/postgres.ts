@@ -5,6 +5,7 @@ import { connect, createServer } from 'node:net'
 import { dirname, join } from 'node:path'
 import { pipeline } from 'node:stream'
 import pg from 'pg'
+import { cached } from './cache.ts'
 import { findProgram, freePort, later, need, tempFolder } from './needs.ts'
 import { launch } from './server.ts'
 
@@ -56,15 +57,21 @@ export async function startPooler(url: string) {
   return url.replace(`:${target.port}`, `:${port}`)
 }
 
+/** A new cluster's files. Copying them takes a fraction of the time that `initdb` does. */
+function emptyCluster(bin: string) {
+  const args = ['-U', 'test', '-A', 'trust', '-E', 'UTF8', '--no-locale', '--no-sync']
+  return cached([bin, process.getuid(), ...args].join(' '), (path) => {
+    const data = tempFolder()
+    execFileSync(join(bin, 'initdb'), ['-D', data, ...args], unprivileged(data))
+    execFileSync('cp', ['-Rp', data, path])
+  })
+}
+
 /** A cluster of its own, which a test can crash and start again. With `hasTls`, its certificate is self-signed. */
 export async function startPostgres({ hasTls = false } = {}) {
   const [bin, data, port] = [findPostgres(), tempFolder(), await freePort()]
   const user = unprivileged(data)
-  execFileSync(
-    join(bin, 'initdb'),
-    ['-D', data, '-U', 'test', '-A', 'trust', '-E', 'UTF8', '--no-locale', '--no-sync'],
-    user,
-  )
+  execFileSync('cp', ['-Rp', `${emptyCluster(bin)}/.`, data])
   if (hasTls) {
     const request = 'req -x509 -newkey rsa:2048 -nodes -keyout server.key -out server.crt -subj /CN=localhost'
     execFileSync('openssl', request.split(' '), { ...user, stdio: 'ignore' })
@@ -72,9 +79,10 @@ export async function startPostgres({ hasTls = false } = {}) {
 
   let running
   async function start() {
+    // -F skips the flushes to disk, which only a crash of the whole machine would miss.
     running = launch(
       join(bin, 'postgres'),
-      ['-D', data, '-p', String(port), '-h', '127.0.0.1', '-k', '', '-N', '300', ...(hasTls ? ['-l'] : [])],
+      ['-D', data, '-p', String(port), '-h', '127.0.0.1', '-k', '', '-N', '300', '-F', ...(hasTls ? ['-l'] : [])],
       user,
     )
     const { stop } = running
