@@ -6,14 +6,15 @@ import { later } from './needs.ts'
 
 const SECRET = `whsec_${Buffer.alloc(32, 0xfb).toString('base64')}`
 
-/** A server that keeps what is posted to it. Set `answer` to a status, or to `hang`. */
+/** A server that keeps what is posted to it. Set `answer` to a status, or to `hang`; `reason` and `headers` go with it. */
 export async function startReceiver() {
-  const receiver = { answer: 200 as number | 'hang', requests: [], accepted: [], url: '' }
+  const receiver = { answer: 200 as number | 'hang', reason: '', headers: {}, requests: [], accepted: [], url: '' }
   const server = createServer(async (request, response) => {
     const received = { headers: request.headers, body: await text(request).catch(() => '') }
     receiver.requests.push(received)
     if (receiver.answer === 200) receiver.accepted.push(received)
-    if (receiver.answer !== 'hang') response.writeHead(receiver.answer, { location: '/elsewhere' }).end()
+    if (receiver.answer !== 'hang')
+      response.writeHead(receiver.answer, { location: '/elsewhere', ...receiver.headers }).end(receiver.reason)
   })
   await once(server.listen(0, '127.0.0.1'), 'listening')
   later(() => server.close().closeAllConnections())

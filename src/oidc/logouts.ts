@@ -3,6 +3,7 @@ import { SignJWT } from 'jose'
 import type { Engine } from '../engine/core/engine.ts'
 import { readKeySet } from '../engine/keys/signing-keys.ts'
 import { createOutbox } from '../engine/outbox/outbox.ts'
+import { send } from '../engine/outbox/send.ts'
 import { randomHex } from '../util/random.ts'
 
 const EVENTS = { 'http://schemas.openid.net/event/backchannel-logout': {} }
@@ -15,7 +16,7 @@ export function startLogouts(engine: Engine): () => void {
     listReceivers: async () =>
       (await store.listClients()).filter((client) => client.backchannelLogoutUri).map(({ id }) => id),
 
-    async prepare({ receiver, payload }) {
+    async deliver({ receiver, payload }) {
       const [client, { signer }] = await Promise.all([store.findClient(receiver), readKeySet(engine, 'oidc')])
       const iat = Math.floor(config.now() / 1000)
       const claims = {
@@ -30,7 +31,8 @@ export function startLogouts(engine: Engine): () => void {
         .setProtectedHeader({ alg: 'RS256', typ: 'logout+jwt', kid: signer.id })
         .sign(signer.privateKey)
       const headers = { 'content-type': 'application/x-www-form-urlencoded' }
-      return { url: String(client?.backchannelLogoutUri), headers, body: `logout_token=${token}` }
+      // With 400 an app says that it has judged the token, and another would fare no better.
+      return send({ url: String(client?.backchannelLogoutUri), headers, body: `logout_token=${token}` }, [400])
     },
   })
 }

@@ -49,7 +49,6 @@ function DeliveryRow({ delivery, onRetry }: { delivery: ListedDelivery; onRetry(
     formatTime(createdAt),
     receiver !== 'webhook' && `to the app ${receiver}`,
     tries > 1 && `${tries} tries`,
-    lastError && `the receiver ${lastError}`,
     lastError && dueAt && `next try ${formatTime(dueAt)}`,
   ]
   return (
@@ -58,6 +57,7 @@ function DeliveryRow({ delivery, onRetry }: { delivery: ListedDelivery; onRetry(
         <strong className="mono">{type}</strong>{' '}
         <span className={lastError ? 'badge bad' : 'badge'}>{STATUSES[status]}</span>
         <p className="muted">{about.filter(Boolean).join(' · ')}</p>
+        {lastError && <p className="muted">The receiver {lastError}</p>}
       </div>
       {status !== 'delivered' && (
         <button type="button" aria-label={`Retry delivery ${id}`} onClick={onRetry}>

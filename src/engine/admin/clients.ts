@@ -1,5 +1,6 @@
 import { sha256Hex } from '#digest'
 import { AuthError, quote } from '../../errors.ts'
+import { moveCredentials } from '../../util/basic-auth.ts'
 import { createId } from '../../util/id.ts'
 import { randomSecret } from '../../util/random.ts'
 import { isWebhookUrl } from '../core/config.ts'
@@ -35,7 +36,10 @@ export async function addClient(operator: Operator, input: unknown): Promise<Cli
   )
   const uris = [...redirectUris, ...(postLogoutUris ?? [])]
   for (const uri of uris) checkUri(uri, isPublic === true && uris.every(suitsInstalledApps))
-  if (backchannelLogoutUri != null && !isWebhookUrl(backchannelLogoutUri)) {
+  if (
+    backchannelLogoutUri != null &&
+    (!isWebhookUrl(backchannelLogoutUri) || moveCredentials(backchannelLogoutUri).headers.authorization)
+  ) {
     throw new AuthError(
       'BAD_REQUEST',
       'The back-channel logout URI must be an http(s) URL with no user name or password.',

@@ -78,7 +78,7 @@ const rateLimit = reading((input) => {
 })
 
 export function isWebhookUrl(text: unknown): boolean {
-  return typeof text === 'string' && /^https?:\/\/[^\s/@]+(?:[/?]\S*)?$/i.test(text) && URL.canParse(text)
+  return typeof text === 'string' && /^https?:\/\/[^\s/]+(?:[/?]\S*)?$/i.test(text) && URL.canParse(text)
 }
 
 function isWebhookSecret(text: unknown): boolean {
@@ -120,7 +120,7 @@ const schema = z.strictObject({
   adminAccounts: list(account).default([]),
   userDeletionEnabled: flag.default(false),
   // These two are secrets, so no error repeats them.
-  webhookUrl: z.custom<string>(isWebhookUrl, 'must be an http(s) URL with no user name or password').optional(),
+  webhookUrl: z.custom<string>(isWebhookUrl, 'must be an http(s) URL').optional(),
   webhookSecret: z
     .custom<string>(
       isWebhookSecret,

@@ -7,6 +7,7 @@ import { toAuditEntry } from '../core/public-shapes.ts'
 import type { AuditRecord } from '../core/store/audit.ts'
 import { type Delivery, WEBHOOK_RECEIVER } from '../core/store/outbox.ts'
 import { createOutbox } from './outbox.ts'
+import { send } from './send.ts'
 
 /** A command only queues its events, and leaves the sending to the server. */
 export function queueWebhooks({ config, store }: Engine, onQueued = (): void => {}): void {
@@ -22,7 +23,7 @@ export function startWebhooks(engine: Engine): (() => void) | undefined {
   )
   const look = createOutbox(engine, {
     listReceivers: async () => [WEBHOOK_RECEIVER],
-    prepare: async (delivery) => ({ url, ...sign(delivery, key, now()) }),
+    deliver: async (delivery) => send({ url, ...sign(delivery, key, now()) }),
   })
   queueWebhooks(engine, look)
   return look
