@@ -10,6 +10,7 @@ export default {
     'src/util/{digest,post}.ts',
     'src/cli/main.ts',
     'web/graphiql.tsx',
+    'web/button.ts',
     'web/*/main.tsx',
     'e2e/support/setup.ts',
     '**/*.test.ts',

@@ -1,10 +1,12 @@
-// Builds the pages into dist/web, with a manifest from which the server links to them.
+// Builds the pages into dist/web, with a manifest from which the server links to them, and the element.
 import { readdirSync, writeFileSync } from 'node:fs'
 import { basename } from 'node:path'
 import { build } from 'esbuild'
 
 const PAGES = { page: 'web/page/main.tsx', admin: 'web/admin/main.tsx', oidc: 'web/oidc/main.tsx' }
 const ICON = 'web/icon.svg'
+// Preact runs the same components in a tenth of the bytes.
+const ON_PREACT = { react: 'preact/compat', 'react-dom': 'preact/compat' }
 
 // The components carry their style as text, so that an app imports no CSS. The pages' policy wants it in a file.
 const componentStyles = {
@@ -32,11 +34,19 @@ export async function buildPages(common) {
       entryPoints: { ...PAGES, icon: ICON },
       loader: { '.svg': 'copy' },
       splitting: true,
-      // Preact runs the same components in a tenth of the bytes.
-      alias: { react: 'preact/compat', 'react-dom': 'preact/compat' },
+      alias: ON_PREACT,
       plugins: [componentStyles],
     }),
     build({ ...forBrowsers, entryPoints: { graphiql: 'web/graphiql.tsx' } }),
+    build({ ...forBrowsers, entryPoints: { button: 'web/button.ts' }, alias: ON_PREACT }),
+    // It takes the place of the compiler's file, so that its users need neither React nor Preact.
+    build({
+      ...forBrowsers,
+      entryPoints: ['src/element/index.ts'],
+      alias: ON_PREACT,
+      outdir: 'dist/element',
+      entryNames: 'index',
+    }),
   ])
 
   const outputs = bundles.flatMap(({ metafile }) => Object.entries(metafile.outputs))
@@ -50,7 +60,7 @@ export async function buildPages(common) {
     name,
     describe(source),
   ])
-  const icon = files.find((name) => name.startsWith('icon-'))
-  writeFileSync('dist/web/manifest.json', JSON.stringify({ files, icon, pages: Object.fromEntries(pages) }))
+  const [icon, button] = ['icon-', 'button-'].map((start) => files.find((name) => name.startsWith(start)))
+  writeFileSync('dist/web/manifest.json', JSON.stringify({ files, icon, button, pages: Object.fromEntries(pages) }))
   return bundles
 }

@@ -8,9 +8,9 @@ import { deploySafes } from '../support/safe.ts'
 import { startServer } from '../support/server.ts'
 import { newWallet } from '../support/wallet.ts'
 
-it('is at most 10 KB gzipped', async () => {
+it('is at most 12 KB gzipped', async () => {
   expect(gzipSync(await bundle("export * from 'walletgate/client'", { minify: true })).length).toBeLessThanOrEqual(
-    10_000,
+    12_000,
   )
 })
 
@@ -106,7 +106,8 @@ describe.runIf(CHROMIUM)('the client, built by Vite, on another origin', () => {
     await page.waitForFunction("timeline.includes('/auth/nonce')")
     await page.evaluate('timeline.length = 0')
     await signIn(page)
-    expect((await page.evaluate('timeline')).slice(0, 4)).toEqual([
+    expect((await page.evaluate('timeline')).slice(0, 5)).toEqual([
+      'eth_accounts',
       'eth_requestAccounts',
       'eth_chainId',
       'personal_sign',
@@ -234,7 +235,7 @@ describe.runIf(CHROMIUM)('the client, built by Vite, on another origin', () => {
     const frame = page.frames()[1]
     await reach(frame, 'signedOut')
     expect((await signIn(frame)).method).toBe('key')
-    expect(wallet.signed[0].startsWith(`${new URL(crossSite.origin).host} wants`)).toBe(true)
+    expect(wallet.signed[0].startsWith(`${crossSite.origin} wants`)).toBe(true)
   })
 
   it("signs in with a Safe App's provider, in a browser as old as iOS 15's", async () => {

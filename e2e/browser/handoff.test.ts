@@ -86,7 +86,7 @@ describe.runIf(CHROMIUM)('a hand-off in Chromium', () => {
     const url = await page.evaluate('navigator.clipboard.readText()')
     const linkOf = (name) => page.getByRole('link', { name }).getAttribute('href')
     expect(url).toMatch(/\/shop\?walletgate_handoff=\w+$/)
-    expect(await linkOf('MetaMask')).toBe(`https://link.metamask.io/dapp/${url.slice('http://'.length)}`)
+    expect(await page.getByRole('link', { name: 'MetaMask' }).count()).toBe(0)
     expect(new URL(await linkOf('Coinbase')).searchParams.get('cb_url')).toBe(url)
     await review(page, 'dialog-apps')
 

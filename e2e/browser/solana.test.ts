@@ -42,12 +42,8 @@ describe.runIf(CHROMIUM)('a Wallet Standard wallet in Chromium', () => {
     }
     await page.reload()
     await signedIn(page)
-    expect([twin.calls, older.calls, problems, outside]).toEqual([
-      ['connect', 'signIn'],
-      ['connect', 'signMessage'],
-      [],
-      [],
-    ])
+    await expect.poll(() => twin.calls).toEqual(['connect', 'signIn', 'reconnect'])
+    expect([older.calls, problems, outside]).toEqual([['connect', 'signMessage'], [], []])
     twin.signer = await newSolanaWallet()
     await twin.announceAccount(page)
     await page.getByText('Last used').waitFor()

@@ -27,12 +27,13 @@ const ORDER = [
   'client',
   'ui',
   'react',
+  'element',
   'integrations',
   'server',
   'cli',
   'index.ts',
 ]
-const IN_BROWSER = ['errors.ts', 'identity.ts', 'util', 'message', 'client', 'ui', 'react']
+const IN_BROWSER = ['errors.ts', 'identity.ts', 'util', 'message', 'client', 'ui', 'react', 'element']
 const ON_NODE = /^(store|oidc|server|cli)\/|\.node\.ts$|^integrations\/(express|next|node-http)\.ts$/
 
 const layerOf = (path) => /^(?:engine\/)?[^/]+/.exec(path)[0]

@@ -48,17 +48,26 @@ export async function newProfile(options = {}) {
 const ICON = `data:image/svg+xml,${encodeURIComponent('<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 8 8"><rect width="8" height="8" fill="#f97316"/><circle cx="4" cy="4" r="2" fill="#fff"/></svg>')}`
 let installed = 0
 
-/** Puts a wallet in every page of a profile. Its keys stay in this process, and a test can change how it answers. */
+/**
+ * Puts a wallet in every page of a profile. Its keys stay in this process, and a test can change how it answers. `signer` is
+ * its selected account. With `isSticky` it shares, as MetaMask does, those that were granted and not the selected one.
+ */
 export async function installWallet(
   context,
   signer: Signer,
-  { name = 'Test Wallet', icon = ICON, announces = true, isGlobal = false } = {},
+  { name = 'Test Wallet', icon = ICON, announces = true, isGlobal = false, isSticky = false } = {},
 ) {
   const id = `wallet${installed++}`
   const wallet = {
     signer,
     chainId: '0x1' as unknown,
     isConnected: false,
+    granted: [] as Signer[],
+    /** The accounts that its user ticks at the next prompt, besides those that are ticked already. */
+    ticks: [] as Signer[],
+    /** Whether prompts stay open, in `prompts`, until a test answers them. */
+    isSlow: false,
+    prompts: [] as { method: string; confirm(): void; decline(): void }[],
     calls: [] as string[],
     signed: [] as string[],
     /** Answers by method, in place of the usual ones. */
@@ -66,25 +75,44 @@ export async function installWallet(
     emit: (page, event: string, value?) =>
       page.evaluate(([id, event, value]) => window[`${id}Emit`](event, value), [id, event, value]),
   }
+  const shared = () => (!wallet.isConnected ? [] : isSticky ? wallet.granted : [wallet.signer])
+  const prompt = (method: string) =>
+    wallet.isSlow &&
+    new Promise((confirm, reject) => wallet.prompts.push({ method, confirm, decline: () => reject({ code: 4001 }) }))
+  let isAskingToConnect = false
+  async function grant(method: string, ticked: Signer[]) {
+    if (isAskingToConnect) throw { code: -32_002, message: 'Already pending' }
+    isAskingToConnect = wallet.isSlow
+    try {
+      await prompt(method)
+    } finally {
+      isAskingToConnect = false
+    }
+    wallet.granted = [...new Set([...ticked, ...wallet.ticks.splice(0)])]
+    wallet.isConnected = true
+  }
   const usual = {
     eth_chainId: () => wallet.chainId,
-    eth_accounts: () => (wallet.isConnected ? [wallet.signer.address.toLowerCase()] : []),
-    eth_requestAccounts() {
-      wallet.isConnected = true
+    eth_accounts: () => shared().map(({ address }) => address.toLowerCase()),
+    async eth_requestAccounts() {
+      if (!wallet.isConnected) await grant('eth_requestAccounts', [wallet.signer])
       return usual.eth_accounts()
     },
-    wallet_requestPermissions: () => [
-      { parentCapability: 'eth_accounts', caveats: [{ value: usual.eth_requestAccounts() }] },
-    ],
+    async wallet_requestPermissions() {
+      await grant('wallet_requestPermissions', wallet.isConnected ? shared() : [wallet.signer])
+      return [{ parentCapability: 'eth_accounts', caveats: [{ value: usual.eth_accounts() }] }]
+    },
     wallet_switchEthereumChain([{ chainId }]) {
       wallet.chainId = chainId
     },
     wallet_revokePermissions() {
       wallet.isConnected = false
     },
-    personal_sign([hex]) {
+    async personal_sign([hex, address]) {
+      const signer = shared().find((each) => each.address.toLowerCase() === address.toLowerCase()) ?? wallet.signer
       wallet.signed.push(hexToString(hex))
-      return wallet.signer.sign(hexToString(hex))
+      await prompt('personal_sign')
+      return signer.sign(hexToString(hex))
     },
   }
   await context.exposeFunction(id, async (method, params) => {

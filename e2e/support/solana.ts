@@ -28,11 +28,12 @@ export async function newSolanaWallet() {
 
 /** Registers a Wallet Standard wallet in every page of a profile. `calls` names each feature as it is used. */
 export async function installSolanaWallet(context, signer, { name = 'Sol Wallet', hasSignIn = true } = {}) {
-  const wallet = { signer, calls: [] as string[] }
+  const wallet = { signer, calls: [] as string[], failures: {} as Record<string, object> }
   const id = `solana${name.replace(/\W/g, '')}`
   await context.exposeFunction(id, async (feature, input) => {
     wallet.calls.push(feature)
-    if (feature === 'connect') return wallet.signer.address
+    if (wallet.failures[feature]) return { failure: wallet.failures[feature] }
+    if (feature.endsWith('onnect')) return wallet.signer.address
     return [
       ...(await wallet.signer.signRaw(Buffer.from(feature === 'signIn' ? createSignInMessageText(input) : input))),
     ]
@@ -40,11 +41,16 @@ export async function installSolanaWallet(context, signer, { name = 'Sol Wallet'
   await context.addInitScript(
     ({ id, name, hasSignIn }) => {
       const listeners = new Set()
-      const sign = async (feature, input) => [{ signature: Uint8Array.from(await window[id](feature, input)) }]
-      async function connect() {
-        standard.accounts = [{ address: await window[id]('connect'), chains: ['solana:mainnet'] }]
-        for (const listener of listeners) listener({ accounts: standard.accounts })
-        return { accounts: standard.accounts }
+      async function sign(feature, input) {
+        const answer = await window[id](feature, input)
+        if (answer.failure) throw Object.assign(new Error(), answer.failure)
+        return [{ signature: Uint8Array.from(answer) }]
+      }
+      async function connect({ silent = false } = {}) {
+        const accounts = [{ address: await window[id](silent ? 'reconnect' : 'connect'), chains: ['solana:mainnet'] }]
+        for (const listener of listeners) listener({ accounts })
+        standard.accounts = accounts
+        return { accounts }
       }
       const features = {
         'standard:connect': { connect },

@@ -9,15 +9,21 @@ export interface Saved {
   walletId?: string
   /** Until then, a change of account in any tab is part of linking. */
   linkingUntil?: number
+  /** The wallets that this client connected to the site, as against those that the app did. */
+  grants?: string[]
+  /** Whether the user may want another account than the one that their wallet shares. */
+  asksAnew?: boolean
+  /** The wallet's selected account, if the user chose another of those that it shares. */
+  passedOver?: string
 }
 
 export interface Api {
   readonly storageKey: string
   load(): Saved
-  save(saved: Saved): void
+  save(changes: Saved): void
   request<Reply>(method: string, path: string, body?: unknown): Promise<Reply>
   /** Asks for a nonce, or with `signer` for a challenge. */
-  issue<Reply>(signer?: object): Promise<Reply>
+  issue<Reply>(signer?: object, mode?: ClientOptions['mode']): Promise<Reply>
   /** The server's time at its last reply, since the user's clock may be wrong. */
   serverTime: number
 }
@@ -41,7 +47,8 @@ export function createApi(options: Pick<ClientOptions, 'baseUrl' | 'mode' | 'sto
         return {}
       }
     },
-    save(saved) {
+    save(changes) {
+      const saved = { ...api.load(), ...changes }
       try {
         ;(options.storage ?? localStorage).setItem(storageKey, JSON.stringify({ ...saved, at: Date.now() }))
       } catch {
@@ -55,7 +62,7 @@ export function createApi(options: Pick<ClientOptions, 'baseUrl' | 'mode' | 'sto
       const timer = setTimeout(() => timeout.abort(), TIMEOUT_MS)
       const response = await fetch(baseUrl + path, {
         method,
-        credentials: isBearer ? 'omit' : 'include',
+        credentials: isBearer || options.mode === 'ticket' ? 'omit' : 'include',
         headers: {
           ...(body ? { 'content-type': 'application/json' } : {}),
           ...(token && { authorization: `Bearer ${token}` }),
@@ -72,10 +79,10 @@ export function createApi(options: Pick<ClientOptions, 'baseUrl' | 'mode' | 'sto
         ? clientError(code, message, { status: response?.status, links })
         : clientError('NETWORK_ERROR', 'The sign-in server cannot be reached, or does not allow this site. Try again.')
     },
-    issue: (signer) =>
+    issue: (signer, mode = options.mode) =>
       api.request('POST', signer ? '/challenge' : '/nonce', {
         ...signer,
-        mode: options.mode,
+        mode,
         expiresIn: options.expiresIn,
       }),
   }

@@ -1,8 +1,9 @@
 // Keeps an attempt ready, because iOS opens a wallet only if no fetch comes between the tap and the request.
 import { layOut } from '../message/layout.ts'
 import type { Api } from './api.ts'
+import { readAccounts, type Signer, toSigner } from './provider.ts'
+import { describeSite, schemeOf } from './site.ts'
 import type { ClientError, ClientOptions, Provider } from './types.ts'
-import { readSigner, type Signer } from './wallets.ts'
 
 export interface Attempt {
   message: string
@@ -19,16 +20,13 @@ export interface Attempts {
   prefetch(provider: Provider | undefined): Promise<number>
   /** The ready one or a new one, as a message for `signer`. It stays ready, for a retry, until `discard`. */
   take(signer: Signer): Promise<Attempt>
-  challenge(signer: Partial<Signer>): Promise<Attempt>
   discard(): void
 }
-
-type SiteOptions = Pick<ClientOptions, 'statement' | 'baseUrl'>
 
 export const RETRY_MS = 10_000
 export const MAX_FRESH_MS = 240_000
 
-export function createAttempts(api: Api, options: SiteOptions): Attempts {
+export function createAttempts(api: Api, options: ClientOptions, mode: ClientOptions['mode']): Attempts {
   let ready: { key: string; staleAt: number; issued: Promise<Issued> } | undefined
   // The last to arrive. While its successor is on the way, it is still good.
   let spare: { key: string; usableUntil: number; issued: Issued } | undefined
@@ -40,7 +38,7 @@ export function createAttempts(api: Api, options: SiteOptions): Attempts {
     const key = JSON.stringify(named ?? 0).toLowerCase()
     if (isUrgent && spare?.key === key && Date.now() < spare.usableUntil) return spare.issued
     if (ready?.key !== key || ready.staleAt <= Date.now()) {
-      const next = { key, staleAt: Date.now() + MAX_FRESH_MS, issued: api.issue<Issued>(named) }
+      const next = { key, staleAt: Date.now() + MAX_FRESH_MS, issued: api.issue<Issued>(named, mode) }
       ready = next
       next.issued.then(
         (issued) => {
@@ -66,39 +64,32 @@ export function createAttempts(api: Api, options: SiteOptions): Attempts {
   return {
     async prefetch(provider) {
       try {
-        if (!(await get(undefined)) && provider) await get(await readSigner(provider, 'eth_accounts'))
+        if (!(await get(undefined)) && provider) {
+          const [address] = await readAccounts(provider)
+          if (address) await get(await toSigner(provider, address))
+        }
       } catch {}
       const freshMs = (ready?.staleAt ?? 0) - Date.now()
       return freshMs > 0 ? freshMs : RETRY_MS
     },
     async take(signer) {
       // Only the server writes the text for another family.
-      if (!signer.address.startsWith('0x')) return api.issue(signer)
+      if (!signer.address.startsWith('0x')) return api.issue(signer, mode)
       const { nonce, message, secret } = (await get(signer, true)) as Issued
       const site = describeSite(options)
-      return {
-        secret,
-        message: message ?? layOut({ ...site, ...signer, version: '1', nonce, issuedAt: new Date().toISOString() }),
+      const fields = {
+        ...site,
+        ...signer,
+        scheme: schemeOf(site),
+        version: '1',
+        nonce,
+        issuedAt: new Date().toISOString(),
       }
+      return { secret, message: message ?? layOut(fields) }
     },
-    challenge: api.issue,
     discard() {
       ready = undefined
       spare = undefined
     },
   }
-}
-
-/** The fields of a message that come from the page. Where there is none, or it is an installed app's, they name the server. */
-export function describeSite({ statement, baseUrl }: SiteOptions): {
-  domain: string
-  uri: string
-  statement: string | undefined
-} {
-  const { host, origin } = isWebPage() ? location : new URL(String(baseUrl))
-  return { domain: host, uri: origin, statement: statement || undefined }
-}
-
-export function isWebPage(): boolean {
-  return Boolean(globalThis.location?.protocol.startsWith('http'))
 }

@@ -20,10 +20,21 @@ export function declined(): ClientError {
   return clientError('REQUEST_REFUSED', 'You declined the request in your wallet. Try again when you are ready.')
 }
 
+/** Whether the server will not have this account, however often it signs. */
+export function isRefusal({ code }: ClientError): boolean {
+  return code === 'ACCESS_DENIED' || code === 'SIGNUP_DISABLED' || code === 'USER_DISABLED'
+}
+
 export function fromWallet(error: unknown): ClientError {
-  const { code, message } = Object(error) as { code?: unknown; message?: string }
-  // 5000 is WalletConnect's code for a refusal.
-  if (code === 4001 || code === 5000) return declined()
+  const { code, message, cause } = Object(error) as { code?: unknown; message?: string; cause?: { code?: unknown } }
+  // 5000 is WalletConnect's code for a refusal. MetaMask wraps one for Solana, where other wallets have only words.
+  if (
+    code === 4001 ||
+    code === 5000 ||
+    cause?.code === 4001 ||
+    /^user (?:rejected|denied|declined|cancel)/i.test(`${message}`)
+  )
+    return declined()
   if (code === -32_002) {
     return clientError('REQUEST_PENDING', 'Your wallet already has a request open. Answer it there, then try again.')
   }

@@ -1,14 +1,13 @@
 // The asking browser's side of a hand-off. A phone may reload the page while its user is in the wallet app.
 import type { Api } from './api.ts'
-import { isWebPage } from './attempts.ts'
+import { isWebPage } from './site.ts'
 import type { ClientError, ClientOptions, Handoff } from './types.ts'
-import type { SignedIn } from './verify.ts'
 
 type Started = Handoff & { secret?: string }
 
 export interface Handoffs {
   start(url: string | undefined): Promise<void>
-  finish(code: string): Promise<SignedIn>
+  finish<Reply>(code: string): Promise<Reply>
   /** Takes up the one that this tab had before a reload. */
   resume(): void
   pause(): void
@@ -22,6 +21,7 @@ export function createHandoffs(
   options: ClientOptions,
   report: (handoff: Handoff | undefined) => void,
 ): Handoffs {
+  const key = `${api.storageKey}${options.mode === 'ticket' ? ' ticket' : ''}`
   let current: Started | undefined
   let timer: ReturnType<typeof setTimeout> | undefined
   let turn = 0
@@ -38,7 +38,7 @@ export function createHandoffs(
     if (next && next.status !== 'ended') timer = setTimeout(poll, POLL_MS)
     if (!hasChanged) return
     try {
-      sessionStorage.setItem(api.storageKey, JSON.stringify(next?.status === 'ended' ? null : (next ?? null)))
+      sessionStorage.setItem(key, JSON.stringify(next?.status === 'ended' ? null : (next ?? null)))
     } catch {}
     report(next && { id: next.id, url: next.url, expiresAt: next.expiresAt, status: next.status })
   }
@@ -67,7 +67,7 @@ export function createHandoffs(
     finish: (code) => api.request('POST', `/handoffs/${current?.id}/finish`, { code, secret: current?.secret }),
     resume() {
       try {
-        set(current ?? JSON.parse(sessionStorage.getItem(api.storageKey) ?? 'null') ?? undefined)
+        set(current ?? JSON.parse(sessionStorage.getItem(key) ?? 'null') ?? undefined)
       } catch {}
     },
     pause,

@@ -70,8 +70,8 @@ export interface ClientState {
 export interface ClientOptions {
   /** Where the REST routes are. Default `/auth`. */
   baseUrl?: string
-  /** Default `cookie`. A page on another site than the server needs `bearer`. */
-  mode?: 'cookie' | 'bearer'
+  /** Default `cookie`. A page on another site than the server needs `bearer`, and one that wants no session `ticket`. */
+  mode?: 'cookie' | 'bearer' | 'ticket'
   /** The wallet to use, in place of those that are discovered. */
   provider?: Provider
   statement?: string
@@ -96,24 +96,31 @@ export interface ManualSignIn {
   submit(signature: string): Promise<Identity | null>
 }
 
+/** Asks the user which to use, of several accounts that a wallet shares. Without one, the first that will do is used. */
+export type AccountChooser = (addresses: string[]) => string | Promise<string>
+
 export interface Client {
   getState(): ClientState
   /** Calls `listener` at each change, until the function that it returns is called. */
   subscribe(listener: (state: ClientState) => void): () => void
   /** Call it straight from a click. It never rejects: on failure it gives `null`, and the state has the error. */
-  signIn(wallet?: Wallet): Promise<Identity | null>
+  signIn(wallet?: Wallet, choose?: AccountChooser): Promise<Identity | null>
+  /** Like `signIn`, but it makes no session. It gives a ticket, for the app's server to redeem within two minutes. */
+  getTicket(wallet?: Wallet, choose?: AccountChooser): Promise<string | null>
   /** For a wallet that is not in the browser: gives a message to sign elsewhere. */
   signInManually(address: string, chainId?: number): Promise<ManualSignIn>
   /** Asks for a wallet on another device, which is to open `url`: by default this page, without its query. */
   startHandoff(url?: string): Promise<void>
   /** Like `signIn`, with the code that the other device shows. */
   finishHandoff(code: string): Promise<Identity | null>
+  /** The same, in ticket mode. */
+  finishTicketHandoff(code: string): Promise<string | null>
   /** On the wallet's side: approves the hand-off that a link names. Gives its code, or `null` with the error in the state. */
-  approveHandoff(id: string, wallet?: Wallet): Promise<string | null>
+  approveHandoff(id: string, wallet?: Wallet, choose?: AccountChooser): Promise<string | null>
   /** For ten minutes, or until `link` succeeds or `cancel`, the user can switch accounts without being signed out. */
   beginLink(): void
   /** Links another account of the wallet, or of another wallet. It and `unlink` reject with a `ClientError`. */
-  link(wallet?: Wallet): Promise<void>
+  link(wallet?: Wallet, choose?: AccountChooser): Promise<void>
   unlink(account: string): Promise<void>
   /** Gives up on a sign-in, a hand-off or linking, or clears an error. */
   cancel(): void

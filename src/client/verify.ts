@@ -35,7 +35,7 @@ export async function submit<Reply>(
 }
 
 /** A browser drops a cookie without a word, and the user would be signed out at the next page. */
-export async function confirmCookie(api: Api, signedIn: SignedIn): Promise<SignedIn> {
+export async function confirmCookie<Reply extends SignedIn>(api: Api, signedIn: Reply): Promise<Reply> {
   if (signedIn.token || (await api.request('GET', '/session').catch(() => 'unknown'))) return signedIn
   throw clientError(
     'COOKIE_BLOCKED',

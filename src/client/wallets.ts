@@ -1,106 +1,129 @@
-import { textToHex } from '../message/hex.ts'
+// The wallets in this browser, and the one way in which an account is got from them.
+//
+// A wallet remembers what it has shared with a site, and gives that again with no prompt, whichever account the user has
+// selected since. So after a sign-out, a refusal or a ticket, it is made to ask anew.
 import type { Api } from './api.ts'
-import { declined, fromWallet, walletLocked } from './errors.ts'
-import { discoverSolanaWallets } from './solana.ts'
-import type { ClientError, Provider, Wallet } from './types.ts'
+import { discoverWallets } from './discover.ts'
+import { clientError, isRefusal, noWallet, walletLocked } from './errors.ts'
+import { isLinking } from './link.ts'
+import { openPicker, readAccounts, requestAccounts, revoke, type Signer, toSigner } from './provider.ts'
+import type { Store } from './state.ts'
+import type { AccountChooser, ClientError, Provider, Wallet } from './types.ts'
 
-export interface Signer {
-  address: string
-  chainId: number
+/** A wallet that was found, or with no `id` the provider that the app handed in. */
+interface Source {
+  id?: string
+  provider: Provider
 }
 
-interface Announcement {
-  info?: { rdns?: string; name?: string; icon?: string }
-  provider?: Provider
+interface Wish {
+  choose?: AccountChooser | undefined
+  /** Can throw, to give up before the user is asked to choose. */
+  onShared?(): void
+  /** For linking: the accounts that will not do. */
+  isOwn?(address: string): boolean
 }
 
-const LOOK_AGAIN_MS = [500, 1200, 2000, 3000, 5000]
-
-const getInjected = (): Provider | undefined => (window as { ethereum?: Provider }).ethereum
-
-/**
- * Reports the wallets that announce themselves (EIP-6963), or failing those `window.ethereum`, and then any for Solana if
- * the server takes those. Gives a way to look again.
- */
-export function discoverWallets(api: Api, report: (wallets: Wallet[]) => void, signal: AbortSignal): () => void {
-  const found = new Map<string, Wallet>()
-  const others = new Map<string, Wallet>()
-  let injected: Provider | undefined
-  let asking: Promise<{ families: string[] }> | undefined
-  const update = (): void => {
-    const provider = getInjected()
-    injected = provider
-    const own =
-      found.size || !provider ? found.values() : [{ id: 'injected', name: 'Browser wallet', icon: undefined, provider }]
-    report([...own, ...others.values()])
-  }
-  const add = (list: Map<string, Wallet>, wallet: Wallet): void => {
-    // An icon at any other kind of address would tell its host who visits.
-    list.set(wallet.id, { ...wallet, icon: /^\s*data:image\//.test(String(wallet.icon)) ? wallet.icon : undefined })
-    update()
-  }
-  const onAnnounce = (event: Event): void => {
-    const { info, provider } = (event as CustomEvent<Announcement | null>).detail ?? {}
-    if (info && provider)
-      add(found, { id: String(info.rdns ?? info.name), name: String(info.name), icon: info.icon, provider })
-  }
-  discoverSolanaWallets((wallet) => {
-    asking ??= api.request('GET', '/families')
-    asking.then(
-      ({ families }) => families.includes('solana') && add(others, wallet),
-      () => {},
-    )
-  }, signal)
-  addEventListener('eip6963:announceProvider', onAnnounce, { signal })
-  addEventListener('ethereum#initialized', update, { signal })
-  dispatchEvent(new Event('eip6963:requestProvider'))
-  update()
-  // Some in-app browsers add `window.ethereum` late, and with no event.
-  const lookAgain = (): void => void (signal.aborted || found.size || injected === getInjected() || update())
-  for (const delayMs of LOOK_AGAIN_MS) setTimeout(lookAgain, delayMs)
-  return lookAgain
+export interface Wallets {
+  first(): Source | undefined
+  /** The chosen one, or else the first. */
+  find(chosen: Wallet | undefined): Source
+  /** The one that made the current session. */
+  followed(): Provider | undefined
+  connect(source: Source, wish: Wish): Promise<Signer>
+  /** Has the next `connect` offer other accounts. */
+  askAnew(): void
+  noteFailure(address: string, error: ClientError): void
+  setProvider(provider: Provider | undefined): void
+  start(signal: AbortSignal): void
 }
 
-export async function ask<Result>(provider: Provider, method: string, params?: unknown[]): Promise<Result> {
-  try {
-    return (await provider.request({ method, params } as never)) as Result
-  } catch (error) {
-    throw fromWallet(error)
-  }
-}
+export function createWallets(api: Api, store: Store, provider: Provider | undefined): Wallets {
+  let given = provider
+  let lookAgain: (() => void) | undefined
+  let refused: string | undefined
 
-/** A Safe App's provider is connected from the start, and knows no `eth_requestAccounts`. */
-export async function requestAccounts(provider: Provider): Promise<string[] | null> {
-  try {
-    return await ask(provider, 'eth_requestAccounts')
-  } catch (error) {
-    if ((error as ClientError).code !== 'WALLET_ERROR') throw error
-    const accounts = await ask<string[] | null>(provider, 'eth_accounts').catch(() => null)
-    if (!accounts?.length) throw error
+  const openPrompts = new Map<Provider, Promise<string[]>>()
+
+  const first = (): Source | undefined => (given ? { provider: given } : store.get().wallets[0])
+  const askAnew = (): void => api.save({ asksAnew: true })
+
+  async function share({ id, provider }: Source, mustAsk: (shared: string[]) => boolean): Promise<string[]> {
+    let shared = await readAccounts(provider)
+    if (shared.length > 0 && mustAsk(shared)) {
+      // The app's own connection is not ours to end, and a session must not take this for a disconnect.
+      if (id && api.load().grants?.includes(id) && (!store.get().session || isLinking(api))) {
+        await revoke(provider)
+        shared = await readAccounts(provider)
+      }
+      if (shared.length > 0) await openPicker(provider)
+    }
+    const accounts = await requestAccounts(provider)
+    if (id && shared.length === 0) api.save({ grants: [...new Set(api.load().grants).add(id)] })
     return accounts
   }
-}
 
-export async function readSigner(provider: Provider, method: 'eth_accounts' | 'eth_requestAccounts'): Promise<Signer> {
-  const address = (
-    await (method === 'eth_accounts' ? ask<string[] | null>(provider, method) : requestAccounts(provider))
-  )?.[0]
-  if (!address) throw walletLocked()
-  const chainId = toChainId(await ask(provider, 'eth_chainId'))
-  // They go into the message unchecked.
-  if (!/^(?:0x[\da-f]{40}|(?!0x)\w{32,44})$/i.test(address) || !Number.isSafeInteger(chainId))
-    throw fromWallet('it named no account')
-  return { address, chainId }
-}
+  /** A wallet turns a request away while an earlier one is open, so an answer to that one counts too. */
+  function join(provider: Provider, asked: Promise<string[]>): Promise<string[]> {
+    const earlier = openPrompts.get(provider)
+    const unlessPending = (error: ClientError): Promise<string[]> =>
+      earlier && error.code === 'REQUEST_PENDING' ? earlier : asked
+    const answer = Promise.race([asked.catch(unlessPending), earlier?.catch(() => asked) ?? asked])
+    openPrompts.set(provider, answer)
+    return answer.finally(() => openPrompts.get(provider) === answer && openPrompts.delete(provider))
+  }
 
-export async function sign(provider: Provider, message: string, address: string): Promise<string> {
-  const signature = await ask<string | null>(provider, 'personal_sign', [textToHex(message), address])
-  // Some wallets resolve with nothing when the user closes the prompt.
-  if (!signature) throw declined()
-  return signature
-}
-
-/** Wallets say `0xa`, `"10"`, `10` or `eip155:10`. */
-export function toChainId(reported: unknown): number {
-  return Number(String(reported).replace('eip155:', ''))
+  return {
+    first,
+    find(chosen) {
+      lookAgain?.()
+      // As a click handler, a method is handed an event.
+      const source = chosen?.provider ? chosen : first()
+      if (!source) throw noWallet()
+      return source
+    },
+    followed() {
+      const { sessionId, walletId } = api.load()
+      const { wallets, session } = store.get()
+      return given ?? wallets.find(({ id }) => id === walletId && sessionId === session?.id)?.provider
+    },
+    async connect(source, { choose, onShared, isOwn }) {
+      // An app that hands in a provider has chosen the account too, until that is refused.
+      const isAppsChoice = !source.id && !refused && !isOwn
+      const isStale = !isAppsChoice && Boolean(refused ?? api.load().asksAnew)
+      const mustAsk = (shared: string[]): boolean => (isOwn ? shared.every(isOwn) : isStale)
+      const accounts = await join(source.provider, share(source, mustAsk))
+      onShared?.()
+      if (accounts.length === 0) throw walletLocked()
+      const offered = accounts
+        .filter((each) => !isOwn?.(each))
+        .sort((a, b) => Number(a === refused) - Number(b === refused))
+      const address = offered.length > 1 && choose && !isAppsChoice ? await choose(offered) : offered[0]
+      if (!address) {
+        throw clientError(
+          'ACCOUNT_TAKEN',
+          'That account is already yours. Switch to another in your wallet, then try again.',
+        )
+      }
+      refused = undefined
+      if (address !== accounts[0]) api.save({ passedOver: accounts[0]?.toLowerCase() })
+      if (isStale) api.save({ asksAnew: undefined })
+      return toSigner(source.provider, address)
+    },
+    askAnew,
+    noteFailure(address, error) {
+      if (isRefusal(error)) refused = address
+      // Declining is how a user says that the prompt is for the wrong account.
+      if (isRefusal(error) || error.code === 'REQUEST_REFUSED') askAnew()
+    },
+    setProvider(next) {
+      given = next
+      store.set({ hasProvider: Boolean(given) })
+    },
+    start(signal) {
+      const report = (wallets: Wallet[]): void =>
+        store.set({ wallets, hasProvider: Boolean(given), lastWalletId: api.load().walletId })
+      lookAgain = discoverWallets(api, report, signal)
+    },
+  }
 }

@@ -1,7 +1,9 @@
 // Signs out when the wallet that signed in is no longer the user's.
-import type { Identity } from '../identity.ts'
+import type { Api } from './api.ts'
+import { isLinking } from './link.ts'
+import { readAccounts, toChainId } from './provider.ts'
+import { owns, type Store } from './state.ts'
 import type { ClientOptions, Provider } from './types.ts'
-import { ask, toChainId } from './wallets.ts'
 
 export interface Watcher {
   /** Follows this wallet for this session, and no other. */
@@ -16,25 +18,21 @@ function isTransportFault(code: number): boolean {
   return (code > 1000 && code <= 1015) || code === 4900 || code === 4901
 }
 
-export function owns(identity: Identity | null, address: string): boolean {
-  return Boolean(identity?.user.accounts.some((own) => own.address.toLowerCase() === address.toLowerCase()))
-}
-
-export function createWatcher(
-  options: ClientOptions,
-  getIdentity: () => Identity | null,
-  signOut: () => void,
-): Watcher {
+export function createWatcher(api: Api, store: Store, options: ClientOptions, endSession: () => void): Watcher {
   let followed: Provider | undefined
   let followedSessionId: string | undefined
   // A wallet that has not yet come back after a reload has not disconnected.
   let wasConnected = false
   let timer: ReturnType<typeof setTimeout> | undefined
 
+  const signOut = (): void => void (isLinking(api) || endSession())
+  const isOwn = (address: string): boolean => owns(store.get(), address)
+
   function onDisconnect(error?: { code?: number }): void {
     if (isTransportFault(Number(error?.code))) return
     clearTimeout(timer)
-    if (wasConnected && options.signOutOnDisconnect !== false) timer = setTimeout(signOut, DISCONNECT_GRACE_MS)
+    if (wasConnected && options.signOutOnDisconnect !== false && !isLinking(api))
+      timer = setTimeout(signOut, DISCONNECT_GRACE_MS)
   }
 
   const listeners = {
@@ -45,10 +43,11 @@ export function createWatcher(
       if (!current) return onDisconnect()
       clearTimeout(timer)
       wasConnected = true
-      if (!owns(getIdentity(), current) && options.signOutOnAccountChange !== false) signOut()
+      const isAsChosen = current.toLowerCase() === api.load().passedOver && accounts.some(isOwn)
+      if (!isOwn(current) && !isAsChosen && options.signOutOnAccountChange !== false) signOut()
     },
     chainChanged(chainId: unknown) {
-      if (options.signOutOnChainChange && toChainId(chainId) !== getIdentity()?.session.chainId) signOut()
+      if (options.signOutOnChainChange && toChainId(chainId) !== store.get().session?.chainId) signOut()
     },
   }
 
@@ -68,10 +67,7 @@ export function createWatcher(
       followed = provider
       followedSessionId = sessionId
       if (!provider) return onDisconnect()
-      ask<string[]>(provider, 'eth_accounts').then(
-        (accounts) => followed === provider && listeners.accountsChanged(accounts),
-        () => {},
-      )
+      void readAccounts(provider).then((accounts) => followed === provider && listeners.accountsChanged(accounts))
     },
   }
 }

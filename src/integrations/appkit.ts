@@ -1,6 +1,6 @@
-import { describeSite } from '../client/attempts.ts'
+import { toChainId } from '../client/provider.ts'
+import { describeSite } from '../client/site.ts'
 import type { ClientError } from '../client/types.ts'
-import { toChainId } from '../client/wallets.ts'
 import { createWalletKit, type WalletKit, type WalletKitOptions } from './wallet-kit.ts'
 
 type NetworkId = `eip155:${string}`

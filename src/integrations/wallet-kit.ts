@@ -1,15 +1,16 @@
 // What RainbowKit, ConnectKit and AppKit all need, in a browser, from the REST routes.
 import { createApi } from '../client/api.ts'
-import { describeSite } from '../client/attempts.ts'
 import { clientError, declined } from '../client/errors.ts'
+import { describeSite, schemeOf } from '../client/site.ts'
 import type { ClientError, ClientOptions } from '../client/types.ts'
 import { type SignedIn, submit } from '../client/verify.ts'
 import type { Identity, Session } from '../identity.ts'
 import type { Address } from '../message/address.ts'
 import { formatMessage } from '../message/format.ts'
 
-export interface WalletKitOptions
-  extends Pick<ClientOptions, 'baseUrl' | 'mode' | 'storage' | 'statement' | 'expiresIn'> {
+export interface WalletKitOptions extends Pick<ClientOptions, 'baseUrl' | 'storage' | 'statement' | 'expiresIn'> {
+  /** Default `cookie`. A page on another site than the server needs `bearer`. */
+  mode?: 'cookie' | 'bearer'
   /** The kits show only that signing in failed. This hears why. Default `console.error`. */
   onError?(error: ClientError): void
 }
@@ -49,15 +50,11 @@ export function createWalletKit(options: WalletKitOptions): WalletKit {
       pending = [issued, ...pending].slice(0, MAX_PENDING)
       return issued.nonce
     },
-    createMessage: ({ nonce, address, chainId }) =>
-      formatMessage({
-        ...describeSite(options),
-        address,
-        version: '1',
-        chainId,
-        nonce,
-        issuedAt: new Date().toISOString(),
-      }),
+    createMessage({ nonce, address, chainId }) {
+      const site = describeSite(options)
+      const issuedAt = new Date().toISOString()
+      return formatMessage({ ...site, scheme: schemeOf(site), address, version: '1', chainId, nonce, issuedAt })
+    },
     verifyMessage: ({ message, signature }) =>
       succeeds(async () => {
         const secret = pending.find(({ nonce }) => message.includes(nonce))?.secret
@@ -76,7 +73,7 @@ export function createWalletKit(options: WalletKitOptions): WalletKit {
       succeeds(async () => {
         turn++
         await api.request('DELETE', '/session').catch(ignoreDeadToken)
-        api.save({})
+        api.save({ token: undefined })
       }),
     getToken: () => api.load().token,
   }

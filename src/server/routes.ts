@@ -11,7 +11,7 @@ import { PRESET_ROUTES } from '../integrations/presets/routes.ts'
 import { oidcRoutes } from '../oidc/routes.ts'
 import { describeApi } from './openapi.ts'
 import { consoleRoutes } from './pages/admin.ts'
-import { assetRoute } from './pages/assets.ts'
+import { assetRoutes } from './pages/assets.ts'
 import { createPages, type ReplyWithPage } from './pages/html.ts'
 import { signInConfig, signInPageRoute } from './pages/sign-in.ts'
 import type { Settings } from './settings/settings.ts'
@@ -39,7 +39,7 @@ export function serverRoutes(http: HttpContext, settings: Settings): Route[] {
     }),
     graphqlRoute(http, settings, replyWithPage),
     jsonRoute('GET', '/openapi.json', async () => (api ??= describeApi(http, documented))),
-    assetRoute(settings),
+    ...assetRoutes(settings),
   ]
   return [...serveRoutes(http, documented), ...mount(pathPrefix, others)]
 }

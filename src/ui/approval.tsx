@@ -1,6 +1,6 @@
 // A hand-off, as the wallet's browser sees it.
 import { type ReactElement, useEffect, useState } from 'react'
-import type { ClientError, Wallet } from '../client/types.ts'
+import type { ClientError } from '../client/types.ts'
 import { useLabels, useWalletgate } from './context.tsx'
 import { OpenInWallet } from './handoff.tsx'
 import { LastError, useOutcome } from './outcomes.tsx'
@@ -16,9 +16,10 @@ export function Approval({ id }: { id: string }): ReactElement {
   const { wallets, hasProvider, request, approveHandoff } = useWalletgate()
   const labels = useLabels()
   const [asked, setAsked] = useState<Asked | ClientError>()
-  const [chosen, setChosen] = useState<Wallet>()
   const [code, setCode] = useState<string | null>(null)
-  const outcome = useOutcome(chosen)
+  const outcome = useOutcome((wallet, choose) =>
+    approveHandoff(id, wallet, choose).then((given) => given && setCode(given)),
+  )
   useEffect(() => {
     if (!asked) request<Asked>('GET', `/handoffs/${encodeURIComponent(id)}`).then(setAsked, setAsked)
   }, [request, id, asked])
@@ -53,18 +54,13 @@ export function Approval({ id }: { id: string }): ReactElement {
   // A phone's camera opens the link in its ordinary browser.
   if (wallets.length === 0 && !hasProvider) return <OpenInWallet url={location.href} />
 
-  function choose(wallet: Wallet | undefined): void {
-    setChosen(wallet)
-    void approveHandoff(id, wallet).then((given) => given && setCode(given))
-  }
-
   return (
-    outcome ?? (
+    outcome.view ?? (
       <View title={labels.approveTitle} hint={labels.approveHint(location.host)}>
         <p className="device">{asked.device}</p>
         <p className="note">{labels.approveWarning}</p>
         <LastError />
-        <WalletList describe={labels.approveWith} onChoose={choose} />
+        <WalletList describe={labels.approveWith} onChoose={outcome.start} />
       </View>
     )
   )

@@ -9,7 +9,8 @@ import {
   useState,
   useSyncExternalStore,
 } from 'react'
-import { createIdleClient, INITIAL_STATE } from '../client/client.ts'
+import { createIdleClient } from '../client/client.ts'
+import { INITIAL_STATE } from '../client/state.ts'
 import type { Client, ClientOptions, ClientState, Provider } from '../client/types.ts'
 import type { Identity } from '../identity.ts'
 import { LABELS, type Labels } from './labels.ts'
@@ -66,6 +67,20 @@ export function ClientProvider({
     }
   }, [client, connector, provider])
 
+  return (
+    <Scope client={client} labels={labels} theme={theme}>
+      {children}
+    </Scope>
+  )
+}
+
+/** Hands the components below it a client that has been started. */
+export function Scope({
+  client,
+  labels,
+  theme,
+  children,
+}: { client: Client } & Pick<WalletgateProviderProps, 'labels' | 'theme' | 'children'>): ReactElement {
   const look = useMemo(() => ({ theme, labels: { ...LABELS, ...labels } }), [theme, labels])
   return (
     <ClientContext.Provider value={client}>

@@ -5,17 +5,18 @@ import { useLabels, useWalletgate } from './context.tsx'
 import { Identicon } from './identicon.tsx'
 import { Modal } from './modal.tsx'
 import { Alert, CopyButton, Icon, View } from './parts.tsx'
-import { SignIn } from './sign-in.tsx'
+import { SignIn, type SignInProps } from './sign-in.tsx'
 
 interface Props {
   opener: HTMLElement
   onClose(): void
 }
 
-export function SignInDialog(props: Props): ReactElement {
+export function SignInDialog({ opener, onClose, ...props }: Props & SignInProps): ReactElement {
+  const labels = useLabels()
   return (
-    <Modal {...props} label={useLabels().signIn}>
-      <SignIn />
+    <Modal opener={opener} onClose={onClose} label={props.title ?? labels.signIn}>
+      <SignIn {...props} />
     </Modal>
   )
 }

@@ -15,7 +15,10 @@ export function walletAppLinks(url: string, hasSolana: boolean): { name: string;
   const page = encodeURIComponent(url)
   const from = `?ref=${encodeURIComponent(new URL(url).origin)}`
   return [
-    { name: 'MetaMask', color: '#c2410c', href: `https://link.metamask.io/dapp/${url.replace(/^https?:\/\//, '')}` },
+    // Its link has no place for a scheme, and always opens https.
+    ...(url.startsWith('https://')
+      ? [{ name: 'MetaMask', color: '#c2410c', href: url.replace('https://', 'https://link.metamask.io/dapp/') }]
+      : []),
     { name: 'Coinbase', color: '#0052ff', href: `https://go.cb-w.com/dapp?cb_url=${page}` },
     { name: 'Trust', color: '#0e7490', href: `https://link.trustwallet.com/open_url?coin_id=60&url=${page}` },
     { name: 'Rainbow', color: '#174299', href: `https://rnbwapp.com/dapp?url=${page}` },

@@ -9,7 +9,13 @@ import { useModule } from './use-module.ts'
 
 const loadEncoder = (): Promise<typeof import('uqr')> => import('uqr')
 
-export function HandoffView({ handoff, onRestart }: { handoff: Handoff; onRestart(): void }): ReactElement {
+interface Props {
+  handoff: Handoff
+  onRestart(): void
+  onCode(code: string): void
+}
+
+export function HandoffView({ handoff, onRestart, onCode }: Props): ReactElement {
   const { cancel } = useWalletgate()
   const labels = useLabels()
   const back = (
@@ -31,7 +37,7 @@ export function HandoffView({ handoff, onRestart }: { handoff: Handoff; onRestar
     return (
       <View title={labels.codeTitle} hint={labels.codeHint} mark={<Mark icon="phone" />}>
         <LastError />
-        <CodeForm />
+        <CodeForm onCode={onCode} />
         {back}
       </View>
     )
@@ -102,12 +108,11 @@ function QrCode({ text }: { text: string }): ReactElement {
   )
 }
 
-function CodeForm(): ReactElement {
-  const { finishHandoff } = useWalletgate()
+function CodeForm({ onCode }: Pick<Props, 'onCode'>): ReactElement {
   const labels = useLabels()
   function submit(event: FormEvent<HTMLFormElement>): void {
     event.preventDefault()
-    void finishHandoff(String(new FormData(event.currentTarget).get('code')))
+    onCode(String(new FormData(event.currentTarget).get('code')))
   }
   // The pattern keeps a slip of the finger from costing one of the three tries.
   return (

@@ -5,6 +5,7 @@ export const LABELS = {
   signIn: 'Sign in',
   intro: 'Prove that your wallet is yours by signing a message. Signing costs nothing and sends no transaction.',
   signInWith: (wallet: string): string => `Sign in with ${wallet}`,
+  continueWith: (wallet: string): string => `Continue with ${wallet}`,
   connectedWallet: 'Connected wallet',
   families: { ethereum: 'Ethereum', solana: 'Solana' },
   lastUsed: 'Last used',
@@ -13,6 +14,8 @@ export const LABELS = {
   usePhone: 'Use a wallet on your phone',
   useApp: 'Open a wallet app',
 
+  chooseAccount: 'Choose an account',
+  chooseAccountHint: 'Your wallet shares several with this site.',
   connecting: 'Connect in your wallet…',
   signing: 'Confirm in your wallet…',
   verifying: 'Checking the signature…',

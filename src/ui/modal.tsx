@@ -1,4 +1,4 @@
-// A dialog in a shadow root at the end of the body: it moves nothing in the host's layout, and no CSS passes either way.
+// A dialog in a shadow root: it moves nothing in the host's layout, and no CSS passes either way.
 import {
   type CSSProperties,
   type ReactElement,
@@ -11,7 +11,7 @@ import {
 } from 'react'
 import { createPortal } from 'react-dom'
 import { useLabels, useTheme } from './context.tsx'
-import { Icon } from './parts.tsx'
+import { AsideContext, Icon } from './parts.tsx'
 import { STYLES } from './styles.ts'
 
 interface Props {
@@ -27,6 +27,13 @@ interface Props {
 const THEME_VARIABLES = ['--walletgate-background', '--walletgate-color', '--walletgate-radius']
 const MENU = { width: 288, height: 240, gap: 8 }
 
+// A host's handlers, and its own dialog's lock on scrolling, must not see these.
+const OWN_EVENTS = ['click', 'keydown', 'wheel', 'touchmove']
+const contain = (event: Event | SyntheticEvent): void => event.stopPropagation()
+
+let openCount = 0
+export const isModalOpen = (): boolean => openCount > 0
+
 export function Modal(props: Props): ReactNode {
   const { opener } = props
   const [root, setRoot] = useState<ShadowRoot>()
@@ -36,13 +43,24 @@ export function Modal(props: Props): ReactNode {
     host.style.display = 'contents'
     for (const name of THEME_VARIABLES)
       host.style.setProperty(name, getComputedStyle(opener ?? document.body).getPropertyValue(name))
-    setRoot(withStyles(document.body.appendChild(host).attachShadow({ mode: 'open' })))
+    for (const name of OWN_EVENTS) host.addEventListener(name, contain, { passive: true })
+    // A host's dialog takes back the focus from anything outside it, and closes at a click there.
+    if (opener && isInDialog(opener)) opener.after(host)
+    else document.body.append(host)
+    setRoot(withStyles(host.attachShadow({ mode: 'open' })))
+    openCount++
     return () => {
+      openCount--
       host.remove()
       opener?.focus({ preventScroll: true })
     }
   }, [opener])
   return root && createPortal(<Dialog {...props} />, root)
+}
+
+function isInDialog(element: Element): boolean {
+  const { host } = element.getRootNode() as Partial<ShadowRoot>
+  return Boolean(element.closest('dialog, [role$=dialog]') ?? (host && isInDialog(host)))
 }
 
 function withStyles(root: ShadowRoot): ShadowRoot {
@@ -59,23 +77,32 @@ function withStyles(root: ShadowRoot): ShadowRoot {
 
 function Dialog({ label, opener, isMenu, onClose, children }: Props): ReactElement {
   const dialog = useRef<HTMLDialogElement>(null)
+  const [isAside, setAside] = useState(false)
   useLayoutEffect(() => {
-    const element = dialog.current
-    // Safari has had `showModal` since 15.4.
-    if (element?.showModal && !element.open) element.showModal()
-    else element?.setAttribute('open', '')
-  }, [])
-  // React passes events from a portal up to the host's own handlers, such as those of a form around the button.
-  const contain = (event: SyntheticEvent): void => event.stopPropagation()
+    if (dialog.current) show(dialog.current, !isAside)
+  }, [isAside])
+  useLayoutEffect(() => {
+    // Ahead of a host's dialog, which would close too.
+    function onKeyDown(event: KeyboardEvent): void {
+      if (event.key !== 'Escape') return
+      event.preventDefault()
+      event.stopImmediatePropagation()
+      onClose()
+    }
+    addEventListener('keydown', onKeyDown, true)
+    return () => removeEventListener('keydown', onKeyDown, true)
+  }, [onClose])
+  // React also passes events from a portal up to the host's own handlers, such as those of a form around the button.
   const close = (event: SyntheticEvent): void => {
     contain(event)
-    if (event.target === dialog.current) onClose()
+    const isReopened = event.type === 'close' && dialog.current?.open
+    if (event.target === dialog.current && !isReopened) onClose()
   }
 
   return (
     <dialog
       ref={dialog}
-      className={`theme ${useTheme() ?? ''}`}
+      className={`theme ${useTheme() ?? ''} ${isAside ? 'aside' : ''}`}
       aria-label={label}
       onClose={close}
       onClick={close}
@@ -83,13 +110,22 @@ function Dialog({ label, opener, isMenu, onClose, children }: Props): ReactEleme
       onSubmit={contain}
     >
       <div className={isMenu ? 'sheet menu' : 'sheet'} style={isMenu && opener ? placeBy(opener) : undefined}>
-        {children}
+        <AsideContext.Provider value={setAside}>{children}</AsideContext.Provider>
         <button type="button" className="bare close" aria-label={useLabels().close} onClick={onClose}>
           <Icon name="close" />
         </button>
       </div>
     </dialog>
   )
+}
+
+function show(dialog: HTMLDialogElement, isModal: boolean): void {
+  const focused = (dialog.getRootNode() as ShadowRoot).activeElement as HTMLElement | null
+  // Safari has had these methods since 15.4.
+  dialog.close?.()
+  if (isModal && dialog.showModal) dialog.showModal()
+  else dialog.setAttribute('open', '')
+  focused?.focus({ preventScroll: true })
 }
 
 function placeBy(opener: HTMLElement): CSSProperties {

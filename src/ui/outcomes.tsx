@@ -1,51 +1,75 @@
 // What stands in for the wallet list while a wallet is asked, and after a refusal.
-import type { ReactElement, ReactNode } from 'react'
-import type { ClientError, Wallet } from '../client/types.ts'
-import { ask } from '../client/wallets.ts'
+import { type ReactElement, type ReactNode, useState } from 'react'
+import { isRefusal } from '../client/errors.ts'
+import { isBusy } from '../client/state.ts'
+import type { AccountChooser, ClientError, Wallet } from '../client/types.ts'
+import { useAccountChoice } from './account-list.tsx'
 import { useLabels, useWalletgate } from './context.tsx'
-import { Alert, Mark, View } from './parts.tsx'
+import { Alert, Mark, useAside, View } from './parts.tsx'
 import { WalletIcon } from './wallet-list.tsx'
 
-/** The view for the client's state, if that is under way or refused. */
-export function useOutcome(wallet: Wallet | undefined): ReactElement | undefined {
+interface Outcome {
+  /** The view for the client's state, if that is under way or refused. */
+  view: ReactElement | undefined
+  start(wallet: Wallet | undefined): void
+}
+
+export function useOutcome(ask: (wallet: Wallet | undefined, choose: AccountChooser) => unknown): Outcome {
   const { status, isAwaitingApproval, error, cancel } = useWalletgate()
   const labels = useLabels()
-  if (status === 'connecting' || status === 'signing' || status === 'verifying') {
+  const [wallet, setWallet] = useState<Wallet>()
+  const accounts = useAccountChoice()
+  const cancelButton = (
+    <button type="button" onClick={cancel}>
+      {labels.cancel}
+    </button>
+  )
+  const isChoosing = status === 'connecting' && accounts.list !== undefined
+  useAside(isBusy(status) && !isChoosing)
+
+  function start(chosen: Wallet | undefined): void {
+    setWallet(chosen)
+    accounts.reset()
+    ask(chosen, accounts.choose)
+  }
+
+  let view: ReactElement | undefined
+  if (isChoosing) {
+    view = (
+      <View title={labels.chooseAccount} hint={labels.chooseAccountHint} mark={<WalletIcon wallet={wallet} />}>
+        {accounts.list}
+        {cancelButton}
+      </View>
+    )
+  } else if (isBusy(status)) {
     const mark = (
       <span className="busy">
         <WalletIcon wallet={wallet} />
       </span>
     )
-    return (
+    view = (
       <View
         title={labels[isAwaitingApproval ? 'awaitingApproval' : status]}
         hint={status !== 'verifying' && labels.progressHint}
         mark={mark}
       >
-        <button type="button" onClick={cancel}>
-          {labels.cancel}
-        </button>
+        {cancelButton}
       </View>
     )
+  } else if (error && isRefusal(error)) {
+    view = <Refusal error={error} />
   }
-  return error && /^(?:ACCESS_DENIED|SIGNUP_DISABLED|USER_DISABLED)$/.test(error.code) ? (
-    <Refusal error={error} wallet={wallet} />
-  ) : undefined
+  return { view, start }
 }
 
-function Refusal({ error, wallet }: { error: ClientError; wallet: Wallet | undefined }): ReactElement {
+function Refusal({ error }: { error: ClientError }): ReactElement {
   const { cancel } = useWalletgate()
   const labels = useLabels()
-  function tryAnother(): void {
-    // Otherwise the wallet would offer the same account again, without asking.
-    if (wallet) ask(wallet.provider, 'wallet_revokePermissions', [{ eth_accounts: {} }]).catch(() => {})
-    cancel()
-  }
   return (
     <View title={labels.refused} mark={<Mark icon="lock" />} hint={<span role="alert">{labels.error(error)}</span>}>
       <div className="stack">
         <RefusalLinks links={error.links} />
-        <button type="button" onClick={tryAnother}>
+        <button type="button" onClick={cancel}>
           {labels.anotherWallet}
         </button>
       </div>

@@ -1,4 +1,4 @@
-import { type ReactElement, type ReactNode, useEffect, useRef, useState } from 'react'
+import { createContext, type ReactElement, type ReactNode, useContext, useEffect, useRef, useState } from 'react'
 import { useLabels } from './context.tsx'
 
 const ICONS = {
@@ -14,6 +14,14 @@ const ICONS = {
 }
 
 export type IconName = keyof typeof ICONS
+
+export const AsideContext = createContext<((isAside: boolean) => void) | undefined>(undefined)
+
+/** Has the dialog, if this is in one, stand aside and leave the page usable. A wallet may draw its prompt there. */
+export function useAside(isAside: boolean): void {
+  const setAside = useContext(AsideContext)
+  useEffect(() => setAside?.(isAside), [setAside, isAside])
+}
 
 export function Icon({ name }: { name: IconName }): ReactElement {
   return (

@@ -1,5 +1,4 @@
-import { type ReactElement, type ReactNode, useState } from 'react'
-import type { Wallet } from '../client/types.ts'
+import type { ReactElement, ReactNode } from 'react'
 import { useLabels, useWalletgate } from './context.tsx'
 import { HandoffView } from './handoff.tsx'
 import { isPhone } from './handoff-link.ts'
@@ -7,36 +6,44 @@ import { LastError, useOutcome } from './outcomes.tsx'
 import { Icon, Mark, View } from './parts.tsx'
 import { WalletList } from './wallet-list.tsx'
 
-interface Props {
+export interface SignInProps {
   title?: string | undefined
   intro?: string | undefined
   mark?: ReactNode
   offersHandoff?: boolean
   /** The page that a hand-off opens. By default, this one. */
   handoffUrl?: string
+  /** Asks for a ticket in place of a session. It is given `null` if that fails. */
+  onTicket?: ((ticket: string | null) => void) | undefined
   /** Stands under the wallet list. */
   children?: ReactNode
 }
 
 /** The whole of signing in, for the dialog and for the built-in page. */
-export function SignIn({ title, intro, mark, offersHandoff = true, handoffUrl, children }: Props): ReactElement {
-  const { wallets, hasProvider, handoff, signIn, startHandoff } = useWalletgate()
+export function SignIn({
+  title,
+  intro,
+  mark,
+  offersHandoff = true,
+  handoffUrl,
+  onTicket,
+  children,
+}: SignInProps): ReactElement {
+  const { wallets, hasProvider, handoff, ...client } = useWalletgate()
   const labels = useLabels()
-  const [chosen, setChosen] = useState<Wallet>()
-  const outcome = useOutcome(chosen)
-  const start = (): void => void startHandoff(handoffUrl)
-  if (outcome) return outcome
-  if (handoff) return <HandoffView handoff={handoff} onRestart={start} />
-
-  function choose(wallet: Wallet | undefined): void {
-    setChosen(wallet)
-    void signIn(wallet)
-  }
+  const outcome = useOutcome((wallet, choose) =>
+    onTicket ? client.getTicket(wallet, choose).then(onTicket) : client.signIn(wallet, choose),
+  )
+  const start = (): void => void client.startHandoff(handoffUrl)
+  const finish = (code: string): unknown =>
+    onTicket ? client.finishTicketHandoff(code).then(onTicket) : client.finishHandoff(code)
+  if (outcome.view) return outcome.view
+  if (handoff && offersHandoff) return <HandoffView handoff={handoff} onRestart={start} onCode={finish} />
 
   return (
     <View title={title ?? labels.signIn} hint={intro ?? labels.intro} mark={mark}>
       <LastError />
-      <WalletList describe={labels.signInWith} onChoose={choose}>
+      <WalletList describe={onTicket ? labels.continueWith : labels.signInWith} onChoose={outcome.start}>
         {offersHandoff && (
           <li>
             <button type="button" onClick={start}>

@@ -12,7 +12,7 @@ const BASE = `
   ${LIGHT}
   --accent: var(--walletgate-background, #4f46e5); --radius: min(var(--walletgate-radius, 12px), 22px);
   color: var(--text); font: 400 16px / 1.5 Inter, system-ui, sans-serif; letter-spacing: normal; text-align: start;
-  text-transform: none; overflow-wrap: anywhere; -webkit-tap-highlight-color: transparent;
+  text-transform: none; white-space: normal; overflow-wrap: anywhere; -webkit-tap-highlight-color: transparent;
   /* Inter would turn the x of an address into a multiplication sign. */
   font-variant-ligatures: no-contextual;
 }
@@ -122,6 +122,17 @@ dialog::backdrop { background: none }
     border-bottom-right-radius: 0; border-bottom-left-radius: 0;
   }
 }
+.aside { padding: 8px; pointer-events: none }
+.aside .sheet {
+  width: 420px; margin: 0 auto auto; padding: 8px 12px; border-width: 1px; border-radius: var(--radius);
+  box-shadow: var(--shadow); pointer-events: auto;
+}
+.aside .view, .aside .intro { display: flex; align-items: center; gap: 12px }
+.aside .intro { flex: 1; padding: 0; text-align: start }
+.aside .intro > .busy:first-child { margin: 0; padding: 8px }
+.aside .intro .mark { width: 24px; height: 24px }
+.aside h1 { font-size: 15px }
+.aside .muted, .aside .close { display: none }
 @media (prefers-reduced-motion: no-preference) { .sheet { animation: rise 0.18s ease-out } }
 @keyframes rise { from { transform: translateY(16px) } }`
 

@@ -1,4 +1,5 @@
 import { type ReactElement, type ReactNode, useState } from 'react'
+import { brandOf } from '../client/discover.ts'
 import type { Wallet } from '../client/types.ts'
 import { useLabels, useWalletgate } from './context.tsx'
 import { Icon, Mark } from './parts.tsx'
@@ -18,7 +19,8 @@ export function WalletList({ children, ...props }: Props): ReactElement {
   const labels = useLabels()
   const groups: Wallet[][] = []
   for (const wallet of wallets) {
-    const twin = wallet.family && groups.find(([first, second]) => first?.name === wallet.name && !second)
+    const twin =
+      wallet.family && groups.find(([first, second]) => first && brandOf(first) === brandOf(wallet) && !second)
     if (twin) twin.push(wallet)
     else groups.push([wallet])
   }
@@ -71,5 +73,11 @@ function Choice({
 }
 
 export function WalletIcon({ wallet }: { wallet: Wallet | undefined }): ReactElement {
-  return wallet?.icon ? <img className="mark" src={wallet.icon} alt="" /> : <Mark icon="wallet" />
+  // A host's policy may allow no `data:` image.
+  const [isBlocked, setBlocked] = useState(false)
+  return wallet?.icon && !isBlocked ? (
+    <img className="mark" src={wallet.icon} alt="" onError={() => setBlocked(true)} />
+  ) : (
+    <Mark icon="wallet" />
+  )
 }

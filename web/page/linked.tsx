@@ -1,7 +1,8 @@
 import { type ReactElement, useState } from 'react'
-import type { Wallet } from '../../src/client/index.ts'
+import type { ClientError, Wallet } from '../../src/client/index.ts'
 import type { Identity } from '../../src/identity.ts'
 import { shortAddress } from '../../src/message/address.ts'
+import { useAccountChoice } from '../../src/ui/account-list.tsx'
 import { useWalletgate } from '../../src/ui/context.tsx'
 import { Identicon } from '../../src/ui/identicon.tsx'
 import { WalletList } from '../../src/ui/wallet-list.tsx'
@@ -18,18 +19,27 @@ export function Linked({
   const { wallets, beginLink, link, unlink, cancel } = useWalletgate()
   const { error, run } = useAction()
   const [isLinking, setLinking] = useState(false)
+  const [linkError, setLinkError] = useState<ClientError | null>(null)
+  const accounts = useAccountChoice()
   const ownRank = user.accounts.findIndex(({ account }) => account === session.account)
 
   function toggle(): void {
     if (isLinking) cancel()
     else beginLink()
     setLinking(!isLinking)
+    setLinkError(null)
+    accounts.reset()
   }
-  const choose = (wallet: Wallet | undefined): Promise<void> => run(() => link(wallet).then(() => setLinking(false)))
+
+  // Not one at a time, as other actions are: a wallet may never answer.
+  function choose(wallet: Wallet | undefined): void {
+    setLinkError(null)
+    link(wallet, accounts.choose).then(() => setLinking(false), setLinkError)
+  }
 
   return (
     <Section title="Wallets" about="Any of these signs you in, and what they hold counts together.">
-      <Failure error={error} />
+      <Failure error={(isLinking && linkError) || error} />
       <ul className="rows">
         {user.accounts.map(({ account, address }, rank) => (
           <li key={account}>
@@ -56,7 +66,13 @@ export function Linked({
           {isLinking ? 'Cancel linking' : 'Link a wallet'}
         </button>
       </div>
-      {isLinking && (
+      {isLinking && accounts.list && (
+        <div className="panel">
+          <p role="status">Choose the account that you want to add.</p>
+          {accounts.list}
+        </div>
+      )}
+      {isLinking && !accounts.list && (
         <div className="panel">
           <p>
             {wallets.length > 0

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs'
 import { readFile } from 'node:fs/promises'
 import { promisify } from 'node:util'
 import { AuthError } from '../../errors.ts'
-import { reply } from '../../http/exchange.ts'
+import { type Exchange, reply } from '../../http/exchange.ts'
 import type { Route } from '../../http/router.ts'
 import type { Settings } from '../settings/settings.ts'
 
@@ -13,6 +13,7 @@ export type PageName = 'page' | 'admin' | 'oidc' | 'graphiql'
 interface Manifest {
   files: string[]
   icon: string
+  button: string
   pages: Record<PageName, { script: string; style: string; imports: string[] }>
 }
 
@@ -35,7 +36,7 @@ export function readManifest(): Manifest {
   return manifest
 }
 
-export function assetRoute({ brand: { logo }, isProduction }: Settings): Route {
+export function assetRoutes({ brand: { logo }, isProduction }: Settings): Route[] {
   const bodies = new Map<string, Promise<Buffer>>()
 
   async function load(name: string, encoding: 'br' | 'gzip' | undefined): Promise<Buffer> {
@@ -43,29 +44,37 @@ export function assetRoute({ brand: { logo }, isProduction }: Settings): Route {
     return encoding ? compress(body, encoding) : body
   }
 
-  return {
-    method: 'GET',
-    path: '/assets/:name',
-    async handle(exchange, name = '') {
-      // A name is a whole one from a fixed list, never a caller's path.
-      const isKnown = name === logo?.name || readManifest().files.includes(name)
-      if (!isKnown || (isProduction && name.startsWith('graphiql')))
-        throw new AuthError('NOT_FOUND', 'There is no such file.')
-      const accepted = /\.(?:js|css|svg)$/.test(name) ? exchange.request.headers.get('accept-encoding') : null
-      const encoding = (['br', 'gzip'] as const).find((each) =>
-        new RegExp(`\\b${each}\\b(?!; ?q=0(?![.\\d]*[1-9]))`).test(accepted ?? ''),
-      )
-      const key = `${name} ${encoding}`
-      if (!bodies.has(key)) bodies.set(key, load(name, encoding))
-      const body = await bodies.get(key)?.catch((error: unknown) => {
-        bodies.delete(key)
-        throw error
-      })
-      const caching = { 'cache-control': 'public, max-age=31536000, immutable', vary: 'Origin, Accept-Encoding' }
-      Object.assign(exchange.headers, caching, encoding && { 'content-encoding': encoding })
-      return reply(exchange, TYPES[name.slice(name.lastIndexOf('.') + 1)] as string, body as Buffer<ArrayBuffer>)
-    },
+  async function serve(exchange: Exchange, name: string, lifetime: string): Promise<Response> {
+    const accepted = /\.(?:js|css|svg)$/.test(name) ? exchange.request.headers.get('accept-encoding') : null
+    const encoding = (['br', 'gzip'] as const).find((each) =>
+      new RegExp(`\\b${each}\\b(?!; ?q=0(?![.\\d]*[1-9]))`).test(accepted ?? ''),
+    )
+    const key = `${name} ${encoding}`
+    if (!bodies.has(key)) bodies.set(key, load(name, encoding))
+    const body = await bodies.get(key)?.catch((error: unknown) => {
+      bodies.delete(key)
+      throw error
+    })
+    const caching = { 'cache-control': `public, ${lifetime}`, vary: 'Origin, Accept-Encoding' }
+    Object.assign(exchange.headers, caching, encoding && { 'content-encoding': encoding })
+    return reply(exchange, TYPES[name.slice(name.lastIndexOf('.') + 1)] as string, body as Buffer<ArrayBuffer>)
   }
+
+  return [
+    {
+      method: 'GET',
+      path: '/assets/:name',
+      async handle(exchange, name = '') {
+        // A name is a whole one from a fixed list, never a caller's path.
+        const isKnown = name === logo?.name || readManifest().files.includes(name)
+        if (!isKnown || (isProduction && name.startsWith('graphiql')))
+          throw new AuthError('NOT_FOUND', 'There is no such file.')
+        return serve(exchange, name, 'max-age=31536000, immutable')
+      },
+    },
+    // Other sites link to this name, so it stays while its content changes with each release.
+    { method: 'GET', path: '/button.js', handle: (exchange) => serve(exchange, readManifest().button, 'max-age=3600') },
+  ]
 }
 
 async function compress(body: Buffer, encoding: 'br' | 'gzip'): Promise<Buffer> {
