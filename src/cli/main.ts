@@ -10,6 +10,7 @@ import { addClientCommands } from './clients.ts'
 import { doctor } from './doctor/doctor.ts'
 import { inspect } from './inspect.ts'
 import { addMaintenanceCommands } from './maintenance.ts'
+import { addRoleCommands } from './roles.ts'
 import { addSessionCommands } from './sessions.ts'
 import { addUserCommands } from './users.ts'
 
@@ -43,6 +44,7 @@ program
   })
 
 addUserCommands(program)
+addRoleCommands(program)
 addSessionCommands(program)
 addAdminKeyCommands(program)
 addClientCommands(program)

@@ -16,6 +16,8 @@ interface Flags {
   dryRun?: true
 }
 
+const HAS_ROLE = 'only those who have this role, by its rule or by a grant'
+
 const accountsOf = (user: ManagedUser): string => user.accounts.map(({ account }) => account).join(' ')
 
 const COLUMNS: Columns<ManagedUser> = {
@@ -25,6 +27,7 @@ const COLUMNS: Columns<ManagedUser> = {
   CREATED: (user) => user.createdAt,
   NAME: (user) => user.name,
   GRANTED: (user) => user.roles.join() || null,
+  ROLES: (user) => user.currentRoles.join() || null,
 }
 
 export function addUserCommands(program: Command): void {
@@ -34,9 +37,10 @@ export function addUserCommands(program: Command): void {
     .description('list users, oldest first')
     .argument('[search]', 'an id, or the start of an address, name or ENS name')
     .option('--role <name>', 'only those who were granted this role')
+    .option('--has-role <name>', HAS_ROLE)
     .option('--json', 'print JSON')
-    .action((q: string | undefined, { role, json }: { role?: string; json?: true }) =>
-      withAdmin((admin) => printList(admin.listUsers({ q, role }), COLUMNS, json)),
+    .action((q: string | undefined, { json, ...filter }: { role?: string; hasRole?: string; json?: true }) =>
+      withAdmin((admin) => printList(admin.listUsers({ q, ...filter }), COLUMNS, json)),
     )
 
   const change = (name: string, description: string): Command =>
@@ -84,9 +88,10 @@ export function addUserCommands(program: Command): void {
   users
     .command('export')
     .description('print the users as CSV that import reads')
-    .action(() =>
+    .option('--has-role <name>', HAS_ROLE)
+    .action((filter: { hasRole?: string }) =>
       withAdmin(async (admin) => {
-        for await (const line of admin.exportUsers()) await write(line)
+        for await (const line of admin.exportUsers(filter)) await write(line)
       }),
     )
 }

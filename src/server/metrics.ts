@@ -1,5 +1,7 @@
 import type { RequestListener } from 'node:http'
-import { Counter, collectDefaultMetrics, Histogram, Registry } from 'prom-client'
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client'
+import type { PassOperations } from '../engine/core/store/passes.ts'
+import { sleep } from '../util/duration.ts'
 
 /** One finished request. Every label comes from a fixed set, so callers cannot grow the registry. */
 export interface Observation {
@@ -16,7 +18,7 @@ export interface Metrics {
   listener: RequestListener
 }
 
-export function createMetrics(): Metrics {
+export function createMetrics(store: PassOperations): Metrics {
   const register = new Registry()
   const registers = [register]
   collectDefaultMetrics({ register })
@@ -32,6 +34,25 @@ export function createMetrics(): Metrics {
     buckets: [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10],
     registers,
   })
+  const gauge = (name: string, help: string, labelNames: string[] = []): Gauge =>
+    new Gauge({ name: `walletgate_role_sync_${name}`, help, labelNames, registers })
+  const passEnd = gauge('finished_timestamp_seconds', "When the last pass over everyone's roles finished.")
+  const passDuration = gauge('duration_seconds', 'How long it took.')
+  const passUsers = gauge('users', 'How many users it checked, changed, and could not ask a chain about.', ['outcome'])
+
+  /** From the database, so that every replica tells of the pass, whichever ran it. In an outage the last figures stay. */
+  async function readPass(): Promise<void> {
+    const last = (await store.findPasses().catch(() => undefined))?.last
+    if (!last) return
+    passEnd.set(last.finishedAt / 1000)
+    passDuration.set((last.finishedAt - last.startedAt) / 1000)
+    for (const [outcome, users] of Object.entries({
+      checked: last.users,
+      changed: last.changed,
+      unanswered: last.unanswered,
+    }))
+      passUsers.set({ outcome }, users)
+  }
 
   return {
     observe({ method, route = 'none', status, code, ms }) {
@@ -41,9 +62,11 @@ export function createMetrics(): Metrics {
     },
     countSignIn: (method) => signIns.inc({ method }),
     listener: (_, response) =>
-      void register.metrics().then(
-        (text) => response.setHeader('content-type', register.contentType).end(text),
-        () => response.writeHead(500).end(),
-      ),
+      void Promise.race([readPass(), sleep(1000)])
+        .then(() => register.metrics())
+        .then(
+          (text) => response.setHeader('content-type', register.contentType).end(text),
+          () => response.writeHead(500).end(),
+        ),
   }
 }

@@ -1,5 +1,6 @@
 import { describeAdmission, findAdmissionWarnings } from '../engine/admin/admission.ts'
 import { closeEngine, createEngine } from '../engine/core/engine.ts'
+import type { PassOperations } from '../engine/core/store/passes.ts'
 import { unwrapStore } from '../engine/core/store/store.ts'
 import { sweepPeriodMs, sweepWhenDue } from '../engine/core/sweep.ts'
 import { startWebhooks } from '../engine/outbox/webhooks.ts'
@@ -8,6 +9,7 @@ import { createListener } from './listener.ts'
 import { createLog, logError } from './log.ts'
 import type { Metrics } from './metrics.ts'
 import { followStoredRules, reloadOnHangup } from './reload.ts'
+import { startRoleChecks } from './role-checks.ts'
 import { loadSettings, type Settings } from './settings/settings.ts'
 import { drain, listen } from './socket.ts'
 import { createStore, describeDatabase, describeExposure, loadSecret } from './storage.ts'
@@ -24,7 +26,7 @@ export async function serve(): Promise<void> {
   const exposure = 'postgresUrl' in settings.database && describeExposure(await unwrapStore(store).inspect())
   if (exposure) settings.warnings.push(exposure)
   const share = settings.redisUrl && (await (await import('./redis-limit.ts')).connectRedis(settings.redisUrl, log))
-  const metrics = await serveMetrics(settings)
+  const metrics = await serveMetrics(settings, unwrapStore(store))
 
   // Nothing is awaited from here to the listener, so no request can come before it.
   const { server, port } = await listen('PORT', settings.port, settings.host)
@@ -40,6 +42,7 @@ export async function serve(): Promise<void> {
   server.on('error', (error) => logError(log, error))
   const sweeper = setInterval(() => sweepWhenDue(engine), sweepPeriodMs(engine) / 2)
   startWebhooks(engine)?.()
+  startRoleChecks(engine, settings.roleSyncPeriod, log)
   reloadOnHangup(engine, settings.rulesFile, log)
 
   // The handlers stay, since Ctrl-C under npm delivers the signal twice.
@@ -58,9 +61,9 @@ export async function serve(): Promise<void> {
   await closeEngine(engine)
 }
 
-async function serveMetrics({ metricsPort, host }: Settings): Promise<Metrics | undefined> {
+async function serveMetrics({ metricsPort, host }: Settings, store: PassOperations): Promise<Metrics | undefined> {
   if (metricsPort === undefined) return undefined
-  const metrics = (await import('./metrics.ts')).createMetrics()
+  const metrics = (await import('./metrics.ts')).createMetrics(store)
   const { server } = await listen('METRICS_PORT', metricsPort, host)
   server.on('request', metrics.listener)
   return metrics

@@ -44,6 +44,11 @@ export interface Transaction extends Reader, Writer {
 /** What a write was decided on is no longer so. Nothing of it was stored. */
 export class Conflict extends Error {}
 
+export function unlessConflict(error: unknown): false {
+  if (error instanceof Conflict) return false
+  throw error
+}
+
 export interface WriteOptions {
   /** Lifts the time-outs, for work that grows with the data. */
   isLong?: boolean

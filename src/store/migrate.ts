@@ -14,8 +14,9 @@ import { handoffs } from './migrations/003-handoffs.ts'
 import { operators } from './migrations/004-operators.ts'
 import { oidc } from './migrations/005-oidc.ts'
 import { rules } from './migrations/006-rules.ts'
+import { roles } from './migrations/007-roles.ts'
 
-const MIGRATIONS = [initial, proofBlocks, handoffs, operators, oidc, rules]
+const MIGRATIONS = [initial, proofBlocks, handoffs, operators, oidc, rules, roles]
 
 export const LATEST_FORMAT = MIGRATIONS.length
 

@@ -28,7 +28,9 @@ import { listingOperations } from './records/listings.ts'
 import { loginOperations } from './records/logins.ts'
 import { memberOperations } from './records/members.ts'
 import { outboxOperations } from './records/outbox.ts'
+import { passOperations } from './records/passes.ts'
 import { pruneOperations } from './records/prune.ts'
+import { roleOperations } from './records/roles.ts'
 import { ruleOperations } from './records/rules.ts'
 import { sessionOperations } from './records/sessions.ts'
 import { userOperations } from './records/users.ts'
@@ -159,7 +161,9 @@ export function sqlStore(driver: Driver): Store {
     ...loginOperations(database),
     ...memberOperations(database),
     ...outboxOperations(database),
+    ...passOperations(database),
     ...pruneOperations(database),
+    ...roleOperations(database),
     ...ruleOperations(database),
     ...sessionOperations(database),
     ...userOperations(database),

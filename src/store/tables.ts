@@ -10,16 +10,19 @@ import type { ConsentRecord, LoginRecord } from '../engine/core/store/logins.ts'
 import type { DeliveryRecord } from '../engine/core/store/outbox.ts'
 import type { RulesRecord } from '../engine/core/store/rules.ts'
 import type { ProofRecord, SessionRecord } from '../engine/core/store/sessions.ts'
-import type { AccountRecord, UserRecord } from '../engine/core/store/users.ts'
+import type { AccountRecord, RolesRecord, UserRecord } from '../engine/core/store/users.ts'
 
 /** The prefix lets an app keep its own tables in the same database. */
 export interface Tables {
   walletgate_migrations: { version: number; appliedAt: number }
   walletgate_attempts: Attempt & { nextChainCheckAt: number }
   walletgate_handoffs: HandoffRecord
-  walletgate_users: Omit<UserRecord, 'accounts' | 'grantedRoles'>
+  walletgate_users: Omit<UserRecord, 'accounts' | 'grantedRoles' | keyof RolesRecord>
   walletgate_accounts: AccountRecord & { userId: string; position: number; createdAt: number }
   walletgate_granted_roles: { userId: string; role: string }
+  walletgate_holdings: Omit<RolesRecord, 'heldRoles'> & { userId: string; heldRoles: string }
+  walletgate_held_roles: { userId: string; role: string }
+  walletgate_passes: { id: 1; state: string }
   walletgate_bans: { accountHash: string; bannedAt: number }
   walletgate_sessions: SessionRecord
   walletgate_proofs: ProofRecord

@@ -17,3 +17,7 @@ export function parseDuration(value: unknown): number {
   const seconds = SECONDS_BY_UNIT.find(([pattern]) => pattern.test(unit))?.[1]
   return Math.round(Number(amount) * Number(seconds) * 1000)
 }
+
+export function sleep(milliseconds: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, milliseconds))
+}

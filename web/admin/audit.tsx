@@ -21,6 +21,8 @@ const EVENTS: Record<AuditEvent, string> = {
   users_imported: 'Users imported',
   role_granted: 'Role granted',
   role_ungranted: 'Role taken back',
+  role_gained: 'Role gained by its rule',
+  role_lost: 'Role lost by its rule',
   rules_changed: 'Rules changed',
   keys_rotated: 'Signing keys rotated',
   admin_key_created: 'Admin key created',

@@ -11,6 +11,7 @@ import { randomHex } from '../../util/random.ts'
 import { count, print } from '../output.ts'
 import { checkEndpoints, checkRules } from './chains.ts'
 import { checkDatabase } from './databases.ts'
+import { checkPass } from './pass.ts'
 import { fault, ok, type Result, warning } from './report.ts'
 
 /** Resolves to whether it found no fault. */
@@ -40,8 +41,10 @@ export async function doctor(): Promise<boolean> {
     const onError = (error: unknown): void => void unusable.push(fault(error))
     const engine = createEngine({ ...options, store, secret: randomHex(), onError })
     // Opening a database that is not up to date would migrate it.
-    if (database[0]?.level === 'ok') await refreshRules(engine).catch(onError).finally(engine.store.close)
+    const isOpen = database[0]?.level === 'ok'
+    if (isOpen) await refreshRules(engine).catch(onError)
     await report('Rules', [...unusable, ...(await checkRules(engine))])
+    if (isOpen) await report('Roles', await checkPass(engine, settings.roleSyncPeriod).finally(engine.store.close))
     await report('Who can get in', [ok(describeAdmission(engine)), ...findAdmissionWarnings(engine).map(warning)])
   }
   await print(faults === 0 ? 'No faults were found.' : `Found ${count(faults, 'fault')}.`)

@@ -3,11 +3,13 @@ import { paged } from '../../util/paged.ts'
 import type { Engine } from '../core/engine.ts'
 import type { AuditEntry } from '../core/public-shapes.ts'
 import { rotateKeys } from '../keys/signing-keys.ts'
+import type { RolesExplained } from '../roles/roles.ts'
 import { exportAudit } from './activity.ts'
 import { type AdminKey, createAdminKey, listAdminKeys, revokeAdminKey } from './admin-keys.ts'
 import { exportUsers } from './export.ts'
 import { type ImportRequest, type ImportResult, importUsers } from './import/import.ts'
 import { processOperator, stampOf } from './operator.ts'
+import { checkRoles, type RoleSync, syncRoles } from './roles.ts'
 import { revokeSessions, type SessionChoice, searchSessions } from './sessions.ts'
 import {
   addUser,
@@ -28,8 +30,8 @@ export interface Admin {
   /** Copies a SQLite store to a new file, safely while it is in use. */
   backup(path: string): Promise<void>
 
-  /** Oldest first. `q` is an id, or the start of an address, name or ENS name. `role` is a granted one. */
-  listUsers(filter?: { q?: string; role?: string }): AsyncIterable<ManagedUser>
+  /** Oldest first. `q` is an id, or the start of an address, name or ENS name. `role` is a granted one, and `hasRole` one by rule or by grant. */
+  listUsers(filter?: { q?: string; role?: string; hasRole?: string }): AsyncIterable<ManagedUser>
   /** Here and below, `user` is an account or a user id. */
   getUser(user: string): Promise<ManagedUser>
   /** Registers an account ahead of its first sign-in. */
@@ -45,7 +47,12 @@ export interface Admin {
   /** Reads a CSV file or a list of addresses, and stores all of it or nothing. */
   importUsers(file: Uint8Array | string, options?: ImportRequest): Promise<ImportResult>
   /** The lines of a CSV file, each with its line end. */
-  exportUsers(): AsyncIterable<string>
+  exportUsers(filter?: { hasRole?: string }): AsyncIterable<string>
+
+  /** Asks the chains about every user, and writes the events and logouts for what changed. Call it from a timer of your own. */
+  syncRoles(options?: { onProgress?(sync: RoleSync): void }): Promise<RoleSync>
+  /** Asks the chains about any account now, and makes no user. */
+  checkRoles(account: string): Promise<RolesExplained>
 
   /** Newest first, with the roles last known. No chain is asked. */
   listSessions(filter?: { user?: string; live?: boolean }): AsyncIterable<ListedSession>
@@ -79,7 +86,10 @@ export function createAdmin(engine: Engine): Admin {
     enableUser: (user) => updateUser(operator, user, { disabled: false }),
     deleteUser: (user, options) => deleteUser(operator, user, { erase: options?.erase }),
     importUsers: (file, options = {}) => importUsers(operator, file, options),
-    exportUsers: () => exportUsers(operator),
+    exportUsers: (filter) => exportUsers(operator, filter),
+
+    syncRoles: (options) => syncRoles(operator, options?.onProgress),
+    checkRoles: (account) => checkRoles(operator, account),
 
     listSessions: (filter) => paged<ListedSession>((page) => searchSessions(operator, { ...filter, ...page })),
     revokeSessions: (which) => revokeSessions(operator, which),

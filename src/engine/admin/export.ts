@@ -1,4 +1,5 @@
 import { paged } from '../../util/paged.ts'
+import { readInput } from '../core/inputs.ts'
 import { toTime } from '../core/public-shapes.ts'
 import type { UserRecord } from '../core/store/users.ts'
 import type { Operator } from './operator.ts'
@@ -7,9 +8,10 @@ import type { Operator } from './operator.ts'
 const FORMULA = /^'*[=+\-@＝＋－＠]/
 
 /** The lines of a CSV file that `importUsers` reads: one for each account. */
-export async function* exportUsers({ engine }: Operator): AsyncIterable<string> {
+export async function* exportUsers({ engine }: Operator, input: unknown = {}): AsyncIterable<string> {
+  const hasRole = readInput('userExport', input).hasRole ?? undefined
   yield 'account,name,email,roles,disabled,id,created\n'
-  for await (const user of paged<UserRecord>((page) => engine.store.listUsers(page))) {
+  for await (const user of paged<UserRecord>((page) => engine.store.listUsers({ ...page, hasRole }))) {
     const cells = [toCell(user.name), toCell(user.email), user.grantedRoles.join(' '), user.disabledAt !== null]
     for (const { account } of user.accounts) yield `${[account, ...cells, user.id, toTime(user.createdAt)].join()}\n`
   }

@@ -27,7 +27,7 @@ export async function searchSessions({ engine }: Operator, input: unknown): Prom
   return Promise.all(
     sessions.map((session) => {
       const owner = isLive(session, config.now()) && users.get(session.userId)
-      return withDevice(toSession(session, owner ? lastKnownRoles(engine, { user: owner, session }) : []), session)
+      return withDevice(toSession(session, owner ? lastKnownRoles(engine, owner) : []), session)
     }),
   )
 }

@@ -8,25 +8,34 @@ import { readInput } from '../core/inputs.ts'
 import { toOptionalTime, toTime, toUser } from '../core/public-shapes.ts'
 import type { UserChanges } from '../core/store/members.ts'
 import type { Owner, UserKey, UserRecord } from '../core/store/users.ts'
+import { currentRoles } from '../roles/roles.ts'
+import { refreshRules } from '../roles/stored-rules.ts'
 import { type Operator, stampOf } from './operator.ts'
 
 /** An account that is banned and has no user is shown as one, with the account for its `id`. */
 export interface ManagedUser extends User {
-  /** The granted ones. Those from rules are in the user's sessions. */
+  /** The granted ones. */
   roles: string[]
+  /** By rule or by grant. */
+  currentRoles: string[]
+  /** When the rules were last checked for this user, in full. */
+  rolesCheckedAt: string | null
   disabledAt: string | null
 }
 
 export async function searchUsers({ engine }: Operator, input: unknown): Promise<ManagedUser[]> {
-  const { q, role, order, first, after } = readInput('userSearch', input)
+  const { q, role, hasRole, order, first, after } = readInput('userSearch', input)
   if (q && isId(q)) {
     const user = after ? undefined : await engine.store.findUser(q)
-    return user && (!role || user.grantedRoles.includes(role)) ? [toManagedUser(user)] : []
+    const isMatch =
+      user && (!role || user.grantedRoles.includes(role)) && (!hasRole || currentRoles(user).includes(hasRole))
+    return isMatch ? [toManagedUser(user)] : []
   }
   const users = await engine.store.listUsers({
     // Of a whole account, the address is what is indexed.
     prefix: q?.replace(/^(?:eth|\w+:\w+):(?=\w)/, ''),
     grantedRole: role ?? undefined,
+    hasRole: hasRole ?? undefined,
     isNewestFirst: order === 'newest',
     first: first ?? 100,
     after: after ?? undefined,
@@ -86,13 +95,24 @@ export async function findUserId(engine: Engine, name: string): Promise<string> 
 }
 
 function toManagedUser(user: UserRecord): ManagedUser {
-  return { ...toUser(user), roles: user.grantedRoles, disabledAt: toOptionalTime(user.disabledAt) }
+  return {
+    ...toUser(user),
+    roles: user.grantedRoles,
+    currentRoles: currentRoles(user),
+    rolesCheckedAt: toOptionalTime(user.rolesCheckedAt),
+    disabledAt: toOptionalTime(user.disabledAt),
+  }
 }
 
 async function change(operator: Operator, name: string, changes: UserChanges): Promise<ManagedUser> {
   const { engine } = operator
   const key = toKey(name)
-  const owner = await engine.store.changeUser(key, changes, stampOf(operator))
+  await refreshRules(engine)
+  const owner = await engine.store.changeUser(
+    key,
+    { ...changes, requiredRole: engine.rules?.required },
+    stampOf(operator),
+  )
   if ('id' in key && !owner.user) throw noSuchUser(name)
   return show(engine, key, owner)
 }
@@ -115,6 +135,8 @@ function show({ config }: Engine, key: UserKey, { user, bannedAt }: Owner): Mana
     accounts: 'id' in key ? [] : [{ account: key.account, address: key.address }],
     createdAt: toTime(bannedAt ?? config.now()),
     roles: [],
+    currentRoles: [],
+    rolesCheckedAt: null,
     disabledAt: toOptionalTime(bannedAt),
   }
 }

@@ -19,6 +19,8 @@ export interface Engine extends Networks {
   readonly backgroundTasks: Set<Promise<unknown>>
   nextSweepAt: number
   nextPruneAt: number
+  /** How many it has done, so that long work can tell when to make way. */
+  signIns: number
   isClosed: boolean
   onSignIn?: ((method: string) => void) | undefined
 }
@@ -37,6 +39,7 @@ export function createEngine(options: EngineOptions): Engine {
     backgroundTasks: new Set(),
     nextSweepAt: 0,
     nextPruneAt: 0,
+    signIns: 0,
     isClosed: false,
   }
 }

@@ -74,7 +74,9 @@ const inputs = {
   accessToken: () => z.object({ audience: text }, NOT_AN_OBJECT),
   page: () => z.object({ ...page, live: flag }),
 
-  userSearch: () => z.object({ q: label(200).nullish(), role: role.nullish(), order, ...page }),
+  userExport: () => z.strictObject({ hasRole: role.nullish() }),
+  userSearch: () =>
+    z.object({ q: label(200).nullish(), role: role.nullish(), hasRole: role.nullish(), order, ...page }),
   // Strict, because a misspelt ban would otherwise be answered with success.
   newUser: () => z.strictObject({ account: text, roles }, NOT_AN_OBJECT),
   userChanges: () => z.strictObject({ disabled: flag, roles }, NOT_AN_OBJECT),

@@ -1,107 +1,59 @@
-// What the chains last said of a user's tokens. Each session keeps its own copy, so a check needs no second look-up.
-import { type Asset, type Balance, isAtLeast, type Ledger } from '../../access/asset.ts'
-import type { Holding } from '../../access/rules.ts'
-import type { Engine } from '../core/engine.ts'
-import { isOutage, type SingleFlight } from '../core/single-flight.ts'
-import type { SignedIn } from '../core/store/sessions.ts'
-import type { AccountRecord } from '../core/store/users.ts'
+// What the chains said of a user's tokens, and the form in which the user's record keeps that.
+import type { AccountRecord, UserRecord } from '../core/store/users.ts'
 
-/** By the key of each holding in the rules: whether it was met, when, and as of which block. */
-export type HoldingResults = Record<string, [isMet: boolean, checkedAt: number, block?: number] | undefined>
-
-/** Asks about every holding. One whose chain cannot be reached has no result. */
-export function readHoldings(engine: Engine, accounts: AccountRecord[]): Promise<HoldingResults> {
-  return ask(engine, accounts, engine.rules?.holdings ?? [], {}, (_, work) => work())
+export interface Answer {
+  isMet: boolean
+  checkedAt: number
+  /** There is none if the user has no account on that chain, so that it was not asked. */
+  block?: number | undefined
 }
 
-/** The session's results, with those that are due asked again. In an outage the old ones stay. */
-export async function currentHoldings(engine: Engine, signedIn: SignedIn): Promise<HoldingResults> {
-  const { config, store, rules } = engine
-  const { user, session } = signedIn
-  const stored = storedHoldings(signedIn)
-  const now = config.now()
-  const holdings = rules?.holdings ?? []
-  const due = holdings.filter(({ key }) => now >= (stored[key]?.[1] ?? -Infinity) + config.recheckPeriod)
-  if (due.length === 0) return stored
-  return engine.singleFlight(`holdings ${session.id} ${fingerprint(user.accounts)}`, async () => {
-    const fresh = await ask(engine, user.accounts, due, parse(session.holdings)?.answers ?? {}, engine.singleFlight)
-    const results = Object.fromEntries(holdings.map(({ key }) => [key, fresh[key] ?? stored[key]]))
-    // The chain has answered, so a database that cannot note it refuses nobody.
-    if (Object.keys(fresh).length > 0)
-      await store.updateSession(session.id, { holdings: encodeHoldings(results, user.accounts) }).catch(config.onError)
-    return results
-  })
+/** By the key of each holding in the rules. */
+export type Answers = Record<string, Answer | undefined>
+
+export interface Holdings {
+  answers: Answers
+  /** The version of the stored rules by which the roles were worked out. */
+  rulesVersion?: number | undefined
 }
 
-export function encodeHoldings(results: HoldingResults, accounts: AccountRecord[]): string {
-  return JSON.stringify({ accounts: fingerprint(accounts), answers: results } satisfies Stored)
-}
+/** A user, or an account that has none. */
+export type Holder = Pick<UserRecord, 'accounts' | 'grantedRoles' | 'holdings' | 'heldRoles'>
 
-/** Results about other accounts are void, so linking and unlinking take effect at once. */
-export function storedHoldings({ user, session }: SignedIn): HoldingResults {
-  const stored = parse(session.holdings)
-  return stored?.accounts === fingerprint(user.accounts) ? stored.answers : {}
-}
-
-interface Stored {
+interface Stored extends Omit<Holdings, 'answers'> {
   accounts: string
-  answers: HoldingResults
+  answers: Record<string, [isMet: boolean, checkedAt: number, block?: number | null | undefined]>
 }
 
-function parse(json: string | null): Stored | undefined {
-  return json === null ? undefined : JSON.parse(json)
+/** Answers about other accounts count as long out of date, so that linking and unlinking take effect at once. */
+export function decodeHoldings({ holdings, accounts }: Pick<Holder, 'holdings' | 'accounts'>): Holdings {
+  if (holdings === null) return { answers: {} }
+  const stored: Stored = JSON.parse(holdings)
+  const isVoid = stored.accounts !== fingerprint(accounts)
+  const answers: Answers = {}
+  for (const [key, [isMet, checkedAt, block]] of Object.entries(stored.answers))
+    answers[key] = { isMet: isMet && !isVoid, checkedAt: isVoid ? 0 : checkedAt, block: block ?? undefined }
+  return { answers, rulesVersion: stored.rulesVersion }
 }
 
-function fingerprint(accounts: AccountRecord[]): string {
+export function encodeHoldings({ answers, rulesVersion }: Holdings, accounts: AccountRecord[]): string {
+  const stored: Stored = { accounts: fingerprint(accounts), answers: {}, rulesVersion }
+  for (const [key, answer] of Object.entries(answers))
+    if (answer) stored.answers[key] = [answer.isMet, answer.checkedAt, answer.block]
+  return JSON.stringify(stored)
+}
+
+export function isDue(answer: Answer | undefined, dueUpTo: number): boolean {
+  return answer === undefined || answer.checkedAt === 0 || answer.checkedAt <= dueUpTo
+}
+
+/** By the chain's own order first, since replicas' clocks differ. */
+export function newerOf(one: Answer, other: Answer | undefined): Answer {
+  if (!other || other.checkedAt === 0) return one
+  const lead = (other.block ?? 0) - (one.block ?? 0) || other.checkedAt - one.checkedAt
+  return lead > 0 ? other : one
+}
+
+export function fingerprint(accounts: AccountRecord[]): string {
   return accounts.map(({ account }) => account).join()
-}
-
-async function ask(
-  engine: Engine,
-  accounts: AccountRecord[],
-  holdings: Holding[],
-  earlier: HoldingResults,
-  share: SingleFlight,
-): Promise<HoldingResults> {
-  const at = engine.config.now()
-  const results: HoldingResults = {}
-
-  async function askLedger(ledger: Ledger): Promise<void> {
-    const own = holdings.filter(({ asset }) => asset.ledger.name === ledger.name)
-    const addresses = ledger.addressesOf(accounts)
-    if (addresses.length === 0) {
-      for (const { key } of own) results[key] = [false, at]
-      return
-    }
-    const floor = Math.max(...own.map(({ key }) => earlier[key]?.[2] ?? 0))
-    const block = await share(`head ${ledger.name} ${floor}`, () => reported(engine, ledger.head(engine, floor)))
-    const balances = new Map<string, Promise<Balance>>()
-    await Promise.allSettled(
-      own.map(async ({ key, question, asset, min }) => {
-        const reading =
-          balances.get(question) ??
-          share(`balance ${question} ${addresses} ${floor}`, () => balanceOf(engine, asset, addresses, block))
-        balances.set(question, reading)
-        results[key] = [isAtLeast(await reading, min), at, block]
-      }),
-    )
-  }
-
-  const ledgers = new Map(holdings.map(({ asset }) => [asset.ledger.name, asset.ledger]))
-  await Promise.allSettled([...ledgers.values()].map(askLedger))
-  return results
-}
-
-function balanceOf(engine: Engine, asset: Asset, addresses: string[], block: number): Promise<Balance> {
-  return reported(engine, asset.read(engine, addresses, block)).catch((error: unknown) => {
-    if (isOutage(error)) throw error
-    return { units: 0n, decimals: 0 }
-  })
-}
-
-function reported<Result>({ config }: Engine, work: Promise<Result>): Promise<Result> {
-  return work.catch((error: unknown) => {
-    config.onError(error)
-    throw error
-  })
 }

@@ -8,8 +8,9 @@ import { toSession, toUser } from '../core/public-shapes.ts'
 import { sessionExpired } from '../core/refusals.ts'
 import type { FoundSession, SessionRecord, SignedIn } from '../core/store/sessions.ts'
 import { withEnsName } from '../roles/ens-names.ts'
-import { currentHoldings } from '../roles/holdings.ts'
+import { currentAnswers } from '../roles/record.ts'
 import { admitByRules, type RoleCheck } from '../roles/roles.ts'
+import { areRulesFresh, refreshRules } from '../roles/stored-rules.ts'
 import { noteUse } from './devices.ts'
 import { recheckWhenDue } from './recheck.ts'
 import { checkTokenOrigin } from './token-origins.ts'
@@ -35,8 +36,9 @@ export async function authenticateByHash(engine: Engine, tokenHash: string): Pro
 async function checkLiveSession(engine: Engine, found: FoundSession, caller: Caller): Promise<Actor> {
   const { user, session, proofCheckedAt } = found
   if (session.method === 'contract') await recheckWhenDue(engine, session, proofCheckedAt ?? 0)
-  const results = engine.rules?.holdings.length ? await currentHoldings(engine, { user, session }) : {}
-  const { roles, requireRole } = admitByRules(engine, session.address, user, results)
+  if (!areRulesFresh(engine)) await refreshRules(engine)
+  const answers = engine.rules?.holdings.length ? await currentAnswers(engine, user) : {}
+  const { roles, requireRole } = admitByRules(engine, session.address, user, answers)
   noteUse(engine, session)
   return { user: withEnsName(engine, user), session, roles, requireRole, caller }
 }

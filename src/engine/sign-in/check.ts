@@ -1,5 +1,6 @@
 // The checks between a signed message and a proven account, cheapest first. None of them spends the attempt.
 
+import { LRUCache } from 'lru-cache'
 import { sha256Hex } from '#digest'
 import type { Chains } from '../../chain/chains.ts'
 import { AuthError } from '../../errors.ts'
@@ -38,6 +39,8 @@ export interface CheckedAttempt {
 const CHAIN_CHECK_SPACING_MS = 900
 // How far an attempt may run ahead of that pace. Someone who only knows the nonce cannot use up its owner's share.
 const CHAIN_CHECK_BURST_MS = { bound: 9000, unbound: 2700 }
+// Nearly every attempt asks the chain once, so its first turn in each process is free, and costs no write.
+const hasAskedChain = new LRUCache<string, true>({ max: 10_000 })
 
 export async function checkSignedAttempt(
   engine: Engine,
@@ -95,6 +98,7 @@ function checkAttempt({ config }: Engine, attempt: Attempt, { message, kind, bin
 }
 
 async function paceChainChecks(engine: Engine, attempt: Attempt, isBound: boolean): Promise<void> {
+  if (!hasAskedChain.has(attempt.nonce)) return void hasAskedChain.set(attempt.nonce, true)
   const burstMs = CHAIN_CHECK_BURST_MS[isBound ? 'bound' : 'unbound']
   if (await engine.store.reserveChainCheck(attempt.nonce, engine.config.now(), CHAIN_CHECK_SPACING_MS, burstMs)) return
   // A concurrent request may have spent it.

@@ -8,7 +8,6 @@ import { nonceMismatch } from '../core/refusals.ts'
 import type { HandoffRecord } from '../core/store/handoffs.ts'
 import type { SessionRecord, SignedIn } from '../core/store/sessions.ts'
 import { withEnsName } from '../roles/ens-names.ts'
-import { lastKnownRoles } from '../roles/roles.ts'
 import { toIdentity } from '../sessions/authenticate.ts'
 import { deviceOf } from '../sessions/devices.ts'
 import { createToken } from '../sessions/session-token.ts'
@@ -56,7 +55,7 @@ export async function redeem(
   const checked = await checkSignedAttempt(engine, caller, signedAttempt)
   const { fields, proof, owner } = checked
   const { account, address, method } = proof
-  const holdings = await admit(engine, checked, authorize)
+  const { roles, reviseRoles } = await admit(engine, checked, authorize)
 
   const at = config.now()
   const expiresAt = at + config.jwtExpirationPeriod
@@ -76,7 +75,6 @@ export async function redeem(
       isUserCreated: 0,
       allowedOrigins: null,
       proofId: method === 'contract' ? id : null,
-      holdings,
       createdAt: at,
       expiresAt,
       revokedAt: null,
@@ -97,10 +95,12 @@ export async function redeem(
     newUserId: maySignUp(engine, account) ? createId() : undefined,
     replacesTokenHashes: (handoff ?? signedAttempt).kind === 'cookie' ? (caller.cookieTokens ?? []).map(sha256Hex) : [],
     handoffId: handoff?.id,
+    reviseRoles,
     createSession,
   })
+  engine.signIns++
   engine.onSignIn?.(method)
-  return { user: withEnsName(engine, user), session, token, roles: lastKnownRoles(engine, { user, session }) }
+  return { user: withEnsName(engine, user), session, token, roles }
 }
 
 /** A new session as bearer mode gives it. */

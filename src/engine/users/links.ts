@@ -7,6 +7,7 @@ import type { Engine } from '../core/engine.ts'
 import { readInput } from '../core/inputs.ts'
 import { toUser } from '../core/public-shapes.ts'
 import { withEnsName } from '../roles/ens-names.ts'
+import { refreshRoles } from '../roles/record.ts'
 import { type Actor, requireDirectSignIn, requireRecentSignIn } from '../sessions/authenticate.ts'
 import { type IssuedChallenge, issueChallenge } from '../sign-in/attempts.ts'
 import { checkSignedAttempt } from '../sign-in/check.ts'
@@ -38,12 +39,16 @@ export async function linkAccount(engine: Engine, actor: Actor, input: unknown):
     )
   })
   const link = { ...proof, nonce: fields.nonce, message, signature, blockNumber: null, at: engine.config.now() }
-  return toUser(withEnsName(engine, await engine.store.linkAccount(link, session)))
+  const user = await engine.store.linkAccount(link, session)
+  await refreshRoles(engine, user)
+  return toUser(withEnsName(engine, user))
 }
 
 export async function unlinkAccount(engine: Engine, actor: Actor, name: string): Promise<User> {
   checkMayChangeAccounts(engine, actor)
-  return toUser(await engine.store.unlinkAccount(parseAccount(name).account, actor.session, engine.config.now()))
+  const user = await engine.store.unlinkAccount(parseAccount(name).account, actor.session, engine.config.now())
+  await refreshRoles(engine, user)
+  return toUser(user)
 }
 
 function checkMayChangeAccounts(engine: Engine, actor: Actor): void {

@@ -1,5 +1,6 @@
 import { ACCESS_TOKEN_ROUTES } from './access-tokens.ts'
 import { ADMIN_CLIENT_ROUTES } from './admin/clients.ts'
+import { ADMIN_ROLE_ROUTES } from './admin/roles.ts'
 import { ADMIN_RULE_ROUTES } from './admin/rules.ts'
 import { ADMIN_SITE_ROUTES } from './admin/site.ts'
 import { ADMIN_USER_ROUTES } from './admin/users.ts'
@@ -20,5 +21,6 @@ export const REST_ROUTES = [
   ...ADMIN_USER_ROUTES,
   ...ADMIN_SITE_ROUTES,
   ...ADMIN_CLIENT_ROUTES,
+  ...ADMIN_ROLE_ROUTES,
   ...ADMIN_RULE_ROUTES,
 ]

@@ -4,6 +4,7 @@ import type { EngineOptions } from '../../engine/core/options.ts'
 import type { AuditEvent } from '../../engine/core/store/audit.ts'
 import { PRESET_ROUTES, type PresetName } from '../../integrations/presets/routes.ts'
 import { isLoopback, parseOrigin } from '../../message/origin.ts'
+import { HOUR_MS, parseDuration } from '../../util/duration.ts'
 import { randomHex } from '../../util/random.ts'
 import { type Brand, toColor, toLink, toLogo, toName } from './brand.ts'
 import { DATABASE_FORMS, type DatabaseLocation, readRpc, toDatabase, toRedisUrl } from './connections.ts'
@@ -28,6 +29,8 @@ export interface Settings {
   brand: Brand
   oidcEmailDomain: string
   rulesFile: string | undefined
+  /** In milliseconds. `undefined` is off. */
+  roleSyncPeriod: number | undefined
   warnings: string[]
   /** The default origins depend on the port, which with `PORT=0` is known only once listening. */
   options(port: number): Omit<EngineOptions, 'store' | 'secret'>
@@ -101,6 +104,9 @@ export async function readSettings(env: Env, purpose: Purpose, findings: Finding
     },
     oidcEmailDomain: read('OIDC_EMAIL_DOMAIN', toDomain) ?? 'wallet.invalid',
     rulesFile: env.ACCESS_RULES,
+    roleSyncPeriod: /^off$/i.test(env.ROLE_SYNC_PERIOD ?? '')
+      ? undefined
+      : (read('ROLE_SYNC_PERIOD', toPeriod) ?? HOUR_MS),
     warnings: findings.warnings,
     options(port) {
       const own = apiOrigin ? [apiOrigin] : [`http://localhost:${port}`, `http://127.0.0.1:${port}`]
@@ -139,6 +145,12 @@ function toApiOrigin(text: string, name: string): string {
   if (origin) return origin
   const hint = /^https?:\/\/[^/]+\/./.test(text) ? ' (a path goes in AUTH_PATH_PREFIX)' : ''
   throw wrong(name, `an origin such as https://auth.app.example${hint}`, text)
+}
+
+function toPeriod(text: string, name: string): number {
+  const milliseconds = parseDuration(text)
+  if (milliseconds >= 1000) return milliseconds
+  throw wrong(name, 'off, or a duration such as 1h, of a second or more', text)
 }
 
 function toDomain(text: string, name: string): string {

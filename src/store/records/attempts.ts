@@ -4,8 +4,9 @@ import { nonceMismatch, signupDisabled, userDisabled } from '../../engine/core/r
 import type { Attempt, AttemptOperations, SignIn } from '../../engine/core/store/attempts.ts'
 import type { ProofRecord, SessionRecord, SignedIn } from '../../engine/core/store/sessions.ts'
 import type { UserRecord } from '../../engine/core/store/users.ts'
-import { Conflict, compile, type Database, pick, prepare, type Writer } from '../database.ts'
+import { compile, type Database, pick, prepare, unlessConflict, type Writer } from '../database.ts'
 import { auditStep } from './audit.ts'
+import { roleSteps } from './roles.ts'
 import { sessionSteps } from './sessions.ts'
 import { userSteps } from './users.ts'
 
@@ -15,6 +16,7 @@ export function attemptOperations(database: Database): AttemptOperations {
   const { sql, all, write, writeShared } = database
   const { readOwner, insertUser } = userSteps(database)
   const { insertSession, revocation } = sessionSteps(database)
+  const { writeRoles } = roleSteps(database)
   const audit = auditStep(database)
   const insertAttempt = prepare((attempt: Attempt) =>
     sql.insertInto('walletgate_attempts').values({ ...pick(attempt, COLUMNS), nextChainCheckAt: 0 }),
@@ -83,7 +85,7 @@ export function attemptOperations(database: Database): AttemptOperations {
       detail,
     } as const
     audit(writer, record, { isNewUser: !owner })
-    return { user, session }
+    return { user: writeRoles(writer, user, signIn.reviseRoles?.(user)), session }
   }
 
   return {
@@ -118,9 +120,4 @@ export function attemptOperations(database: Database): AttemptOperations {
       }
     },
   }
-}
-
-function unlessConflict(error: unknown): false {
-  if (error instanceof Conflict) return false
-  throw error
 }

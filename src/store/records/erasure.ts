@@ -96,12 +96,6 @@ async function eraseElsewhere(database: Database, person: Person, at: number): P
     await deleteInSteps(database, { table: 'walletgate_attempts', key: 'nonce', where: isNamed })
     await deleteInSteps(database, { table: 'walletgate_handoffs', where: isNamed })
     await deleteInSteps(database, { table: 'walletgate_sessions', where: raw`${others} and account = ${account}` })
-    await changeInSteps(
-      database,
-      { table: 'walletgate_sessions', where: raw`${others} and ${namesAddress('holdings', account)}` },
-      (transaction, these) =>
-        transaction.run(compile(sql.updateTable('walletgate_sessions').set({ holdings: null }).where(these))),
-    )
     await setInAudit({ actor: `user ${person.userIds[0] ?? 'erased'}` }, raw`actor = ${account}`)
     await setInAudit(blanks(at), raw`"userId" is null and account = ${account}`)
     // A message that links a wallet names the one that it joins too.

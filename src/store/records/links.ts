@@ -59,9 +59,15 @@ export function linkOperations(database: Database): LinkOperations {
         transaction.send(compile(sql.deleteFrom('walletgate_accounts').where('account', '=', account)))
         const forgetName = sql.updateTable('walletgate_users').set({ ensName: null, ensCheckedAt: null })
         transaction.send(compile(forgetName.where('id', '=', userId)))
+        // The record names the accounts that it is about, and erasure must not have to look there.
+        const holdings = user.holdings?.replaceAll(account, 'unlinked') ?? null
+        if (holdings)
+          transaction.send(
+            compile(sql.updateTable('walletgate_holdings').set({ holdings }).where('userId', '=', userId)),
+          )
         transaction.send(revocation(transaction, { userId, account }, at))
         audit(transaction, { at, event: 'account_unlinked', userId, account, sessionId: by.id })
-        return { ...user, ensName: null, accounts: user.accounts.filter((own) => own.account !== account) }
+        return { ...user, ensName: null, holdings, accounts: user.accounts.filter((own) => own.account !== account) }
       }),
   }
 }

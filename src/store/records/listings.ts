@@ -1,8 +1,11 @@
 import { type Expression, sql as raw, type SqlBool } from 'kysely'
-import type { ListingOperations } from '../../engine/core/store/listings.ts'
+import type { ListingOperations, UserFilter } from '../../engine/core/store/listings.ts'
 import type { UserRecord } from '../../engine/core/store/users.ts'
 import { compile, type Database } from '../database.ts'
-import { foldUsers, GRANTED_ROLES } from './users.ts'
+import { foldUsers, USER_COLUMNS } from './users.ts'
+
+const ROLE_TABLES = ['walletgate_held_roles', 'walletgate_granted_roles'] as const
+type RoleTable = (typeof ROLE_TABLES)[number]
 
 // Up to this many matches are gathered from the indexes. With more, a walk through the users soon fills a page.
 const MAX_GATHERED = 10_000
@@ -14,8 +17,8 @@ export function listingOperations({ sql, all, among, lowered }: Database): Listi
     const joined = sql
       .selectFrom(page.as('u'))
       .innerJoin('walletgate_accounts as a', 'a.userId', 'u.id')
-      .selectAll('u')
-      .select(['a.account', 'a.address', GRANTED_ROLES])
+      .leftJoin('walletgate_holdings as h', 'h.userId', 'u.id')
+      .select(USER_COLUMNS)
       .orderBy('u.id', order)
       .orderBy('a.position')
     return foldUsers(await all(compile(joined)))
@@ -49,22 +52,37 @@ export function listingOperations({ sql, all, among, lowered }: Database): Listi
     return raw`(${raw.join([...byName, hasAddress], raw` or `)})`
   }
 
+  /** One page. With a table of roles, it is of those who have that role there. */
+  async function list(filter: UserFilter, table?: RoleTable, role?: string): Promise<UserRecord[]> {
+    const { first, after, prefix, isNewestFirst } = filter
+    const order = isNewestFirst ? 'desc' : 'asc'
+    // Sorting by the role's own copy of the id lets its index give the order.
+    const id = raw.ref(table ? 'r.userId' : 'id')
+    let page = users.orderBy(id, order).limit(first)
+    if (table)
+      page = page
+        .innerJoin(`${table as 'walletgate_held_roles'} as r`, 'r.userId', 'id')
+        .where('r.role', '=', String(role)) as typeof users
+    if (filter.grantedRole !== undefined && filter.hasRole !== undefined)
+      page = page.where(
+        raw<boolean>`exists (select 1 from walletgate_granted_roles g where g."userId" = id and g.role = ${filter.grantedRole})`,
+      )
+    if (after !== undefined) page = page.where(id, isNewestFirst ? '<' : '>', after)
+    if (prefix) page = page.where(await matching(prefix))
+    return withAccounts(page, order)
+  }
+
   return {
     findUsers: (ids) => withAccounts(users.where(among('id', ids))),
 
-    async listUsers({ first, after, prefix, grantedRole, isNewestFirst }) {
-      const order = isNewestFirst ? 'desc' : 'asc'
-      // Sorting by the role's own copy of the id lets its index give the order.
-      const id = raw.ref(grantedRole === undefined ? 'id' : 'r.userId')
-      let page = users.orderBy(id, order).limit(first)
-      if (grantedRole !== undefined) {
-        page = page
-          .innerJoin('walletgate_granted_roles as r', 'r.userId', 'id')
-          .where('r.role', '=', grantedRole) as typeof users
-      }
-      if (after !== undefined) page = page.where(id, isNewestFirst ? '<' : '>', after)
-      if (prefix) page = page.where(await matching(prefix))
-      return withAccounts(page, order)
+    async listUsers(filter) {
+      const { hasRole, grantedRole, first, isNewestFirst } = filter
+      if (hasRole === undefined)
+        return list(filter, grantedRole === undefined ? undefined : 'walletgate_granted_roles', grantedRole)
+      // A page by each index, since a union of the two would be gathered whole.
+      const pages = await Promise.all(ROLE_TABLES.map((table) => list(filter, table, hasRole)))
+      const either = [...new Map(pages.flat().map((user) => [user.id, user])).values()]
+      return either.sort((a, b) => (a.id < b.id === Boolean(isNewestFirst) ? 1 : -1)).slice(0, first)
     },
 
     async countUsers() {

@@ -6,6 +6,7 @@ import type { AccountRecord, UserRecord } from '../../engine/core/store/users.ts
 import { createId } from '../../util/id.ts'
 import { compile, type Database, insertMany, type Statement, type Transaction } from '../database.ts'
 import { auditStep } from './audit.ts'
+import { roleSteps } from './roles.ts'
 import { sessionSteps } from './sessions.ts'
 import { userSteps } from './users.ts'
 
@@ -13,8 +14,9 @@ export function memberOperations(database: Database): MemberOperations {
   const { sql, write, among } = database
   const { lockOwner, insertUser } = userSteps(database)
   const { revocation } = sessionSteps(database)
+  const { followRoles } = roleSteps(database)
   const audit = auditStep(database)
-  const update = (id: string, changes: Partial<Omit<UserRecord, 'accounts' | 'grantedRoles'>>): Statement<unknown> =>
+  const update = (id: string, changes: Pick<UserRecord, 'disabledAt'>): Statement<unknown> =>
     compile(sql.updateTable('walletgate_users').set(changes).where('id', '=', id))
 
   function register(
@@ -29,7 +31,13 @@ export function memberOperations(database: Database): MemberOperations {
     return { ...user, disabledAt: bannedAt }
   }
 
-  function setRoles(transaction: Transaction, user: UserRecord, roles: string[], stamp: Stamp): UserRecord {
+  function setRoles(
+    transaction: Transaction,
+    user: UserRecord,
+    roles: string[],
+    stamp: Stamp,
+    requiredRole?: string,
+  ): UserRecord {
     const { id: userId, grantedRoles: before } = user
     const grantedRoles = [...new Set(roles)].sort()
     const [gained, lost] = [
@@ -47,6 +55,7 @@ export function memberOperations(database: Database): MemberOperations {
     )
     for (const detail of gained) audit(transaction, { ...stamp, event: 'role_granted', userId, detail })
     for (const detail of lost) audit(transaction, { ...stamp, event: 'role_ungranted', userId, detail })
+    if (gained.length + lost.length > 0) followRoles(transaction, userId, lost, { requiredRole, at: stamp.at })
     return { ...user, grantedRoles }
   }
 
@@ -58,13 +67,13 @@ export function memberOperations(database: Database): MemberOperations {
         return setRoles(transaction, register(transaction, account, bannedAt, stamp), roles, stamp)
       }),
 
-    changeUser: (key, { isDisabled, regrant }, stamp) =>
+    changeUser: (key, { isDisabled, regrant, requiredRole }, stamp) =>
       write(async (transaction) => {
         let { user, bannedAt } = await lockOwner(transaction, key)
         const account = 'account' in key ? key : undefined
         const roles = regrant?.(user?.grantedRoles ?? [])
         if (!user && account && roles?.length) user = register(transaction, account, bannedAt, stamp)
-        if (user && roles) user = setRoles(transaction, user, roles, stamp)
+        if (user && roles) user = setRoles(transaction, user, roles, stamp, requiredRole)
         const accounts = user?.accounts ?? (account && [account])
         if (!accounts || isDisabled === undefined || (!user && isDisabled === (bannedAt !== null)))
           return { user, bannedAt }

@@ -20,7 +20,6 @@ const COLUMNS = [
   'isUserCreated',
   'allowedOrigins',
   'proofId',
-  'holdings',
   'createdAt',
   'expiresAt',
   'revokedAt',
@@ -44,7 +43,7 @@ export function sessionOperations(database: Database): SessionOperations {
   const { insertSession, revocation } = sessionSteps(database)
   const { lockUserOf } = userSteps(database)
   const audit = auditStep(database)
-  const sessions = sql.selectFrom('walletgate_sessions').selectAll()
+  const sessions = sql.selectFrom('walletgate_sessions').select(COLUMNS)
   // All that a request needs, in one look-up: a row for each of the user's accounts.
   const selectByToken = prepare(({ tokenHash }: { tokenHash: string }) =>
     sql
@@ -52,10 +51,11 @@ export function sessionOperations(database: Database): SessionOperations {
       .innerJoin('walletgate_users as u', 'u.id', 's.userId')
       .innerJoin('walletgate_accounts as a', 'a.userId', 's.userId')
       .leftJoin('walletgate_proofs as p', 'p.id', 's.proofId')
-      .selectAll('s')
+      .leftJoin('walletgate_holdings as h', 'h.userId', 's.userId')
+      .select(COLUMNS.map((name) => `s.${name}` as const))
       .select(['u.name as userName', 'u.email', 'u.ensName', 'u.ensCheckedAt', 'u.createdAt as userCreatedAt'])
       .select(['u.disabledAt', 'a.account as ownAccount', 'a.address as ownAddress', 'p.checkedAt as proofCheckedAt'])
-      .select(GRANTED_ROLES)
+      .select(['h.holdings', 'h.heldRoles', 'h.rolesCheckedAt', GRANTED_ROLES])
       .where('s.tokenHash', '=', tokenHash)
       .orderBy('a.position'),
   )
@@ -75,6 +75,9 @@ export function sessionOperations(database: Database): SessionOperations {
         disabledAt: row.disabledAt,
         accounts: rows.map(({ ownAccount, ownAddress }) => ({ account: ownAccount, address: ownAddress })),
         grantedRoles: splitRoles(row.grantedRoles),
+        holdings: row.holdings,
+        heldRoles: splitRoles(row.heldRoles),
+        rolesCheckedAt: row.rolesCheckedAt,
       }
       return { user, session: row, proofCheckedAt: row.proofCheckedAt }
     },

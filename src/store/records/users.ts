@@ -2,12 +2,19 @@ import { type AliasedRawBuilder, sql as raw } from 'kysely'
 import { sha256Hex } from '#digest'
 import { sessionExpired } from '../../engine/core/refusals.ts'
 import type { SessionRecord } from '../../engine/core/store/sessions.ts'
-import type { AccountRecord, Owner, UserKey, UserOperations, UserRecord } from '../../engine/core/store/users.ts'
+import {
+  type AccountRecord,
+  type Owner,
+  UNCHECKED,
+  type UserKey,
+  type UserOperations,
+  type UserRecord,
+} from '../../engine/core/store/users.ts'
 import { compile, type Database, prepare, type Reader, type Transaction, type Writer } from '../database.ts'
-import type { Tables } from '../tables.ts'
 
-/** A user as the tables hold one: a row for each account, with the granted roles in one column. */
-type UserRow = Tables['walletgate_users'] & AccountRecord & { grantedRoles: string | null }
+/** A user as the tables hold one: a row for each account, with each kind of roles in one column. */
+type UserRow = Omit<UserRecord, 'accounts' | RoleColumn> & AccountRecord & Record<RoleColumn, string | null>
+type RoleColumn = 'grantedRoles' | 'heldRoles'
 
 export interface UserSteps {
   readUser(reader: Reader, id: string): Promise<UserRecord | undefined>
@@ -37,8 +44,8 @@ export function userSteps({ sql }: Database): UserSteps {
     sql
       .selectFrom('walletgate_users as u')
       .innerJoin('walletgate_accounts as a', 'a.userId', 'u.id')
-      .selectAll('u')
-      .select(['a.account', 'a.address', GRANTED_ROLES])
+      .leftJoin('walletgate_holdings as h', 'h.userId', 'u.id')
+      .select(USER_COLUMNS)
       .where('u.id', '=', id)
       .orderBy('a.position'),
   )
@@ -50,8 +57,8 @@ export function userSteps({ sql }: Database): UserSteps {
       .leftJoin('walletgate_accounts as own', (join) => join.on('own.account', '=', account))
       .leftJoin('walletgate_users as u', 'u.id', 'own.userId')
       .leftJoin('walletgate_accounts as a', 'a.userId', 'u.id')
-      .selectAll('u')
-      .select(['a.account', 'a.address', 'a.position', 'b.bannedAt', GRANTED_ROLES]),
+      .leftJoin('walletgate_holdings as h', 'h.userId', 'u.id')
+      .select([...USER_COLUMNS, 'a.position', 'b.bannedAt']),
   )
   const selectOwnerId = prepare(({ account }: { account: string }) =>
     sql.selectFrom('walletgate_accounts').select('userId as name').where('account', '=', account),
@@ -111,6 +118,7 @@ export function userSteps({ sql }: Database): UserSteps {
         disabledAt: null,
         accounts,
         grantedRoles: [],
+        ...UNCHECKED,
       }
     },
   }
@@ -122,8 +130,25 @@ export const GRANTED_ROLES: AliasedRawBuilder<string | null, 'grantedRoles'> = r
   string | null
 >`(select string_agg(g.role, ',') from walletgate_granted_roles g where g."userId" = u.id)`.as('grantedRoles')
 
+/** For a query in which the users are `u`, their accounts `a` and their holdings `h`. */
+export const USER_COLUMNS = [
+  'u.id',
+  'u.name',
+  'u.email',
+  'u.ensName',
+  'u.ensCheckedAt',
+  'u.createdAt',
+  'u.disabledAt',
+  'a.account',
+  'a.address',
+  'h.holdings',
+  'h.heldRoles',
+  'h.rolesCheckedAt',
+  GRANTED_ROLES,
+] as const
+
 export function splitRoles(joined: string | null): string[] {
-  return joined === null ? [] : joined.split(',').sort()
+  return joined ? joined.split(',').sort() : []
 }
 
 /** The rows must be sorted by user, and then by the account's position. */
@@ -132,7 +157,10 @@ export function foldUsers(rows: UserRow[]): UserRecord[] {
   for (const { account, address, ...columns } of rows) {
     const last = users.at(-1)
     if (last?.id === columns.id) last.accounts.push({ account, address })
-    else users.push({ ...columns, accounts: [{ account, address }], grantedRoles: splitRoles(columns.grantedRoles) })
+    else {
+      const [grantedRoles, heldRoles] = [splitRoles(columns.grantedRoles), splitRoles(columns.heldRoles)]
+      users.push({ ...columns, accounts: [{ account, address }], grantedRoles, heldRoles })
+    }
   }
   return users
 }

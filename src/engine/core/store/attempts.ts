@@ -1,3 +1,4 @@
+import type { ReviseRoles } from './roles.ts'
 import type { SessionRecord, SignedIn } from './sessions.ts'
 import type { AccountRecord, Owner } from './users.ts'
 
@@ -31,6 +32,7 @@ export interface SignIn extends Redemption {
   replacesTokenHashes: string[]
   /** The hand-off that this sign-in ends. */
   handoffId: string | undefined
+  reviseRoles: ReviseRoles | undefined
   /** Called inside the transaction, once the user is known. It may be called again if that is retried. */
   createSession(userId: string): SessionRecord
 }
@@ -40,6 +42,6 @@ export interface AttemptOperations {
   findAttempt(nonce: string): Promise<Attempt | undefined>
   /** Takes the attempt's next turn at the chain, unless that lies more than `aheadMs` in the future. */
   reserveChainCheck(nonce: string, now: number, spacingMs: number, aheadMs: number): Promise<boolean>
-  /** Spends the attempt, finds or creates the user, adds the session and writes the audit row. */
+  /** Spends the attempt, finds or creates the user, adds the session, and writes the audit row and the user's roles. */
   redeemAttempt(signIn: SignIn): Promise<SignedIn>
 }

@@ -13,6 +13,8 @@ export const AUDIT_EVENTS = [
   'users_imported',
   'role_granted',
   'role_ungranted',
+  'role_gained',
+  'role_lost',
   'rules_changed',
   'keys_rotated',
   'admin_key_created',

@@ -5,6 +5,8 @@ export interface UserFilter extends Page {
   /** The start of an address, a name or an ENS name. */
   prefix?: string | undefined
   grantedRole?: string | undefined
+  /** By rule or by grant. */
+  hasRole?: string | undefined
   isNewestFirst?: boolean
 }
 

@@ -6,6 +6,8 @@ export interface UserChanges {
   isDisabled?: boolean | undefined
   /** Gives the granted roles from those that the user has, inside the transaction. */
   regrant?: ((roles: string[]) => string[]) | undefined
+  /** Whoever loses it is logged out of every app. */
+  requiredRole?: string | undefined
 }
 
 export interface MemberOperations {

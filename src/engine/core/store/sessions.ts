@@ -15,8 +15,6 @@ export interface SessionRecord {
   allowedOrigins: string | null
   /** The contract signature on which this session rests, shared with the API tokens made from it. */
   proofId: string | null
-  /** What the chains last said of the user's tokens, as JSON. */
-  holdings: string | null
   createdAt: number
   expiresAt: number | null
   revokedAt: number | null
@@ -64,7 +62,7 @@ export interface SessionOperations {
   addApiToken(token: SessionRecord, creatorId: string): Promise<void>
   /** Resolves to how many live sessions it ended, and writes the audit row only if there were any. */
   revokeSessions(filter: SessionFilter, audit: NewAuditRecord): Promise<number>
-  updateSession(id: string, changes: Partial<Pick<SessionRecord, 'holdings' | 'lastUsedAt'>>): Promise<void>
+  updateSession(id: string, changes: Pick<SessionRecord, 'lastUsedAt'>): Promise<void>
   findProof(id: string): Promise<ProofRecord | undefined>
   confirmProof(id: string, at: number, blockNumber: number): Promise<void>
 }

@@ -14,7 +14,9 @@ import type { ListingOperations } from './listings.ts'
 import type { LoginOperations } from './logins.ts'
 import type { MemberOperations } from './members.ts'
 import type { OutboxOperations } from './outbox.ts'
+import type { PassOperations } from './passes.ts'
 import type { PruneOperations } from './prune.ts'
+import type { RoleOperations } from './roles.ts'
 import type { RuleOperations } from './rules.ts'
 import type { SessionOperations } from './sessions.ts'
 import type { UserOperations } from './users.ts'
@@ -42,7 +44,9 @@ export interface StoreOperations
     LoginOperations,
     MemberOperations,
     OutboxOperations,
+    PassOperations,
     PruneOperations,
+    RoleOperations,
     RuleOperations,
     SessionOperations,
     UserOperations {

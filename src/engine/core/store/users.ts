@@ -3,7 +3,19 @@ export interface AccountRecord {
   address: string
 }
 
-export interface UserRecord {
+/** The one record, for each user, of what the chains last said and of the roles that followed by the rules. */
+export interface RolesRecord {
+  /** As JSON. `null` until the user is first checked. */
+  holdings: string | null
+  /** Sorted. Only a sure answer changes them. */
+  heldRoles: string[]
+  /** When the oldest of the answers was given. `null` until all have been. */
+  rolesCheckedAt: number | null
+}
+
+export const UNCHECKED: RolesRecord = { holdings: null, heldRoles: [], rolesCheckedAt: null }
+
+export interface UserRecord extends RolesRecord {
   id: string
   name: string | null
   email: string | null

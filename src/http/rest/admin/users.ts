@@ -16,7 +16,13 @@ import { readBytes } from '../../body.ts'
 import { defineRoute } from '../define.ts'
 import { listedSession, nothing, text, time, user } from '../replies.ts'
 
-const managedUser = () => user().extend({ roles: z.array(text), disabledAt: time.nullable() })
+const managedUser = () =>
+  user().extend({
+    roles: z.array(text),
+    currentRoles: z.array(text),
+    rolesCheckedAt: time.nullable(),
+    disabledAt: time.nullable(),
+  })
 const oneUser = () => z.object({ user: managedUser() })
 const importResult = () =>
   z.object({
