@@ -1,0 +1,146 @@
+// The server keeps roles true with nobody knocking.
+import { writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { decodeJwt } from 'jose'
+import { numberToHex } from 'viem'
+import { describe, expect, it } from 'vitest'
+import { SECRET } from '../support/app.ts'
+import { httpError, startChain, startRelay } from '../support/chain.ts'
+import { codeOf } from '../support/docs.ts'
+import { freePort, tempFolder } from '../support/needs.ts'
+import { addApp } from '../support/oidc.ts'
+import { startReceiver } from '../support/receiver.ts'
+import { deploySafes } from '../support/safe.ts'
+import { BIN, shell, startServer, walletgate } from '../support/server.ts'
+import { runSql, SQLITE, stores } from '../support/stores.ts'
+import { deployTokens } from '../support/tokens.ts'
+import { bearer } from '../support/visitor.ts'
+import { newWallet } from '../support/wallet.ts'
+
+const chain = await startChain(1)
+const [newSafe, { pass }] = [await deploySafes(chain), await deployTokens(chain)]
+await chain.installMulticall()
+const PASS = { token: `eip155:1/erc721:${pass.address}` }
+// A token of which everyone has one.
+const COMMON = { token: `eip155:1/erc721:${await chain.withCode('0x60015f5260205ff3')}` }
+
+async function newHolder() {
+  const wallet = newWallet()
+  await chain.mined(pass.write.mint([wallet.address, BigInt(wallet.address)]))
+  return wallet
+}
+
+function fileOf(content) {
+  const path = join(tempFolder(), 'file')
+  writeFileSync(path, content)
+  return path
+}
+
+const envOf = async (kind, rpc, more) => ({
+  DATABASE_URL: await kind.create(),
+  JWT_SECRET: SECRET,
+  API_ORIGIN: 'http://localhost',
+  RPC_URL_1: rpc,
+  ...more,
+})
+
+describe.each(stores())('on $name', (kind) => {
+  it('an app is sent one logout for each way of losing its role, by two replicas, and none in an outage', async () => {
+    const [relay, receiver] = [await startRelay(chain.url), await startReceiver()]
+    const env = await envOf(kind, relay.url, { RECHECK_PERIOD: '1s', ROLE_SYNC_PERIOD: 'off' })
+    const [server] = await Promise.all([startServer(env), startServer(env)])
+    const admin = server.visitor(bearer(JSON.parse((await server.command('admin-keys', 'create', 'test', '--json')).stdout).key))
+    const [seller, keeper, guest, listed, invited, owner] = [await newHolder(), await newHolder(), ...[1, 2, 3, 4].map(() => newWallet())]
+    const safe = await newSafe([owner])
+    await safe.deploy()
+    const rulesWith = (accounts) => ({ require: 'in', roles: { in: { any: [PASS, { accounts }] }, member: PASS } })
+    const others = [guest.address, `eip155:1:${safe.address}`]
+    await admin.send('PUT', '/auth/admin/rules', { rules: rulesWith([...others, listed.address]), version: 0 })
+    await admin.post('/auth/admin/users', { account: guest.address, roles: ['member'] })
+    await admin.post('/auth/admin/users', { account: invited.address, roles: ['in'] })
+    const flags = ['--skip-consent', '--backchannel-logout-uri', receiver.url]
+    const [open, gated] = [await addApp(server, flags), await addApp(server, [...flags, '--role', 'member'])]
+
+    const names = new Map()
+    async function logIn(name, signer, app) {
+      const browser = server.visitor()
+      await browser.signIn(signer)
+      names.set((await app.logIn(browser)).claims().sid, name)
+    }
+    await logIn('seller', seller, open)
+    await logIn('keeper', keeper, gated)
+    await logIn('guest in the gated app', guest, gated)
+    await logIn('guest in the open app', guest, open)
+    await logIn('listed', listed, open)
+    await logIn('invited', invited, open)
+    await logIn('Safe', safe.signedBy([owner]), open)
+    const loggedOut = () =>
+      receiver.accepted.map(({ body }) => names.get(decodeJwt(new URLSearchParams(body).get('logout_token')).sid)).sort()
+
+    relay.fault = httpError(500)
+    await chain.mined(pass.write.burn([BigInt(seller.address)]))
+    await safe.send(await safe.replacement([owner], newWallet()))
+    await admin.delete(`/auth/admin/users/${guest.address}/roles?role=member`)
+    await admin.delete(`/auth/admin/users/${invited.address}/roles?role=in`)
+    await server.waitFor(/CHAIN_UNAVAILABLE|Chain 1/)
+    await expect.poll(loggedOut).toEqual(['guest in the gated app', 'invited'])
+
+    relay.fault = undefined
+    await admin.send('PUT', '/auth/admin/rules', { rules: rulesWith(others), version: 1 })
+    const all = ['Safe', 'guest in the gated app', 'invited', 'listed', 'seller']
+    await expect.poll(loggedOut, { timeout: 30_000 }).toEqual(all)
+    expect(await runSql(env.DATABASE_URL, 'select id from walletgate_logins')).toHaveLength(2)
+    expect(await runSql(env.DATABASE_URL, 'select id from walletgate_outbox')).toHaveLength(5)
+  })
+
+  it('a pass that is killed goes on where it stopped, on either of two replicas, with one event for each user', async () => {
+    const relay = await startRelay(chain.url)
+    const env = await envOf(kind, relay.url, { ACCESS_RULES: fileOf(JSON.stringify({ roles: { member: COMMON } })) })
+    const addresses = Array.from({ length: 1200 }, (_, index) => numberToHex(0x10000 + index, { size: 20 }))
+    await walletgate(['users', 'import', fileOf(addresses.join('\n'))], { env })
+    const query = (sql) => runSql(env.DATABASE_URL, sql)
+    const countCalls = () => relay.calls.filter((method) => method === 'eth_call').length
+    relay.fault = () => countCalls() > 1
+    const first = await startServer(env)
+    await expect.poll(countCalls).toBeGreaterThan(1)
+    await first.stop('SIGKILL')
+    expect(await query("select id from walletgate_audit where event = 'role_gained'")).toHaveLength(500)
+
+    Object.assign(relay, { fault: undefined, calls: [] })
+    // As if its lease had run out.
+    const [{ state }] = await query('select state from walletgate_passes')
+    await query(`update walletgate_passes set state = '${state.replace(/"leaseEndsAt":\d+/, '"leaseEndsAt":1')}'`)
+    await Promise.all([startServer(env), startServer(env)])
+    const lastPass = async () => JSON.parse((await query('select state from walletgate_passes'))[0].state).last
+    await expect.poll(lastPass).toMatchObject({ users: 1200, changed: 1200 })
+    const events = await query(`select "userId" from walletgate_audit where event = 'role_gained'`)
+    expect([events.length, new Set(events.map(({ userId }) => userId)).size, countCalls()]).toEqual([1200, 1200, 2])
+  })
+})
+
+it('the server repeats its pass, and the commands, the metrics and doctor tell of it', async () => {
+  const [cwd, holder, METRICS_PORT] = [tempFolder(), await newHolder(), String(await freePort())]
+  const rules = fileOf(JSON.stringify({ roles: { member: { ...PASS, label: 'a Club pass' } } }))
+  const env = await envOf(SQLITE, chain.url, { ACCESS_RULES: rules })
+  await walletgate(['users', 'import', fileOf(`${holder.address}\n${newWallet().address}`)], { env })
+  const script = `${codeOf('docs/roles.md', 'sh')[0].replaceAll('npx walletgate', `node ${BIN}`)}\ncat members.csv`
+  expect((await shell(script, cwd, env)).split('\n').slice(0, 7)).toEqual([
+    'Checked 2 users. The roles of 1 changed.',
+    expect.stringMatching(/^ROLE +MEMBERS/),
+    expect.stringMatching(/^member +1 /),
+    'Has no role.',
+    'Lacks "member", which takes a Club pass.',
+    expect.stringMatching(/^account,/),
+    expect.stringContaining(holder.address),
+  ])
+  const { stdout } = await walletgate(['doctor'], { env })
+  expect(stdout).toMatch(/The last pass finished at 2\S+, over 2 users/)
+  expect(stdout).toContain('the passes take about 48 calls a day, or 72 calls where a chain has no Multicall3')
+
+  await startServer({ ...env, ROLE_SYNC_PERIOD: '1s', METRICS_PORT })
+  await chain.mined(pass.write.burn([BigInt(holder.address)]))
+  await expect.poll(() => runSql(env.DATABASE_URL, 'select * from walletgate_held_roles')).toEqual([])
+  const metrics = await (await fetch(`http://127.0.0.1:${METRICS_PORT}`)).text()
+  expect(metrics).toContain('walletgate_role_sync_users{outcome="checked"} 2')
+  expect((await walletgate(['doctor'], { env: { ...env, ROLE_SYNC_PERIOD: 'soon' } })).stdout).toContain('ROLE_SYNC_PERIOD must be')
+})
