@@ -49,8 +49,14 @@ describe.each(stores())('on $name', (kind) => {
     const [relay, receiver] = [await startRelay(chain.url), await startReceiver()]
     const env = await envOf(kind, relay.url, { RECHECK_PERIOD: '1s', ROLE_SYNC_PERIOD: 'off' })
     const [server] = await Promise.all([startServer(env), startServer(env)])
-    const admin = server.visitor(bearer(JSON.parse((await server.command('admin-keys', 'create', 'test', '--json')).stdout).key))
-    const [seller, keeper, guest, listed, invited, owner] = [await newHolder(), await newHolder(), ...[1, 2, 3, 4].map(() => newWallet())]
+    const admin = server.visitor(
+      bearer(JSON.parse((await server.command('admin-keys', 'create', 'test', '--json')).stdout).key),
+    )
+    const [seller, keeper, guest, listed, invited, owner] = [
+      await newHolder(),
+      await newHolder(),
+      ...[1, 2, 3, 4].map(() => newWallet()),
+    ]
     const safe = await newSafe([owner])
     await safe.deploy()
     const rulesWith = (accounts) => ({ require: 'in', roles: { in: { any: [PASS, { accounts }] }, member: PASS } })
@@ -75,7 +81,9 @@ describe.each(stores())('on $name', (kind) => {
     await logIn('invited', invited, open)
     await logIn('Safe', safe.signedBy([owner]), open)
     const loggedOut = () =>
-      receiver.accepted.map(({ body }) => names.get(decodeJwt(new URLSearchParams(body).get('logout_token')).sid)).sort()
+      receiver.accepted
+        .map(({ body }) => names.get(decodeJwt(new URLSearchParams(body).get('logout_token')).sid))
+        .sort()
 
     relay.fault = httpError(500)
     await chain.mined(pass.write.burn([BigInt(seller.address)]))
@@ -142,5 +150,7 @@ it('the server repeats its pass, and the commands, the metrics and doctor tell o
   await expect.poll(() => runSql(env.DATABASE_URL, 'select * from walletgate_held_roles')).toEqual([])
   const metrics = await (await fetch(`http://127.0.0.1:${METRICS_PORT}`)).text()
   expect(metrics).toContain('walletgate_role_sync_users{outcome="checked"} 2')
-  expect((await walletgate(['doctor'], { env: { ...env, ROLE_SYNC_PERIOD: 'soon' } })).stdout).toContain('ROLE_SYNC_PERIOD must be')
+  expect((await walletgate(['doctor'], { env: { ...env, ROLE_SYNC_PERIOD: 'soon' } })).stdout).toContain(
+    'ROLE_SYNC_PERIOD must be',
+  )
 })

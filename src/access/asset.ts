@@ -14,8 +14,8 @@ export interface Ledger {
   readonly stranger: string
   /** Those of a user's addresses that count here, each once. */
   addressesOf(accounts: readonly { account: string; address: string }[]): string[]
-  /** The block or slot as of which to read, which is not before `floor`. */
-  head(networks: Networks, floor: number): Promise<number>
+  /** The block or slot as of which to read, which is not before `floor`, a block that was seen at `seenAt`. */
+  head(networks: Networks, floor: number, seenAt?: number): Promise<number>
 }
 
 /** Something that a rule can ask for an amount of: a coin, a token, or what a contract's function says. */

@@ -2,7 +2,7 @@ import { AuthError } from '../errors.ts'
 import type { Hex } from '../message/hex.ts'
 import { createTransport, type RpcProvider } from './endpoint.ts'
 import { createFallback } from './fallback.ts'
-import { type Answer, createNode, type Node, type Progress, type Question } from './node.ts'
+import { type Answer, createNode, DEVELOPMENT_CHAINS, type Node, type Progress, type Question } from './node.ts'
 
 /** Endpoints by chain id: a URL or an EIP-1193 provider, or several in order of preference. */
 export type Rpc = Record<number | string, string | RpcProvider | readonly (string | RpcProvider)[] | undefined>
@@ -11,6 +11,8 @@ export type Rpc = Record<number | string, string | RpcProvider | readonly (strin
 export interface Chain {
   /** The latest block. No endpoint counts that is behind `floor`, or behind a block that has been seen. */
   head(floor?: number): Promise<number>
+  /** Whether it is a development chain that was started again after `time`, and so has forgotten what it said then. */
+  wasRestartedAfter(time: number): Promise<boolean>
   balance(address: string, block: number): Promise<bigint>
   code(address: string, block: number): Promise<Hex>
   call(call: { to?: string; data: Hex }, block: number, options?: CallOptions): Promise<Answer>
@@ -47,6 +49,8 @@ function createChain(chainId: number, nodes: Node[]): Chain {
   const read = (question: Question): Promise<Answer> => onAny((node, signal) => node.read(question, signal))
   return {
     head: (floor = 0) => onAny((node, signal) => node.head(floor, signal)),
+    wasRestartedAfter: async (time) =>
+      DEVELOPMENT_CHAINS.includes(chainId) && time < (await onAny((node, signal) => node.timeOf('earliest', signal))),
     async balance(subject, block) {
       return BigInt((await read({ method: 'eth_getBalance', subject, block, isShared: true })).output as Hex)
     },

@@ -27,8 +27,8 @@ export interface Node {
   head(floor: number, signal: AbortSignal): Promise<number>
   /** Asks as of a block, which the node must have reached. */
   read(question: Question, signal: AbortSignal): Promise<Answer>
-  /** When the latest block was made, in milliseconds since 1970. */
-  headTime(signal: AbortSignal): Promise<number>
+  /** When that block was made, in milliseconds since 1970. */
+  timeOf(block: 'earliest' | 'latest', signal: AbortSignal): Promise<number>
 }
 
 interface NodeOptions extends Transport {
@@ -40,6 +40,7 @@ interface NodeOptions extends Transport {
 
 // Enough to deploy an account and check a passkey in Solidity.
 const CALL_GAS = `0x${(10_000_000).toString(16)}`
+export const DEVELOPMENT_CHAINS = [1337, 31_337]
 const NEAR_BLOCKS = 100
 const QUANTITY = /^0x[\da-f]{1,64}$/i
 const DATA = /^0x[\da-f]*$/i
@@ -86,7 +87,7 @@ export function createNode({ chainId, send, shared, canSwitchChain, progress }: 
   }
 
   async function isDevelopmentChain(signal: AbortSignal): Promise<boolean> {
-    if (chainId === 1337 || chainId === 31_337) return true
+    if (DEVELOPMENT_CHAINS.includes(chainId)) return true
     return /anvil|hardhat|ganache/i.test(String(await ask('web3_clientVersion', [], signal).catch(() => '')))
   }
 
@@ -137,8 +138,8 @@ export function createNode({ chainId, send, shared, canSwitchChain, progress }: 
         if (method !== 'eth_call') throw new EndpointError('gave a malformed answer')
         return outcome.reverted ? { reverted: checkShape(outcome.reverted, DATA) } : {}
       }),
-    async headTime(signal) {
-      const { timestamp } = Object(await ask('eth_getBlockByNumber', ['latest', false], signal))
+    async timeOf(block, signal) {
+      const { timestamp } = Object(await ask('eth_getBlockByNumber', [block, false], signal))
       return Number(checkShape(timestamp, QUANTITY)) * 1000
     },
   }

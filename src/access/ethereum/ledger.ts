@@ -26,7 +26,8 @@ export function readLedger(chainId: number, path: Path, networks: Networks): Eth
     // Not the zero address, which many tokens refuse to answer for.
     stranger: `0x${'7'.repeat(39)}3`,
     addressesOf: (accounts) => addressesOn(chainId, accounts),
-    head: (within, floor) => chainOf(within).head(floor),
+    head: async (within, floor, seenAt) =>
+      chainOf(within).head(seenAt && (await chainOf(within).wasRestartedAfter(seenAt)) ? 0 : floor),
     chainOf,
   }
 }

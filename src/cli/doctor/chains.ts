@@ -43,7 +43,7 @@ async function probe(chainId: number, url: string): Promise<{ block: number; tim
   const node = toNode(chainId, url, { highestBlock: 0 })
   const signal = AbortSignal.timeout(TIMEOUT_MS)
   try {
-    return { block: await node.head(0, signal), time: await node.headTime(signal) }
+    return { block: await node.head(0, signal), time: await node.timeOf('latest', signal) }
   } catch (error) {
     return signal.aborted ? 'timed out' : describeFailure(error)
   }

@@ -40,17 +40,20 @@ export async function askChains(
     const own = holdings.filter(({ asset }) => asset.ledger.name === ledger.name)
     const reads: { addresses: string[]; due: Holding[]; answers: Answers }[] = []
     // A node that is behind an answer that we have is not believed.
-    let floor = 0
+    let [floor, seenAt] = [0, 0]
     for (const { holder, known, answers } of asked) {
       const addresses = ledger.addressesOf(holder.accounts)
       const due = own.filter(({ key }) => isDue(known[key], dueUpTo))
       if (addresses.length === 0) for (const { key } of due) answers[key] = { isMet: false, checkedAt }
       else if (due.length > 0) reads.push({ addresses, due, answers })
-      for (const { key } of own) floor = Math.max(floor, known[key]?.block ?? 0)
+      for (const { key } of own) {
+        const answer = known[key]
+        if (answer?.block && answer.block > floor) [floor, seenAt] = [answer.block, answer.checkedAt]
+      }
     }
     if (reads.length === 0) return
 
-    const block = await share(`head ${ledger.name} ${floor}`, () => ledger.head(within, floor).catch(report))
+    const block = await share(`head ${ledger.name} ${floor}`, () => ledger.head(within, floor, seenAt).catch(report))
     const balances = new Map<string, Promise<Balance>>()
     const answering = reads.flatMap(({ addresses, due, answers }) =>
       due.map(async (holding) => {

@@ -61,7 +61,7 @@ export function createRefresher(engine: Engine, dueUpTo: number): (users: UserRe
 
     async function save(before: UserRecord, index: number): Promise<Refreshed> {
       const { answers = {}, lacks = [] } = asked[index] ?? {}
-      const revise = revision(engine, { rules, accounts: before.accounts, answers, dueUpTo })
+      const revise = revision(engine, { rules, holder: before, answers, dueUpTo })
       const user =
         rules.roles.size > 0 || before.heldRoles.length > 0 ? await store.reviseRoles(before, revise) : before
       return { user, hasChanged: user.heldRoles.join() !== before.heldRoles.join(), isAnswered: lacks.length === 0 }

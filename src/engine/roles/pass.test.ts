@@ -39,7 +39,12 @@ describe.each(stores())('the pass on $name', (kind) => {
     startApp({ accessRules: { roles }, rpc: { 1: relay.url, 10: other.url }, ...options }, kind)
 
   it('finds the holders among users who never signed in, in few calls, and reports each change once', async () => {
-    const [receiver, keeper, seller, granted] = [await startReceiver(), await newHolder(), await newHolder(), newWallet()]
+    const [receiver, keeper, seller, granted] = [
+      await startReceiver(),
+      await newHolder(),
+      await newHolder(),
+      newWallet(),
+    ]
     const app = await start(undefined, { ...receiver.options, webhookEvents: ['role_gained', 'role_lost'] })
     const { admin } = app.auth
     await admin.importUsers([keeper.address, ...guests(600)].join('\n'))
@@ -88,7 +93,11 @@ describe.each(stores())('the pass on $name', (kind) => {
     await sell(wallet)
     for (const app of apps) app.advance(300)
     await Promise.all(
-      apps.flatMap((app, index) => [app.auth.admin.syncRoles(), members[index].get('/auth/session'), app.member(wallet)]),
+      apps.flatMap((app, index) => [
+        app.auth.admin.syncRoles(),
+        members[index].get('/auth/session'),
+        app.member(wallet),
+      ]),
     )
     expect(await eventsOf(first)).toEqual(['gained', 'lost'].map((word) => `role_${word} member ${wallet.account}`))
   })
@@ -128,7 +137,8 @@ describe.each(stores())('the pass on $name', (kind) => {
     late.advance(30)
     const held = new Promise((resolve) => {
       slow.fault = (response, { id, method }) => {
-        if (method === 'eth_call') resolve(() => response.end(JSON.stringify({ id, result: numberToHex(0, { size: 32 }) })))
+        if (method === 'eth_call')
+          resolve(() => response.end(JSON.stringify({ id, result: numberToHex(0, { size: 32 }) })))
         return method === 'eth_call'
       }
     })
@@ -151,7 +161,10 @@ describe.each(stores())('the pass on $name', (kind) => {
     await member.delete(`/auth/accounts/${holder.account}`)
     expect(await rolesNow()).toEqual([])
 
-    const gated = await start(undefined, { url: app.databaseUrl, accessRules: { require: 'member', roles: { member: PASS } } })
+    const gated = await start(undefined, {
+      url: app.databaseUrl,
+      accessRules: { require: 'member', roles: { member: PASS } },
+    })
     await gated.member(await newHolder(wallet))
     await sell(wallet)
     expect([(await gated.visitor().signIn(wallet)).code, await rolesNow()]).toEqual(['ACCESS_DENIED', []])
@@ -181,7 +194,10 @@ describe.each(stores())('the pass on $name', (kind) => {
     // As that release kept them: each session has its own answers, and the newest counts.
     const holdings = (isMet, at) =>
       JSON.stringify({ accounts: names, answers: { [`1 ${PASS.token.toLowerCase()}`]: [isMet, at, 1] } })
-    await runSql(url, `update walletgate_sessions set holdings = '${holdings(true, time - 400_000)}' where "userId" = '${id}'`)
+    await runSql(
+      url,
+      `update walletgate_sessions set holdings = '${holdings(true, time - 400_000)}' where "userId" = '${id}'`,
+    )
     await runSql(
       url,
       `insert into walletgate_sessions (id, "tokenHash", "userId", account, address, "chainId", method, "isUserCreated", "createdAt", holdings)
@@ -200,7 +216,12 @@ describe.each(stores())('the pass on $name', (kind) => {
 })
 
 it('covers lists, calls and Solana tokens', async () => {
-  const [solana, listed, holder, solanaWallet] = [await startSolana(), newWallet(), await newHolder(), await newSolanaWallet()]
+  const [solana, listed, holder, solanaWallet] = [
+    await startSolana(),
+    newWallet(),
+    await newHolder(),
+    await newSolanaWallet(),
+  ]
   const token = await solana.createMint(Object.values(PROGRAMS)[0], 0)
   const burn = await token.give(solanaWallet, 1)
   const roles = {
@@ -253,8 +274,14 @@ it('starts afresh with a development chain that was started again', async () => 
   await before.client.mine({ blocks: 200 })
   const yesterday = await startApp({ accessRules, rpc: { 31337: before.url } })
   yesterday.advance(-86_400)
-  const { body } = await yesterday.visitor().post('/auth/challenge', { address: wallet.address, chainId: 31_337, mode: 'bearer' })
-  await yesterday.auth.verify({ message: body.message, signature: await wallet.sign(body.message), secret: body.secret })
+  const { body } = await yesterday
+    .visitor()
+    .post('/auth/challenge', { address: wallet.address, chainId: 31_337, mode: 'bearer' })
+  await yesterday.auth.verify({
+    message: body.message,
+    signature: await wallet.sign(body.message),
+    secret: body.secret,
+  })
   const today = await startApp({ accessRules, rpc: { 31337: (await startChain()).url }, url: yesterday.databaseUrl })
   expect((await today.visitor().signIn(wallet)).code).toBe('ACCESS_DENIED')
   expect(await membersOf(today, 'rich')).toEqual([])

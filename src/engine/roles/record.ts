@@ -3,21 +3,23 @@ import { evaluate } from '../../access/evaluate.ts'
 import { NO_RULES, type Rules } from '../../access/rules.ts'
 import type { Engine } from '../core/engine.ts'
 import type { ReviseRoles } from '../core/store/roles.ts'
-import type { AccountRecord, UserRecord } from '../core/store/users.ts'
+import type { UserRecord } from '../core/store/users.ts'
 import { askChains } from './ask-chains.ts'
-import { type Answers, decodeHoldings, encodeHoldings, fingerprint, isDue, newerOf } from './holdings.ts'
+import { type Answers, decodeHoldings, encodeHoldings, fingerprint, type Holder, isDue, newerOf } from './holdings.ts'
 
-/** What the chains have just said of some accounts. */
+/** What the chains have just said of a holder. */
 export interface Reading {
   rules: Rules
-  accounts: AccountRecord[]
+  /** As they were when the chains were asked. */
+  holder: Holder
   answers: Answers
   /** An earlier answer is sure only if it was given after this. */
   dueUpTo: number
 }
 
 /** A role that rests on an answer that is not sure stays as it was. */
-export function revision({ config }: Engine, { rules, accounts, answers: fresh, dueUpTo }: Reading): ReviseRoles {
+export function revision({ config }: Engine, { rules, holder, answers: fresh, dueUpTo }: Reading): ReviseRoles {
+  const { accounts } = holder
   return (user) => {
     const stored = decodeHoldings(user)
     // For some seconds after a change, a replica that still has the old rules would undo another's work.
@@ -25,8 +27,10 @@ export function revision({ config }: Engine, { rules, accounts, answers: fresh, 
     if (isOutdated || fingerprint(user.accounts) !== fingerprint(accounts)) return undefined
 
     const answers: Answers = {}
+    // Another replica may have written since, with a later answer.
+    const rivals = user.holdings === holder.holdings ? {} : stored.answers
     for (const { key } of rules.holdings)
-      answers[key] = fresh[key] ? newerOf(fresh[key], stored.answers[key]) : stored.answers[key]
+      answers[key] = fresh[key] ? newerOf(fresh[key], rivals[key]) : stored.answers[key]
     const holds = ({ key }: { key: string }): boolean | undefined =>
       fresh[key] || !isDue(answers[key], dueUpTo) ? answers[key]?.isMet : undefined
     const heldRoles = [...rules.roles]
@@ -60,7 +64,7 @@ export async function refreshRoles(engine: Engine, user: UserRecord): Promise<An
   if (!rules) return {}
   const dueUpTo = config.now() - config.recheckPeriod
   const [answers = {}] = await askChains(engine, rules, [user], { dueUpTo, share })
-  await noteReading(engine, user, { rules, accounts: user.accounts, answers, dueUpTo })
+  await noteReading(engine, user, { rules, holder: user, answers, dueUpTo })
   return answers
 }
 

@@ -45,7 +45,7 @@ async function askRules(engine: Engine, { proof, owner: { user }, beforeRpc }: C
   const holder = user ?? newcomer(proof)
   if (rules.holdings.length > 0) await beforeRpc?.()
   const [answers = {}] = await askChains(engine, rules, [holder])
-  const reading = { rules, accounts: holder.accounts, answers, dueUpTo: config.now() - config.recheckPeriod }
+  const reading = { rules, holder, answers, dueUpTo: config.now() - config.recheckPeriod }
   try {
     return { roles: admitByRules(engine, proof.address, holder, answers).roles, reviseRoles: revision(engine, reading) }
   } catch (error) {
