@@ -13,5 +13,6 @@ export function mistake(path: Path, rule: string): AuthError {
 }
 
 export function show(value: unknown): string {
+  if (typeof value === 'object' && value !== null) return Array.isArray(value) ? 'a list' : 'an object'
   return typeof value === 'string' ? quote(value) : String(value).slice(0, 40)
 }

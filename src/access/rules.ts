@@ -117,6 +117,7 @@ export function readRules(given: unknown, networks: Networks, onUnusable?: (mist
       )
     }
     const here = [...path, kind]
+    if (kind !== 'any' && kind !== 'all') refuseNesting(rule, path)
     if (kind === 'token' || kind === 'call') {
       const holding = readHolding(rule, path, networks)
       holdings.set(holding.key, holding)
@@ -150,6 +151,15 @@ function readObject(value: unknown, path: Path, keys?: string[]): Record<string,
   const unknown = keys && Object.keys(value).find((key) => !keys.includes(key))
   if (unknown !== undefined) throw mistake([...path, unknown], `is not known here; expected ${keys?.join(', ')}`)
   return value as Record<string, unknown>
+}
+
+/** Only `accounts` and `args` are lists, and of plain values. */
+function refuseNesting(values: object, path: Path): void {
+  for (const [key, value] of Array.isArray(values) ? values.entries() : Object.entries(values)) {
+    if (typeof value !== 'object' || value === null) continue
+    if (key !== 'accounts' && key !== 'args') throw mistake([...path, key], `must not be ${show(value)}`)
+    if (Array.isArray(value)) refuseNesting(value, [...path, key])
+  }
 }
 
 function readLabel(value: unknown, path: Path): string | undefined {

@@ -11,6 +11,7 @@ import { doctor } from './doctor/doctor.ts'
 import { inspect } from './inspect.ts'
 import { addMaintenanceCommands } from './maintenance.ts'
 import { addRoleCommands } from './roles.ts'
+import { addRuleCommands } from './rules.ts'
 import { addSessionCommands } from './sessions.ts'
 import { addUserCommands } from './users.ts'
 
@@ -45,6 +46,7 @@ program
 
 addUserCommands(program)
 addRoleCommands(program)
+addRuleCommands(program)
 addSessionCommands(program)
 addAdminKeyCommands(program)
 addClientCommands(program)

@@ -3,8 +3,8 @@ import { AuthError } from '../errors.ts'
 const MAX_BODY_BYTES = 128 * 1024
 
 /** An empty body is `{}`. The content type is not checked: the origin check, not a preflight, keeps other sites out. */
-export async function readJson(request: Request): Promise<unknown> {
-  const text = await readText(request)
+export async function readJson(request: Request, maxBytes = MAX_BODY_BYTES): Promise<unknown> {
+  const text = await readText(request, maxBytes)
   try {
     return text === '' ? {} : JSON.parse(text)
   } catch {
@@ -12,13 +12,13 @@ export async function readJson(request: Request): Promise<unknown> {
   }
 }
 
-export async function readText(request: Request): Promise<string> {
+export async function readText(request: Request, maxBytes = MAX_BODY_BYTES): Promise<string> {
   const declared = request.headers.get('content-length')
   // The HTTP parser holds a body to its declared length, and reading it whole is much the faster way.
-  const isBounded = declared !== null && Number(declared) <= MAX_BODY_BYTES && !request.headers.has('transfer-encoding')
-  if (!isBounded) return new TextDecoder().decode(await readBytes(request, MAX_BODY_BYTES))
+  const isBounded = declared !== null && Number(declared) <= maxBytes && !request.headers.has('transfer-encoding')
+  if (!isBounded) return new TextDecoder().decode(await readBytes(request, maxBytes))
   const text = await request.text().catch(refuseUnread)
-  if (text.length > MAX_BODY_BYTES) throw tooLarge(MAX_BODY_BYTES)
+  if (text.length > maxBytes) throw tooLarge(maxBytes)
   return text
 }
 

@@ -11,11 +11,13 @@ import { Deliveries } from './deliveries.tsx'
 import { Import } from './import.tsx'
 import { Keys } from './keys.tsx'
 import { Overview } from './overview.tsx'
+import { Roles } from './roles/page.tsx'
 import { UserDetail } from './user.tsx'
 import { Users } from './users.tsx'
 
 const TABS = [
   { path: '', name: 'Overview', Page: Overview },
+  { path: 'roles', name: 'Roles', Page: Roles },
   { path: 'users', name: 'Users', Page: Users },
   { path: 'import', name: 'Import', Page: Import },
   { path: 'apps', name: 'Apps', Page: Clients },

@@ -1,7 +1,7 @@
 import { type ReactElement, useState } from 'react'
-import type { AuditEntry } from '../../src/engine/core/public-shapes.ts'
+import type { NamedAuditEntry } from '../../src/engine/admin/audit-names.ts'
 import type { AuditEvent } from '../../src/engine/core/store/audit.ts'
-import { shortAddress } from '../../src/message/address.ts'
+import { showAccount } from '../../src/message/chain-names.ts'
 import { Field } from '../shared/parts.tsx'
 import { formatTime } from '../shared/session-row.tsx'
 import { PagedList, Select, Title, useTyped } from './parts.tsx'
@@ -57,32 +57,56 @@ export function Audit(): ReactElement {
 
 export function AuditList({ filter, version }: { filter: Record<string, string>; version?: number }): ReactElement {
   return (
-    <PagedList<AuditEntry>
+    <PagedList<NamedAuditEntry>
       path="/audit"
       filter={{ ...filter, order: 'newest' }}
       version={version}
       empty="Nothing matches."
     >
-      {({ id, at, event, userId, account, detail, actor, erasedAt }) => {
-        const who = account ? shorten(account) : userId && `…${userId.slice(-8)}`
-        return (
-          <li key={id} className="dense">
-            <div>
-              <strong>{EVENTS[event]}</strong>{' '}
-              {userId && !erasedAt && event !== 'user_deleted' ? <a href={`#/users/${userId}`}>{who}</a> : who}
-              <p className="muted">{[detail, actor && `by ${shorten(actor)}`].filter(Boolean).join(' · ')}</p>
-            </div>
-            {erasedAt && <span className="badge">Erased</span>}
-            <time className="muted" dateTime={at}>
-              {formatTime(at)}
-            </time>
-          </li>
-        )
-      }}
+      {(entry) => <AuditRow key={entry.id} entry={entry} />}
     </PagedList>
   )
 }
 
-function shorten(name: string): string {
-  return name.includes(':') ? shortAddress(name.slice(name.lastIndexOf(':') + 1)) : name
+function AuditRow({ entry }: { entry: NamedAuditEntry }): ReactElement {
+  const { at, event, userId, account, actor, erasedAt, names } = entry
+  const wallet = account && showAccount(account, { isShort: true })
+  // Anyone can take any name, so an account that signed goes with it.
+  const about = [
+    names.user && names.user !== wallet && wallet,
+    describeDetail(entry),
+    actor && describeActor(actor, names.actor),
+  ]
+  return (
+    <li className="dense">
+      <div>
+        <strong>{EVENTS[event]}</strong>{' '}
+        {names.user ? (
+          <a href={`#/users/${userId}`}>
+            <bdi>{names.user}</bdi>
+          </a>
+        ) : (
+          (wallet ?? (userId && 'A former user'))
+        )}
+        <p className="muted">{about.filter(Boolean).join(' · ')}</p>
+      </div>
+      {erasedAt && <span className="badge">Erased</span>}
+      <time className="muted" dateTime={at}>
+        {formatTime(at)}
+      </time>
+    </li>
+  )
+}
+
+function describeDetail({ event, detail, names }: NamedAuditEntry): string | null {
+  if (/^(?:client|app)_/.test(event)) return names.detail ?? 'An app that has been removed'
+  // These hold only ids, which mean nothing to a reader.
+  return event === 'keys_rotated' || event === 'delivery_retried' ? null : (names.detail ?? detail)
+}
+
+function describeActor(actor: string, name: string | null): string {
+  if (actor === 'operator') return 'by the operator'
+  if (actor.startsWith('admin key ')) return `by the admin key “${name}”`
+  const wallet = showAccount(actor, { isShort: true })
+  return name && name !== wallet ? `by ${name} (${wallet})` : `by ${wallet}`
 }

@@ -4,6 +4,7 @@ import { Waiting } from '../../src/ui/parts.tsx'
 import { LoadFailure, Section } from '../shared/parts.tsx'
 import { useReply } from '../shared/use-reply.ts'
 import { Chart } from './chart.tsx'
+import { GettingStarted } from './getting-started.tsx'
 import { formatCount, Title } from './parts.tsx'
 
 export function Overview(): ReactElement {
@@ -12,12 +13,13 @@ export function Overview(): ReactElement {
     <>
       <Title>Overview</Title>
       <LoadFailure of={stats} />
+      {stats.reply && <GettingStarted stats={stats.reply} />}
       {stats.reply ? <Figures stats={stats.reply} /> : !stats.error && <Waiting>Loading…</Waiting>}
     </>
   )
 }
 
-function Figures({ stats: { users, days, admission, warnings, roles } }: { stats: Stats }): ReactElement {
+function Figures({ stats: { users, days, admission, warnings } }: { stats: Stats }): ReactElement {
   const total = (field: 'signIns' | 'newUsers'): number => days.reduce((sum, day) => sum + day[field], 0)
   const figures = { Users: users, 'Sign-ins in 30 days': total('signIns'), 'New in 30 days': total('newUsers') }
   return (
@@ -39,7 +41,6 @@ function Figures({ stats: { users, days, admission, warnings, roles } }: { stats
             {warning}
           </p>
         ))}
-        {roles.length > 0 && <p className="muted">The roles file defines {roles.join(', ')}.</p>}
       </Section>
     </>
   )

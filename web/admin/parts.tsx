@@ -114,6 +114,7 @@ export function useTyped(): [string, (event: { currentTarget: HTMLInputElement }
 }
 
 export const formatCount = (count: number): string => count.toLocaleString('en')
+export const countOf = (count: number, noun: string): string => `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`
 export const splitList = (text: string): string[] => text.split(/[\s,]+/).filter(Boolean)
 
 /** Those that are empty are left out. */

@@ -6,7 +6,7 @@ import { checkAddress, solanaAccount } from '../../message/solana/account.ts'
 import { type Asset, type Ledger, noSuchAsset, sum } from '../asset.ts'
 import { mistake, type Path, show } from '../mistake.ts'
 
-interface AccountInfo {
+export interface AccountInfo {
   owner: string
   data: [base64: string, encoding: string]
 }
@@ -54,7 +54,7 @@ export function readSolanaToken(value: unknown, given: number | undefined, path:
   }
 }
 
-function readDecimals(account: AccountInfo | null): number | undefined {
+export function readDecimals(account: AccountInfo | null): number | undefined {
   if (account === null || !TOKEN_PROGRAMS.includes(account.owner)) return undefined
   const data = base64.decode(account.data[0])
   return data.length === LAYOUT.mintSize || data[LAYOUT.accountSize] === LAYOUT.mintType

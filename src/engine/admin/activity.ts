@@ -6,6 +6,7 @@ import { readInput } from '../core/inputs.ts'
 import { type AuditEntry, toAuditEntry, toTime } from '../core/public-shapes.ts'
 import type { AuditRecord } from '../core/store/audit.ts'
 import { describeAdmission, findAdmissionWarnings } from './admission.ts'
+import { type NamedAuditEntry, withNames } from './audit-names.ts'
 import type { Operator } from './operator.ts'
 import { findUserId } from './users.ts'
 
@@ -16,6 +17,7 @@ export interface Stats {
   /** Who can get in, in plain words. */
   admission: string
   warnings: string[]
+  signupEnabled: boolean
   /** Those that the rules define. */
   roles: string[]
 }
@@ -27,7 +29,7 @@ export async function* exportAudit({ engine }: Operator): AsyncIterable<AuditEnt
   for await (const row of rows) yield toAuditEntry(row)
 }
 
-export async function searchAudit({ engine }: Operator, input: unknown): Promise<AuditEntry[]> {
+export async function searchAudit({ engine }: Operator, input: unknown): Promise<NamedAuditEntry[]> {
   const { user, event, since, order, first, after } = readInput('auditSearch', input)
   const rows = await engine.store.searchAudit({
     // An id is taken as it is, since the trail outlives its user.
@@ -38,7 +40,7 @@ export async function searchAudit({ engine }: Operator, input: unknown): Promise
     first: first ?? 100,
     after: after ?? undefined,
   })
-  return rows.map(toAuditEntry)
+  return withNames(engine, rows.map(toAuditEntry))
 }
 
 export async function readStats({ engine }: Operator): Promise<Stats> {
@@ -57,6 +59,7 @@ export async function readStats({ engine }: Operator): Promise<Stats> {
     days,
     admission: describeAdmission(engine),
     warnings: findAdmissionWarnings(engine),
+    signupEnabled: config.signupEnabled,
     roles: [...(rules?.roles.keys() ?? [])],
   }
 }

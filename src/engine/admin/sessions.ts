@@ -6,6 +6,7 @@ import { readInput } from '../core/inputs.ts'
 import { toSession } from '../core/public-shapes.ts'
 import type { SessionFilter } from '../core/store/sessions.ts'
 import { lastKnownRoles } from '../roles/roles.ts'
+import { refreshRules } from '../roles/stored-rules.ts'
 import { isLive } from '../sessions/authenticate.ts'
 import { withDevice } from '../sessions/devices.ts'
 import { type Operator, stampOf } from './operator.ts'
@@ -16,6 +17,7 @@ export type SessionChoice = { id: string } | { user: string } | { all: true }
 export async function searchSessions({ engine }: Operator, input: unknown): Promise<ListedSession[]> {
   const { config, store } = engine
   const { user, live, first, after } = readInput('sessionSearch', input)
+  await refreshRules(engine)
   const sessions = await store.listSessions({
     userId: user == null ? undefined : await findUserId(engine, user),
     liveAt: live ? config.now() : undefined,

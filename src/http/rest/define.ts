@@ -35,6 +35,8 @@ export interface RestRoute<Who extends keyof Callers = keyof Callers, Reply = un
   summary: string
   caller: Who
   body?: InputName
+  /** For a body that may be larger than most. */
+  maxBodyBytes?: number
   query?: InputName
   /** The body is a CSV file, which `run` reads. */
   takesFile?: boolean
@@ -52,12 +54,14 @@ const GUARDS = { user: authenticate, admin: authenticateAdmin }
 
 export function serveRoutes(http: HttpContext, routes: readonly RestRoute[]): Route[] {
   const { engine } = http
-  return routes.map(({ method, path, caller, body, query, run, isExact, describeError }) => ({
+  return routes.map(({ method, path, caller, body, maxBodyBytes, query, run, isExact, describeError }) => ({
     isExact,
     describeError,
     ...jsonRoute(method, path, async (exchange, parameter) => {
       const actor = caller in GUARDS ? await GUARDS[caller as 'user'](engine, readCaller(http, exchange)) : undefined
-      const input = body ? await readJson(exchange.request) : query && readQuery(query, exchange.request.url)
+      const input = body
+        ? await readJson(exchange.request, maxBodyBytes)
+        : query && readQuery(query, exchange.request.url)
       return run({ http, engine, exchange, actor, input, parameter })
     }),
   }))

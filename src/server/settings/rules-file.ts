@@ -15,17 +15,17 @@ import { AuthError, printable } from '../../errors.ts'
 import { readTextFile } from '../text-file.ts'
 
 /** Reads and checks the roles file. Comments and trailing commas are allowed, and a mistake is given its line. */
-export function readRulesFile(file: string, rpc: Rpc): Rules {
+export function readRulesFile(file: string, rpc: Rpc, namedBy = 'ACCESS_RULES'): Rules {
   let text: string
   try {
     text = readTextFile(file)
   } catch (error) {
-    throw misconfigured('ACCESS_RULES', `must be the path of a roles file. ${(error as Error).message.slice(0, -1)}`)
+    throw misconfigured(namedBy, `must be the path of a roles file. ${(error as Error).message.slice(0, -1)}`)
   }
   const at = (offset: number, problem: string): AuthError => {
     const lines = text.slice(0, offset).split(/\r\n?|\n/)
     const place = `${printable(file)}, line ${lines.length}, column ${(lines.at(-1)?.length ?? 0) + 1}`
-    return new AuthError('INVALID_CONFIGURATION', `ACCESS_RULES: ${place}: ${problem}`)
+    return new AuthError('INVALID_CONFIGURATION', `${namedBy}: ${place}: ${problem}`)
   }
 
   const errors: ParseError[] = []

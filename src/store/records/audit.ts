@@ -38,7 +38,7 @@ export function auditStep({ sql, lastAuditId, webhooks }: Database): Audit {
   }
 }
 
-export function auditOperations({ sql, all }: Database): AuditOperations {
+export function auditOperations({ sql, all, among }: Database): AuditOperations {
   const rows = sql.selectFrom('walletgate_audit').selectAll()
   return {
     listAudit: async (afterId, first) => all(compile(rows.where('id', '>', afterId).orderBy('id').limit(first))),
@@ -56,6 +56,13 @@ export function auditOperations({ sql, all }: Database): AuditOperations {
         query = query.where(raw`(at, id)`, isNewestFirst ? '<' : '>', cursor)
       }
       return all(compile(query))
+    },
+
+    async findNames(ids) {
+      const named = (table: 'walletgate_clients' | 'walletgate_admin_keys') =>
+        all(compile(sql.selectFrom(table).select(['id', 'name']).where(among('id', ids))))
+      const found = [...(await named('walletgate_clients')), ...(await named('walletgate_admin_keys'))]
+      return new Map(found.map(({ id, name }) => [id, name]))
     },
 
     async countActivity(start, end) {

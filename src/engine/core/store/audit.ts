@@ -65,6 +65,8 @@ export interface AuditOperations {
   listAudit(afterId: number, first: number): Promise<AuditRecord[]>
   /** By time. */
   searchAudit(filter: AuditFilter): Promise<AuditRecord[]>
+  /** Of the apps and admin keys that have these ids, revoked keys too. */
+  findNames(ids: string[]): Promise<Map<string, string>>
   /** From `start` up to, and not including, `end`. */
   countActivity(start: number, end: number): Promise<{ signIns: number; newUsers: number }>
 }

@@ -11,8 +11,10 @@ const stats = () =>
     days: z.array(z.object({ date: z.iso.date(), signIns: z.int(), newUsers: z.int() })),
     admission: text,
     warnings: z.array(text),
+    signupEnabled: z.boolean(),
     roles: z.array(text),
   })
+const names = () => z.object({ user: text.nullable(), actor: text.nullable(), detail: text.nullable() })
 const delivery = () =>
   z.object({
     id: z.int(),
@@ -40,7 +42,7 @@ export const ADMIN_SITE_ROUTES = [
     summary: 'Search the audit trail',
     caller: 'admin',
     query: 'auditSearch',
-    reply: () => z.object({ entries: z.array(auditEntry()) }),
+    reply: () => z.object({ entries: z.array(auditEntry().extend({ names: names() })) }),
     run: async ({ actor, input }) => ({ entries: await searchAudit(actor, input) }),
   }),
   defineRoute({

@@ -1,0 +1,95 @@
+// The operator's work on the access rules.
+import { type AccessRules, NO_RULES, type Rules, readRules } from '../../access/rules.ts'
+import { AuthError } from '../../errors.ts'
+import { parseAccount } from '../../verify/families.ts'
+import type { Engine } from '../core/engine.ts'
+import { readInput } from '../core/inputs.ts'
+import { askChains } from '../roles/ask-chains.ts'
+import { admitByRules, explainRoles, type RolesExplained } from '../roles/roles.ts'
+import { loadRules } from '../roles/stored-rules.ts'
+import { type Operator, stampOf } from './operator.ts'
+
+export interface VersionedRules {
+  rules: AccessRules
+  /** 0 for a file, and until the first are saved. */
+  version: number
+  source: 'file' | 'database'
+}
+
+export interface RulesTrial extends RolesExplained {
+  /** Those of `roles` that an admin gave. */
+  granted: string[]
+  isBanned: boolean
+}
+
+export const MAX_RULES_BYTES = 4 * 2 ** 20
+
+/** Stored ones are read afresh, so that an edit starts from the latest. */
+export async function showRules({ engine }: Operator): Promise<VersionedRules> {
+  if (!engine.storedRules) return { rules: (engine.rules ?? NO_RULES).given, version: 0, source: 'file' }
+  const { json, version = 0 } = (await engine.store.findRules()) ?? {}
+  return { rules: json ? JSON.parse(json) : NO_RULES.given, version, source: 'database' }
+}
+
+export async function saveRules(operator: Operator, input: unknown): Promise<VersionedRules> {
+  const { engine } = operator
+  const { rules: given, version } = readInput('rules', input)
+  if (!engine.storedRules) {
+    const cure = 'Change them there, or remove that setting to keep them in the database.'
+    throw new AuthError('CONFLICT', `The rules are given by ACCESS_RULES or accessRules. ${cure}`)
+  }
+  const rules = readProposal(engine, given)
+  const before = await showRules(operator)
+  if (before.version !== version) throw staleVersion()
+  const refusal = await findOwnRefusal(operator, rules)
+  if (refusal) throw new AuthError('BAD_REQUEST', refusal)
+  const record = { version: version + 1, json: JSON.stringify(given) }
+  if (!(await engine.store.saveRules(record, describeChange(before.rules, rules.given), stampOf(operator))))
+    throw staleVersion()
+  await loadRules(engine)
+  return { rules: rules.given, version: record.version, source: 'database' }
+}
+
+export async function tryRules({ engine }: Operator, input: unknown): Promise<RulesTrial> {
+  const { rules, account: written } = readInput('rulesTrial', input)
+  const account = parseAccount(written)
+  const explained = await explainRoles(engine, account, readProposal(engine, rules))
+  const { user, bannedAt } = await engine.store.findOwner(account.account)
+  return { ...explained, granted: user?.grantedRoles ?? [], isBanned: bannedAt !== null }
+}
+
+/** A mistake in these is the caller's, and no fault of the server's settings. */
+export function readProposal(engine: Engine, given: unknown): Rules {
+  try {
+    return readRules(given, engine)
+  } catch (error) {
+    throw error instanceof AuthError ? new AuthError('BAD_REQUEST', error.message) : error
+  }
+}
+
+/** Why these rules would shut out the admin who proposes them, if they would. Throws if that cannot be told. */
+export async function findOwnRefusal({ engine, by }: Operator, rules: Rules): Promise<string | undefined> {
+  if (typeof by === 'string' || rules.required === undefined) return undefined
+  const [answers = {}] = await askChains(engine, rules, [by.user])
+  try {
+    admitByRules({ ...engine, rules }, by.session.address, by.user, answers)
+    return undefined
+  } catch (error) {
+    if (!(error instanceof AuthError) || error.code !== 'ACCESS_DENIED') throw error
+    return `These rules would shut you out. ${error.message} Grant yourself that role first.`
+  }
+}
+
+function describeChange(before: AccessRules, after: AccessRules): string {
+  const [old, now] = [new Map(Object.entries(before.roles)), new Map(Object.entries(after.roles))]
+  const changes = [...new Set([...now.keys(), ...old.keys()])]
+    .filter((name) => JSON.stringify(old.get(name)) !== JSON.stringify(now.get(name)))
+    .map((name) => `${name} ${old.has(name) ? (now.has(name) ? 'changed' : 'removed') : 'added'}`)
+  const told = changes.length > 10 ? [`${changes.length} roles changed`] : changes
+  if (before.require !== after.require) told.push(`${after.require ?? 'no role'} required`)
+  return told.join(', ') || 'no change'
+}
+
+function staleVersion(): AuthError {
+  return new AuthError('CONFLICT', 'Someone else has changed the rules since you read them. Nothing was saved.')
+}
