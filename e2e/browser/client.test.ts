@@ -227,7 +227,28 @@ describe.runIf(CHROMIUM)('the client, built by Vite, on another origin', () => {
     expect(await page.evaluate('timeline')).not.toContain('/auth/verify')
   })
 
-  it("names an iframe's own origin", async () => {
+  it('takes the first account that was not just refused, and never revokes a provider that it was handed', async () => {
+    const [banned, other] = [newWallet(), newWallet()]
+    await server.command('users', 'disable', banned.address)
+    const { page, wallet } = await visit({ signer: banned, walletOptions: { isGlobal: true, isSticky: true } })
+    await page.evaluate('client.setProvider(ethereum)')
+    expect(await signIn(page)).toBe('USER_DISABLED')
+    wallet.ticks = [other]
+    expect((await signIn(page)).address).toBe(other.address)
+    expect(wallet.calls).not.toContain('wallet_revokePermissions')
+  })
+
+  it('lists a provider once, however many names it announces', async () => {
+    const { page } = await visit({ walletOptions: { isGlobal: true } })
+    const names = await page.evaluate(() => {
+      const detail = { info: { rdns: 'example.alias', name: 'Alias' }, provider: ethereum }
+      dispatchEvent(new CustomEvent('eip6963:announceProvider', { detail }))
+      return client.getState().wallets.map(({ name }) => name)
+    })
+    expect(names).toEqual(['Test Wallet'])
+  })
+
+  it("names an iframe's own origin, with its scheme since that is http", async () => {
     const { page, wallet, url } = await visit({ site: crossSite, mode: 'bearer' })
     const outer = await startFrontEnd()
     outer.html = `<iframe src="${url}"></iframe>`

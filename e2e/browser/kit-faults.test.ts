@@ -29,6 +29,7 @@ describe.runIf(CHROMIUM)('in Chromium', () => {
     const write = (address) =>
       Promise.all(kits.map(async (kit) => kit.createMessage({ nonce: await kit.getNonce(), address, chainId: 1 })))
     const messages = await page.evaluate(write, safe.address)
+    for (const message of messages) expect(message).toMatch(/^http:\/\/localhost:\d+ wants you/)
     const refused = page.waitForResponse((response) => response.status() === 401)
     const verifying = page.evaluate(
       (messages) =>

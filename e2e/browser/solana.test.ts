@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest'
 import { CHROMIUM, installWallet, newProfile } from '../support/browser.ts'
 import { bundle, startFrontEnd } from '../support/front-end.ts'
 import { addApp } from '../support/oidc.ts'
-import { click, review, signedIn } from '../support/page.ts'
+import { alertOf, click, review, signedIn } from '../support/page.ts'
 import { startServer } from '../support/server.ts'
 import { installSolanaWallet, MAINNET, newSolanaWallet } from '../support/solana.ts'
 import { newWallet } from '../support/wallet.ts'
@@ -23,7 +23,7 @@ describe.runIf(CHROMIUM)('a Wallet Standard wallet in Chromium', () => {
   it('is listed once with its Ethereum twin, signs in, links both families, and is followed', async () => {
     const { context, open, problems, outside } = await newProfile()
     const ethereum = await installWallet(context, newWallet(), { name: 'Twin' })
-    const twin = await installSolanaWallet(context, await newSolanaWallet(), { name: 'Twin' })
+    const twin = await installSolanaWallet(context, await newSolanaWallet(), { name: 'Twin Wallet\ufeff' })
     const older = await installSolanaWallet(context, await newSolanaWallet(), { name: 'Older', hasSignIn: false })
     const page = await open(server.origin)
     await page.getByText('Older').waitFor()
@@ -47,6 +47,37 @@ describe.runIf(CHROMIUM)('a Wallet Standard wallet in Chromium', () => {
     twin.signer = await newSolanaWallet()
     await twin.announceAccount(page)
     await page.getByText('Last used').waitFor()
+  })
+
+  it('signs a plain message if signIn throws, but not if the user declined', async () => {
+    const { context, open } = await newProfile()
+    const wallet = await installSolanaWallet(context, await newSolanaWallet())
+    const page = await open(server.origin)
+    for (const signIn of [{ cause: { code: 4001 } }, { message: 'User rejected the request.' }]) {
+      wallet.failures = { signIn }
+      wallet.calls.length = 0
+      await click(page, /^Sign in with/)
+      await expect.poll(() => wallet.calls).toContain('signIn')
+      expect([await alertOf(page), wallet.calls.at(-1)]).toEqual([expect.stringContaining('You declined'), 'signIn'])
+    }
+    wallet.failures = { signIn: { message: 'Not implemented' } }
+    await click(page, /^Sign in with/)
+    await signedIn(page)
+    expect(wallet.calls.slice(-2)).toEqual(['signIn', 'signMessage'])
+  })
+
+  it('notices a change of account after signing in twice running', async () => {
+    site.script = await bundle(
+      `import { createClient } from 'walletgate/client'; window.client = createClient({ baseUrl: '${server.origin}/auth' })`,
+    )
+    const { context, open } = await newProfile()
+    const wallet = await installSolanaWallet(context, await newSolanaWallet())
+    const page = await open(site.origin)
+    await page.waitForFunction('window.client?.getState().wallets.length')
+    expect(await page.evaluate('client.signIn().then(() => client.signIn()).then(Boolean)')).toBe(true)
+    wallet.signer = await newSolanaWallet()
+    await wallet.announceAccount(page)
+    await page.waitForFunction("client.getState().status === 'signedOut'")
   })
 
   it('approves a hand-off, and is not offered by a server that has Solana off', async () => {

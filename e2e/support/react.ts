@@ -65,6 +65,11 @@ export async function checkReactBindings(folder: string) {
   await click(page, 'Sign out')
   await page.getByText('Nobody').waitFor()
   expect(problems).toEqual([])
+
+  site.policy = "style-src 'self'"
+  await page.reload()
+  const button = page.locator('[data-walletgate-status=signedOut] button')
+  await expect.poll(() => button.evaluate((each) => getComputedStyle(each).backgroundColor)).toBe('rgb(79, 70, 229)')
 }
 
 /** Signs in through the app's own wagmi connector, stays so across a reload, and signs out when wagmi disconnects. */
