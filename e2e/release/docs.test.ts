@@ -10,6 +10,7 @@ const snippets = PAGES.flatMap(snippetsOf)
 const read = (path) => readFileSync(path, 'utf8')
 
 const RUN_ELSEWHERE = {
+  'docs/browser.md html': 'e2e/browser/element.test.ts',
   'docs/access.md json': 'src/access/rules.test.ts',
   'docs/members.md sh': 'e2e/cli/operators.test.ts',
   'docs/roles.md sh': 'e2e/server/roles.test.ts',

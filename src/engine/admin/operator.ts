@@ -1,6 +1,8 @@
 // Who may do the operator's work. Every admin operation takes an `Operator`, and so is audited with its name.
+
 import { sha256Hex } from '#digest'
 import { AuthError } from '../../errors.ts'
+import { showAccount } from '../../message/chain-names.ts'
 import { type Caller, checkOwnOrigin } from '../core/caller.ts'
 import type { Engine } from '../core/engine.ts'
 import type { Stamp } from '../core/store/audit.ts'
@@ -34,7 +36,7 @@ export function requireAdmin(engine: Engine, actor: Actor): Operator {
   const { account } = actor.session
   // The session's own account decides, so that linking an admin's wallet makes no other wallet an admin.
   if (!engine.config.adminAccounts.includes(account)) {
-    throw new AuthError('ACCESS_DENIED', `${account} is not an admin. Admins are named in ADMIN_ACCOUNTS.`)
+    throw new AuthError('ACCESS_DENIED', `${showAccount(account)} is not an admin. Admins are named in ADMIN_ACCOUNTS.`)
   }
   requireDirectSignIn(actor, 'act as an admin')
   return { engine, name: account, by: actor }

@@ -1,5 +1,7 @@
 // Refusals that the engine gives up front, and the store again when it decides a race.
+
 import { AuthError } from '../../errors.ts'
+import { showAccount } from '../../message/chain-names.ts'
 
 export function nonceMismatch(): AuthError {
   const causes = "unknown, already used, expired or another client's"
@@ -9,7 +11,7 @@ export function nonceMismatch(): AuthError {
 export function signupDisabled(account: string): AuthError {
   return new AuthError(
     'SIGNUP_DISABLED',
-    `Sign-up is closed, and ${account} is not registered. Ask the site's operator to add it.`,
+    `Sign-up is closed, and ${showAccount(account)} is not registered. Ask the site's operator to add it.`,
   )
 }
 
@@ -22,5 +24,5 @@ export function sessionExpired(): AuthError {
 }
 
 export function accountTaken(account: string): AuthError {
-  return new AuthError('ACCOUNT_TAKEN', `${account} already belongs to a user.`)
+  return new AuthError('ACCOUNT_TAKEN', `${showAccount(account)} already belongs to a user.`)
 }

@@ -1,5 +1,7 @@
 // A contract can change its mind, as when a Safe replaces an owner. ERC-4361 asks that its sessions then end.
+
 import { AuthError } from '../../errors.ts'
+import { showAccount } from '../../message/chain-names.ts'
 import { findProof } from '../../verify/prove.ts'
 import type { Engine } from '../core/engine.ts'
 import { sessionExpired } from '../core/refusals.ts'
@@ -27,7 +29,7 @@ async function recheck({ config, store, chains }: Engine, session: SessionRecord
   if (!chains.has(chainId)) {
     throw new AuthError(
       'CHAIN_UNAVAILABLE',
-      `Chain ${chainId} no longer has an RPC endpoint, so ${account} cannot be checked.`,
+      `Chain ${chainId} no longer has an RPC endpoint, so ${showAccount(account)} cannot be checked.`,
     )
   }
 
@@ -42,5 +44,8 @@ async function recheck({ config, store, chains }: Engine, session: SessionRecord
 
   const subject = { userId, account, sessionId: proof.id, detail: 'as the contract no longer approves the signature' }
   await store.revokeSessions({ userId, proofId: proof.id }, { at, event: 'signature_invalidated', ...subject })
-  throw new AuthError('SESSION_EXPIRED', `${account} no longer approves the signature of this session. Sign in again.`)
+  throw new AuthError(
+    'SESSION_EXPIRED',
+    `${showAccount(account)} no longer approves the signature of this session. Sign in again.`,
+  )
 }

@@ -1,4 +1,5 @@
 import { AuthError } from '../../errors.ts'
+import { showAccount } from '../../message/chain-names.ts'
 import type { Engine } from '../core/engine.ts'
 import type { Authorize } from '../core/options.ts'
 import { toUser } from '../core/public-shapes.ts'
@@ -32,7 +33,7 @@ export async function admit(engine: Engine, candidate: Candidate, authorize?: Au
 
   for (const hook of [engine.config.authorize, authorize]) {
     if (hook && (await hook({ account, user: user ? toUser(user) : null })) !== true) {
-      throw new AuthError('ACCESS_DENIED', `${account} is not allowed to sign in here.`)
+      throw new AuthError('ACCESS_DENIED', `${showAccount(account)} is not allowed to sign in here.`)
     }
   }
   return admission

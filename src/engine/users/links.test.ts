@@ -24,7 +24,7 @@ describe.each(stores())('linking on $name', (kind) => {
     const member = await app.member()
     const { message, hex } = (await member.post('/auth/accounts/challenge', admin)).body
     expect([message, detectSIWE({ data: hex }).isSIWEMessage]).toEqual([
-      expect.stringContaining(member.session.account),
+      expect.stringContaining(`to the account ${member.session.address}. `),
       true,
     ])
     const { user } = (await member.post('/auth/accounts', { message, signature: await admin.sign(message) })).body

@@ -1,6 +1,8 @@
 // Only key accounts link. Otherwise a Safe's removed owner could keep its user through a personal key.
+
 import { AuthError } from '../../errors.ts'
 import type { User } from '../../identity.ts'
+import { showAccount } from '../../message/chain-names.ts'
 import { parseAccount } from '../../verify/families.ts'
 import { checkOrigin } from '../core/caller.ts'
 import type { Engine } from '../core/engine.ts'
@@ -16,7 +18,7 @@ export async function createLinkChallenge(engine: Engine, actor: Actor, input: u
   checkMayChangeAccounts(engine, actor)
   checkOrigin(engine, actor.caller, 'bearer')
   const { id, account } = actor.session
-  const statement = `Link this wallet to the account ${account}. Its owner will share this wallet's user and roles here. Sign only if that is you.`
+  const statement = `Link this wallet to the account ${showAccount(account)}. Its owner will share this wallet's user and roles here. Sign only if that is you.`
   return issueChallenge(engine, actor.caller, { kind: 'link', value: id }, readInput('linkChallenge', input), statement)
 }
 
