@@ -17,6 +17,7 @@ const ORDER = [
   'engine/roles',
   'engine/sessions',
   'engine/sign-in',
+  'engine/tickets',
   'engine/keys',
   'engine/users',
   'engine/admin',

@@ -2,6 +2,7 @@ import type { Admin } from '../engine/admin/admin.ts'
 import type { Authorize } from '../engine/core/options.ts'
 import type { IssuedChallenge, IssuedNonce } from '../engine/sign-in/attempts.ts'
 import type { HandoffStatus, StartedHandoff } from '../engine/sign-in/handoff.ts'
+import type { RedeemedTicket } from '../engine/tickets/redeem.ts'
 import type { App } from '../engine/users/apps.ts'
 import type { UserExport } from '../engine/users/own-data.ts'
 import type { Identity, ListedSession, Session, User } from '../identity.ts'
@@ -56,6 +57,12 @@ export interface Auth {
     input: { code: string; secret: string },
     context?: CallContext & { authorize?: Authorize },
   ): Promise<Identity & { token: string }>
+
+  /** Spends a ticket. `origin` is the one that your page has, from your settings and never from the request. */
+  redeemTicket(
+    input: { ticket: string; origin: string; acceptsHandoff?: boolean },
+    context?: CallContext,
+  ): Promise<RedeemedTicket>
 
   listSessions(
     credentials: Credentials,

@@ -29,7 +29,7 @@ export function bindByMode<Issued extends object>(
   mode: unknown,
   issue: (binding: Binding) => Promise<Issued>,
 ): Promise<Issued> {
-  return mode === 'bearer' ? bindBySecret('bearer', issue) : bindByCookie(http, exchange, issue)
+  return mode === 'bearer' || mode === 'ticket' ? bindBySecret(mode, issue) : bindByCookie(http, exchange, issue)
 }
 
 export function readAttemptCookies({ cookies }: HttpContext, { request }: Exchange): string[] {

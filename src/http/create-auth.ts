@@ -24,6 +24,7 @@ import {
   startHandoff,
 } from '../engine/sign-in/handoff.ts'
 import { signIn, withToken } from '../engine/sign-in/sign-in.ts'
+import { redeemTicket } from '../engine/tickets/redeem.ts'
 import { listApps, revokeApp } from '../engine/users/apps.ts'
 import { createLinkChallenge, linkAccount, unlinkAccount } from '../engine/users/links.ts'
 import { eraseSelf, exportUser } from '../engine/users/own-data.ts'
@@ -80,12 +81,14 @@ export function createAuth(options: AuthOptions): Auth {
     },
 
     async createNonce(input = {}, context) {
-      const { expiresIn } = readInput('nonce', input)
-      return bindBySecret('bearer', (binding) => issueNonce(engine, callerIn(context), binding, expiresIn))
+      const { mode, expiresIn } = readInput('nonce', input)
+      return bindBySecret(kindOf(mode), (binding) => issueNonce(engine, callerIn(context), binding, expiresIn))
     },
     async createChallenge(input, context) {
       const request = readInput('challenge', input)
-      return bindBySecret('bearer', (binding) => issueChallenge(engine, callerIn(context), binding, request))
+      return bindBySecret(kindOf(request.mode), (binding) =>
+        issueChallenge(engine, callerIn(context), binding, request),
+      )
     },
     async verify(input, context) {
       const { message, signature, secret } = readInput('verify', input)
@@ -96,7 +99,7 @@ export function createAuth(options: AuthOptions): Auth {
 
     async createHandoff(input = {}, context) {
       const request = readInput('handoff', input)
-      return bindBySecret('bearer', (binding) => startHandoff(engine, callerIn(context), binding, request))
+      return bindBySecret(kindOf(request.mode), (binding) => startHandoff(engine, callerIn(context), binding, request))
     },
     getHandoff: (id) => readHandoff(engine, id),
     createHandoffChallenge: (id, input, context) => challengeHandoff(engine, callerIn(context), id, input),
@@ -105,6 +108,8 @@ export function createAuth(options: AuthOptions): Auth {
       const typed = readInput('handoffCode', input)
       return withToken(await finishHandoff(engine, callerIn(context), id, typed, { authorize: context?.authorize }))
     },
+
+    redeemTicket: (input, context) => redeemTicket(engine, callerIn(context), input),
 
     listSessions: async (credentials, page = {}) => listOwnSessions(engine, await actorOf(credentials), page),
     async revokeSession(credentials, id) {
@@ -134,6 +139,15 @@ export function createAuth(options: AuthOptions): Auth {
     close: () => closeEngine(engine),
   }
   return Object.assign(auth, { [HTTP_CONTEXT]: http })
+}
+
+/** `verify` and `finishHandoff` always give a session, and a caller who wanted none must not get one. */
+function kindOf(mode: unknown): 'bearer' {
+  if (mode !== 'ticket') return 'bearer'
+  throw new AuthError(
+    'BAD_REQUEST',
+    'The methods work in bearer mode. A page gets a ticket from the routes of auth.handler.',
+  )
 }
 
 /** The inside of an `auth`, for GraphQL, the presets and the adapters. */

@@ -35,6 +35,7 @@ const KEYS: Record<Table, string[]> = {
   walletgate_bans: ['accountHash'],
   walletgate_proofs: ['id'],
   walletgate_sessions: ['id'],
+  walletgate_tickets: ['ticketHash'],
   walletgate_attempts: ['nonce'],
   walletgate_handoffs: ['id'],
   walletgate_keys: ['id'],

@@ -45,6 +45,10 @@ describe.each(stores())('with much data on $name', (kind) => {
   }
 
   it.each([
+    ['revoking all sessions', ({ admin }) => admin.revokeSessions({ all: true })],
+    ['ending your other sessions', ({ auth, member }) => auth.revokeOtherSessions(member.token)],
+    ['a ban', ({ admin, second }) => admin.disableUser(second.address)],
+    ['unlinking a wallet', ({ auth, member, second }) => auth.unlinkAccount(member.token, second.address)],
     ['deleting a user', ({ admin, member }) => admin.deleteUser(member.user.id)],
     ['erasing a user', ({ admin, member }) => admin.deleteUser(member.user.id, { erase: true })],
     [
@@ -59,6 +63,13 @@ describe.each(stores())('with much data on $name', (kind) => {
     await mend()
     await run(app)
     expect([await app.count('logins'), await app.count("outbox where receiver = 'wiki'")]).toEqual([0, MANY])
+  })
+
+  it('revokes every session, and counts them in one audit row', async () => {
+    const { admin, count } = await start()
+    expect(await admin.revokeSessions({ all: true })).toBe(MANY + 1)
+    expect(await count('sessions where "revokedAt" is null')).toBe(0)
+    expect(await count(`audit where detail = '${MANY + 1} ended, by the operator'`)).toBe(1)
   })
 
   it("an erasure of a deleted user that is cut off still finds their other wallet's rows the next time", async () => {

@@ -15,8 +15,9 @@ import { operators } from './migrations/004-operators.ts'
 import { oidc } from './migrations/005-oidc.ts'
 import { rules } from './migrations/006-rules.ts'
 import { roles } from './migrations/007-roles.ts'
+import { tickets } from './migrations/008-tickets.ts'
 
-const MIGRATIONS = [initial, proofBlocks, handoffs, operators, oidc, rules, roles]
+const MIGRATIONS = [initial, proofBlocks, handoffs, operators, oidc, rules, roles, tickets]
 
 export const LATEST_FORMAT = MIGRATIONS.length
 

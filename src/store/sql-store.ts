@@ -33,6 +33,7 @@ import { pruneOperations } from './records/prune.ts'
 import { roleOperations } from './records/roles.ts'
 import { ruleOperations } from './records/rules.ts'
 import { sessionOperations } from './records/sessions.ts'
+import { ticketOperations } from './records/tickets.ts'
 import { userOperations } from './records/users.ts'
 
 /** Connects and migrates on first use, and again on the next use if that fails. */
@@ -166,6 +167,7 @@ export function sqlStore(driver: Driver): Store {
     ...roleOperations(database),
     ...ruleOperations(database),
     ...sessionOperations(database),
+    ...ticketOperations(database),
     ...userOperations(database),
   })
 }

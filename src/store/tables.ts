@@ -10,6 +10,7 @@ import type { ConsentRecord, LoginRecord } from '../engine/core/store/logins.ts'
 import type { DeliveryRecord } from '../engine/core/store/outbox.ts'
 import type { RulesRecord } from '../engine/core/store/rules.ts'
 import type { ProofRecord, SessionRecord } from '../engine/core/store/sessions.ts'
+import type { TicketRecord } from '../engine/core/store/tickets.ts'
 import type { AccountRecord, RolesRecord, UserRecord } from '../engine/core/store/users.ts'
 
 /** The prefix lets an app keep its own tables in the same database. */
@@ -26,6 +27,7 @@ export interface Tables {
   walletgate_bans: { accountHash: string; bannedAt: number }
   walletgate_sessions: SessionRecord
   walletgate_proofs: ProofRecord
+  walletgate_tickets: TicketRecord
   walletgate_audit: Omit<AuditRecord, 'id'> & { id: Generated<number> }
   walletgate_keys: KeyRecord
   walletgate_admin_keys: AdminKeyRecord

@@ -7,6 +7,12 @@ import { tempFolder } from '../../e2e/support/needs.ts'
 import { dump, runSql, SQLITE, stores } from '../../e2e/support/stores.ts'
 import { LATEST_FORMAT } from './migrate.ts'
 
+const prepared = vi.hoisted(() => [])
+vi.mock('./database.ts', async (importOriginal) => {
+  const original = await importOriginal()
+  return { ...original, prepare: (build) => prepared[prepared.push(original.prepare(build)) - 1] }
+})
+
 async function loadLastRelease(kind) {
   const url = await kind.create()
   await runSql(url, readFileSync(`e2e/fixtures/format-1/${kind.name.toLowerCase()}.sql`, 'utf8'))
@@ -46,4 +52,11 @@ describe.each(stores())('on $name', (kind) => {
     await workMuch()
     expect(app.errors).toEqual([])
   })
+})
+
+it('names the columns of every prepared statement', async () => {
+  await startApp()
+  const texts = [...new Set(prepared.map((statement) => statement({}).sql))]
+  expect(texts.length).toBeGreaterThan(10)
+  expect(texts.filter((text) => /(?<!count\()\*(?=,|\s+from\b|$)/.test(text))).toEqual([])
 })

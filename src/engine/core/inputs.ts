@@ -17,7 +17,7 @@ const whole = (min: number, max: number, what: string): z.ZodInt => {
 }
 const NOT_AN_OBJECT = 'must be a JSON object'
 
-const mode = z.enum(['cookie', 'bearer'], 'must be "cookie" or "bearer"').nullish()
+const mode = z.enum(['cookie', 'bearer', 'ticket'], 'must be "cookie", "bearer" or "ticket"').nullish()
 const expiresIn = whole(1, 86_400, 'whole seconds').nullish()
 const signer = { address: text, chainId: whole(0, Number.MAX_SAFE_INTEGER, 'a whole number').nullish() }
 const signed = { message: text, signature: text }
@@ -69,6 +69,7 @@ const inputs = {
       },
       NOT_AN_OBJECT,
     ),
+  ticket: () => z.strictObject({ ticket: text, origin: text, acceptsHandoff: flag }, NOT_AN_OBJECT),
   linkChallenge: () => z.object(signer, NOT_AN_OBJECT),
   link: () => z.object(signed, NOT_AN_OBJECT),
   accessToken: () => z.object({ audience: text }, NOT_AN_OBJECT),

@@ -35,13 +35,20 @@ interface ChallengeRequest {
   expiresIn?: number | null | undefined
 }
 
+const TICKET_MARK = 'ticket_'
+
 /** Binds an attempt to a new secret, for a client that keeps no cookie. */
 export async function bindBySecret<Issued extends object>(
-  kind: 'bearer' | 'graphql',
+  kind: 'bearer' | 'ticket' | 'graphql',
   issue: (binding: Binding) => Promise<Issued>,
 ): Promise<Issued & { secret: string }> {
-  const secret = createNonce()
+  const secret = (kind === 'ticket' ? TICKET_MARK : '') + createNonce()
   return { ...(await issue({ kind, value: secret })), secret }
+}
+
+/** Tells a route which way to go without a read. The attempt's own kind is still checked. */
+export function isForTicket(secret: string | null | undefined): secret is `${typeof TICKET_MARK}${string}` {
+  return Boolean(secret?.startsWith(TICKET_MARK))
 }
 
 /** Starts an attempt for which the client writes the message. */

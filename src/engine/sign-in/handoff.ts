@@ -13,8 +13,8 @@ import { sweepWhenDue } from '../core/sweep.ts'
 import { deviceOf, nameDevice } from '../sessions/devices.ts'
 import { admit } from './admit.ts'
 import { type Binding, expiryOf, type IssuedChallenge, issueChallenge, modeOf } from './attempts.ts'
-import { checkSignedAttempt } from './check.ts'
-import { type NewSession, redeem } from './sign-in.ts'
+import { checkSignedAttempt, type SignedAttempt } from './check.ts'
+import { type NewSession, openSession } from './sign-in.ts'
 
 export interface StartedHandoff {
   id: string
@@ -28,6 +28,8 @@ export interface HandoffStatus {
   device: string
 }
 
+type Asker = Pick<SignedAttempt, 'kind' | 'bindings'>
+
 const MAX_WRONG_CODES = 3
 
 export async function startHandoff(
@@ -37,8 +39,8 @@ export async function startHandoff(
   input: Input<'handoff'>,
 ): Promise<StartedHandoff> {
   requireEnabled(engine)
-  const kind = modeOf(binding.kind)
-  checkOrigin(engine, caller, kind)
+  const kind = binding.kind === 'ticket' ? binding.kind : modeOf(binding.kind)
+  checkOrigin(engine, caller, modeOf(kind))
   const url = readPageUrl(engine, caller, input.url)
   await caller.charge?.()
   sweepWhenDue(engine)
@@ -108,8 +110,20 @@ export async function finishHandoff(
   { code, secret }: Input<'handoffCode'>,
   { cookies = [], authorize }: { cookies?: string[]; authorize?: Authorize | undefined } = {},
 ): Promise<NewSession> {
-  const [kind, bindings] = secret ? (['bearer', [secret]] as const) : (['cookie', cookies] as const)
-  checkOrigin(engine, caller, kind)
+  const asker: Asker = secret ? { kind: 'bearer', bindings: [secret] } : { kind: 'cookie', bindings: cookies }
+  const { signedAttempt, handoff } = await checkHandoffCode(engine, caller, id, code, asker)
+  return openSession(engine, caller, signedAttempt, { authorize, handoff })
+}
+
+/** Gives what the wallet signed, to the browser that asked and has the code. */
+export async function checkHandoffCode(
+  engine: Engine,
+  caller: Caller,
+  id: string,
+  code: string,
+  { kind, bindings }: Asker,
+): Promise<{ signedAttempt: SignedAttempt; handoff: HandoffRecord }> {
+  checkOrigin(engine, caller, modeOf(kind))
   await caller.charge?.()
   const started = await findLiveHandoff(engine, id)
   if (started.kind !== kind || !bindings.some((value) => sha256Hex(value) === started.bindingHash)) throw handoffEnded()
@@ -122,7 +136,7 @@ export async function finishHandoff(
     const next = ['Start again.', 'You have one more try.', 'You have two more tries.'][MAX_WRONG_CODES - wrongCodes]
     throw new AuthError('INVALID_CODE', `That is not the code that your wallet shows. ${next}`)
   }
-  return redeem(engine, caller, { message, signature, kind: 'handoff', bindings: [binding] }, { authorize, handoff })
+  return { signedAttempt: { message, signature, kind: 'handoff', bindings: [binding] }, handoff }
 }
 
 /** The wallet's attempt is bound to its secret until it approves, and to the code from then on. */

@@ -5,19 +5,32 @@ import type { Caller } from '../core/caller.ts'
 import type { Engine } from '../core/engine.ts'
 import type { Authorize } from '../core/options.ts'
 import { nonceMismatch } from '../core/refusals.ts'
+import type { Grant } from '../core/store/attempts.ts'
 import type { HandoffRecord } from '../core/store/handoffs.ts'
 import type { SessionRecord, SignedIn } from '../core/store/sessions.ts'
+import type { UserRecord } from '../core/store/users.ts'
 import { withEnsName } from '../roles/ens-names.ts'
 import { toIdentity } from '../sessions/authenticate.ts'
 import { deviceOf } from '../sessions/devices.ts'
 import { createToken } from '../sessions/session-token.ts'
 import { admit, maySignUp } from './admit.ts'
 import { findLiveAttempt } from './attempts.ts'
-import { checkSignedAttempt, type SignedAttempt } from './check.ts'
+import { type CheckedAttempt, checkSignedAttempt, type SignedAttempt } from './check.ts'
 
 export interface NewSession extends SignedIn {
   token: string
   roles: string[]
+}
+
+interface SignInOptions {
+  authorize?: Authorize | undefined
+  handoff?: HandoffRecord | undefined
+}
+
+/** Who has passed every check, and when. */
+interface Entry extends Pick<CheckedAttempt, 'proof' | 'fields'> {
+  userId: string
+  at: number
 }
 
 /** The one path to a session. */
@@ -28,7 +41,7 @@ export async function signIn(
   authorize?: Authorize,
 ): Promise<NewSession> {
   await caller.charge?.()
-  return redeem(engine, caller, signedAttempt, { authorize })
+  return openSession(engine, caller, signedAttempt, { authorize })
 }
 
 /** Signs in with a challenge that is named by its nonce, as GraphQL does. */
@@ -41,66 +54,81 @@ export async function solveChallenge(
   const attempt = await findLiveAttempt(engine, nonce)
   const { kind, message } = attempt
   if (kind !== 'graphql' || message === null) throw nonceMismatch()
-  return redeem(engine, caller, { message, signature, kind, attempt, bindings: secret ? [secret] : [] })
+  return openSession(engine, caller, { message, signature, kind, attempt, bindings: secret ? [secret] : [] })
 }
 
 /** `signIn`, for a caller that has been counted against the rate limit already. */
-export async function redeem(
+export async function openSession(
   engine: Engine,
   caller: Caller,
   signedAttempt: SignedAttempt,
-  { authorize, handoff }: { authorize?: Authorize | undefined; handoff?: HandoffRecord } = {},
+  options: SignInOptions = {},
 ): Promise<NewSession> {
-  const { config, store } = engine
+  const { config } = engine
+  const { user, given, roles } = await redeem(
+    engine,
+    caller,
+    signedAttempt,
+    options,
+    ({ userId, proof, fields, at }) => {
+      const [id, expiresAt] = [createId(), at + config.jwtExpirationPeriod]
+      const token = createToken(config.secret, { id, userId, createdAt: at, expiresAt })
+      const session: SessionRecord = {
+        id,
+        tokenHash: sha256Hex(token),
+        userId,
+        account: proof.account,
+        address: proof.address,
+        chainId: fields.chainId,
+        method: proof.method,
+        name: null,
+        isUserCreated: 0,
+        allowedOrigins: null,
+        proofId: proof.method === 'contract' ? id : null,
+        createdAt: at,
+        expiresAt,
+        revokedAt: null,
+        isHandedOff: options.handoff ? 1 : 0,
+        ...deviceOf(caller),
+        lastUsedAt: at,
+      }
+      return { session, token }
+    },
+  )
+  return { user: withEnsName(engine, user), session: given.session, token: given.token, roles }
+}
+
+/** Every check, and then the one transaction, in which `grant` makes a session or a ticket. */
+export async function redeem<Given extends Grant>(
+  engine: Engine,
+  caller: Caller,
+  signedAttempt: SignedAttempt,
+  { authorize, handoff }: SignInOptions,
+  grant: (entry: Entry) => Given,
+): Promise<{ user: UserRecord; given: Given; roles: string[] }> {
   const checked = await checkSignedAttempt(engine, caller, signedAttempt)
   const { fields, proof, owner } = checked
-  const { account, address, method } = proof
   const { roles, reviseRoles } = await admit(engine, checked, authorize)
 
-  const at = config.now()
-  const expiresAt = at + config.jwtExpirationPeriod
-  const id = createId()
-  let token = ''
-  const createSession = (userId: string): SessionRecord => {
-    token = createToken(config.secret, { id, userId, createdAt: at, expiresAt })
-    return {
-      id,
-      tokenHash: sha256Hex(token),
-      userId,
-      account,
-      address,
-      chainId: fields.chainId,
-      method,
-      name: null,
-      isUserCreated: 0,
-      allowedOrigins: null,
-      proofId: method === 'contract' ? id : null,
-      createdAt: at,
-      expiresAt,
-      revokedAt: null,
-      isHandedOff: handoff ? 1 : 0,
-      ...deviceOf(caller),
-      lastUsedAt: at,
-    }
-  }
-  const { user, session } = await store.redeemAttempt({
+  const at = engine.config.now()
+  const { user, given } = await engine.store.redeemAttempt({
     nonce: fields.nonce,
     message: signedAttempt.message,
     signature: signedAttempt.signature,
     blockNumber: proof.blockNumber ?? null,
-    account,
-    address,
+    account: proof.account,
+    address: proof.address,
     at,
     owner,
-    newUserId: maySignUp(engine, account) ? createId() : undefined,
+    newUserId: maySignUp(engine, proof.account) ? createId() : undefined,
     replacesTokenHashes: (handoff ?? signedAttempt).kind === 'cookie' ? (caller.cookieTokens ?? []).map(sha256Hex) : [],
     handoffId: handoff?.id,
     reviseRoles,
-    createSession,
+    grant: (userId) => grant({ userId, proof, fields, at }),
   })
   engine.signIns++
-  engine.onSignIn?.(method)
-  return { user: withEnsName(engine, user), session, token, roles }
+  engine.onSignIn?.(proof.method)
+  return { user, given, roles }
 }
 
 /** A new session as bearer mode gives it. */

@@ -1,5 +1,6 @@
 import * as z from 'zod'
 import { readInput } from '../../engine/core/inputs.ts'
+import { isForTicket } from '../../engine/sign-in/attempts.ts'
 import {
   approveHandoff,
   challengeHandoff,
@@ -8,10 +9,11 @@ import {
   startHandoff,
 } from '../../engine/sign-in/handoff.ts'
 import { withToken } from '../../engine/sign-in/sign-in.ts'
+import { finishHandoffForTicket } from '../../engine/tickets/issue.ts'
 import { bindByMode, keepInCookie, readAttemptCookies } from '../cookie-mode.ts'
 import { readCaller } from '../exchange.ts'
 import { defineRoute } from './define.ts'
-import { challenge, inBearerMode, signedIn, text, time } from './replies.ts'
+import { challenge, secret, signedIn, text, time } from './replies.ts'
 
 export const HANDOFF_ROUTES = [
   defineRoute({
@@ -20,7 +22,7 @@ export const HANDOFF_ROUTES = [
     summary: 'Ask for a wallet on another device to approve a sign-in',
     caller: 'anyone',
     body: 'handoff',
-    reply: () => z.object({ id: text, url: text, expiresAt: time, secret: inBearerMode() }),
+    reply: () => z.object({ id: text, url: text, expiresAt: time, secret: secret() }),
     run({ http, engine, exchange, input }) {
       const request = readInput('handoff', input)
       const caller = readCaller(http, exchange)
@@ -64,8 +66,10 @@ export const HANDOFF_ROUTES = [
     reply: signedIn,
     async run({ http, engine, exchange, parameter, input }) {
       const typed = readInput('handoffCode', input)
+      const caller = readCaller(http, exchange)
+      if (isForTicket(typed.secret)) return finishHandoffForTicket(engine, caller, parameter, typed.code, typed.secret)
       const cookies = readAttemptCookies(http, exchange)
-      const created = await finishHandoff(engine, readCaller(http, exchange), parameter, typed, { cookies })
+      const created = await finishHandoff(engine, caller, parameter, typed, { cookies })
       return typed.secret ? withToken(created) : keepInCookie(http, exchange, created)
     },
   }),

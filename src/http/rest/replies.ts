@@ -38,10 +38,14 @@ export const listedSession = () =>
     lastUsedAt: time.nullable(),
   })
 export const nothing = () => z.object({})
-export const inBearerMode = () => text.optional().describe('In bearer mode only.')
-export const nonce = () => z.object({ nonce: text, expiresAt: time, secret: inBearerMode() })
+export const secret = () => text.optional().describe('In bearer and ticket mode.')
+export const nonce = () => z.object({ nonce: text, expiresAt: time, secret: secret() })
 export const challenge = () => nonce().extend({ message: text, hex: text })
-export const signedIn = () => z.object({ user: user(), session: session(), token: inBearerMode() })
+export const signedIn = () =>
+  z.union([
+    z.object({ user: user(), session: session(), token: text.optional().describe('In bearer mode only.') }),
+    z.object({ ticket: text }).describe('In ticket mode.'),
+  ])
 export const auditEntry = () =>
   z.object({
     id: z.int(),

@@ -1,8 +1,9 @@
 import * as z from 'zod'
 import { readInput } from '../../engine/core/inputs.ts'
 import { authenticateIfAny, toIdentity } from '../../engine/sessions/authenticate.ts'
-import { issueChallenge, issueNonce } from '../../engine/sign-in/attempts.ts'
+import { isForTicket, issueChallenge, issueNonce } from '../../engine/sign-in/attempts.ts'
 import { signIn, withToken } from '../../engine/sign-in/sign-in.ts'
+import { signInForTicket } from '../../engine/tickets/issue.ts'
 import { bindByMode, signInByCookie, signOutAndClearCookie } from '../cookie-mode.ts'
 import { readCaller } from '../exchange.ts'
 import { defineRoute } from './define.ts'
@@ -57,6 +58,8 @@ export const SIGN_IN_ROUTES = [
     async run({ http, engine, exchange, input }) {
       const { message, signature, secret } = readInput('verify', input)
       if (!secret) return signInByCookie(http, exchange, { message, signature })
+      if (isForTicket(secret))
+        return signInForTicket(engine, readCaller(http, exchange), { message, signature, secret })
       const attempt = { message, signature, kind: 'bearer', bindings: [secret] } as const
       return withToken(await signIn(engine, readCaller(http, exchange), attempt))
     },

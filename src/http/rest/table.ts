@@ -8,12 +8,14 @@ import { CHECK_ROUTES } from './check.ts'
 import { HANDOFF_ROUTES } from './handoffs.ts'
 import { SESSION_ROUTES } from './sessions.ts'
 import { SIGN_IN_ROUTES } from './sign-in.ts'
+import { TICKET_ROUTES } from './tickets.ts'
 import { USER_ROUTES } from './users.ts'
 
 /** Every route under `basePath`. */
 export const REST_ROUTES = [
   ...SIGN_IN_ROUTES,
   ...HANDOFF_ROUTES,
+  ...TICKET_ROUTES,
   ...SESSION_ROUTES,
   ...USER_ROUTES,
   ...CHECK_ROUTES,

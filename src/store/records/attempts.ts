@@ -1,13 +1,14 @@
 import { sql as raw } from 'kysely'
 import { sha256Hex } from '#digest'
 import { nonceMismatch, signupDisabled, userDisabled } from '../../engine/core/refusals.ts'
-import type { Attempt, AttemptOperations, SignIn } from '../../engine/core/store/attempts.ts'
-import type { ProofRecord, SessionRecord, SignedIn } from '../../engine/core/store/sessions.ts'
+import type { Attempt, AttemptOperations, Grant, SignIn } from '../../engine/core/store/attempts.ts'
+import type { ProofRecord, SessionRecord } from '../../engine/core/store/sessions.ts'
 import type { UserRecord } from '../../engine/core/store/users.ts'
 import { compile, type Database, pick, prepare, unlessConflict, type Writer } from '../database.ts'
 import { auditStep } from './audit.ts'
 import { roleSteps } from './roles.ts'
 import { sessionSteps } from './sessions.ts'
+import { ticketStep } from './tickets.ts'
 import { userSteps } from './users.ts'
 
 const COLUMNS = ['nonce', 'kind', 'bindingHash', 'message', 'createdAt', 'expiresAt'] as const
@@ -17,6 +18,7 @@ export function attemptOperations(database: Database): AttemptOperations {
   const { readOwner, insertUser } = userSteps(database)
   const { insertSession, revocation } = sessionSteps(database)
   const { writeRoles } = roleSteps(database)
+  const insertTicket = ticketStep(database)
   const audit = auditStep(database)
   const insertAttempt = prepare((attempt: Attempt) =>
     sql.insertInto('walletgate_attempts').values({ ...pick(attempt, COLUMNS), nextChainCheckAt: 0 }),
@@ -52,16 +54,8 @@ export function attemptOperations(database: Database): AttemptOperations {
 
   const findAttempt = async (nonce: string): Promise<Attempt | undefined> => (await all(selectAttempt({ nonce })))[0]
 
-  /** It waits for no answer, so that all of it reaches a remote database at once. */
-  function writeSignIn(writer: Writer, signIn: SignIn, owner: UserRecord | undefined): SignedIn {
-    const { nonce, account, message, signature, blockNumber, at, handoffId } = signIn
-    writer.lockAccount(account)
-    if (owner) writer.lockUser(owner.id)
-    writer.require(spendAttempt({ nonce, at, account, accountHash: sha256Hex(account), ownerId: owner?.id ?? '' }))
-    if (handoffId) writer.send(compile(sql.deleteFrom('walletgate_handoffs').where('id', '=', handoffId)))
-    const user = owner ?? insertUser(writer, signIn.newUserId as string, signIn, at)
-
-    const session = signIn.createSession(user.id)
+  function writeSession(writer: Writer, signIn: SignIn, session: SessionRecord): void {
+    const { message, signature, blockNumber, at } = signIn
     if (session.proofId) {
       writer.send(
         insertProof({ id: session.proofId, message, signature, checkedAt: at, blockNumber: blockNumber ?? 0 }),
@@ -72,20 +66,40 @@ export function attemptOperations(database: Database): AttemptOperations {
       writer.send(carryLoginsOver({ ...session, tokenHash }))
       writer.send(revocation(writer, { tokenHash, signInsOnly: true }, at))
     }
-    const detail = handoffId && 'by hand-off'
+  }
+
+  /** It waits for no answer, so that all of it reaches a remote database at once. */
+  function writeSignIn<Given extends Grant>(
+    writer: Writer,
+    signIn: SignIn<Given>,
+    owner: UserRecord | undefined,
+  ): { user: UserRecord; given: Given } {
+    const { nonce, account, message, signature, blockNumber, at, handoffId } = signIn
+    writer.lockAccount(account)
+    if (owner) writer.lockUser(owner.id)
+    writer.require(spendAttempt({ nonce, at, account, accountHash: sha256Hex(account), ownerId: owner?.id ?? '' }))
+    if (handoffId) writer.send(compile(sql.deleteFrom('walletgate_handoffs').where('id', '=', handoffId)))
+    const user = owner ?? insertUser(writer, signIn.newUserId as string, signIn, at)
+
+    const given = signIn.grant(user.id)
+    const grant: Grant = given
+    const session = 'session' in grant ? grant.session : undefined
+    if ('session' in grant) writeSession(writer, signIn, grant.session)
+    else insertTicket(writer, grant.ticket)
+    const detail = session ? handoffId && 'by hand-off' : `for a ticket${handoffId ? ', by hand-off' : ''}`
     const record = {
       at,
       event: 'sign_in',
       userId: user.id,
       account,
-      sessionId: session.id,
+      sessionId: session?.id,
       message,
       signature,
       blockNumber,
       detail,
     } as const
     audit(writer, record, { isNewUser: !owner })
-    return { user: writeRoles(writer, user, signIn.reviseRoles?.(user)), session }
+    return { user: writeRoles(writer, user, signIn.reviseRoles?.(user)), given }
   }
 
   return {

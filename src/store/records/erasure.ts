@@ -95,6 +95,7 @@ async function eraseElsewhere(database: Database, person: Person, at: number): P
     const isNamed = namesAddress('message', account)
     await deleteInSteps(database, { table: 'walletgate_attempts', key: 'nonce', where: isNamed })
     await deleteInSteps(database, { table: 'walletgate_handoffs', where: isNamed })
+    await deleteInSteps(database, { table: 'walletgate_tickets', key: 'ticketHash', where: raw`account = ${account}` })
     await deleteInSteps(database, { table: 'walletgate_sessions', where: raw`${others} and account = ${account}` })
     await setInAudit({ actor: `user ${person.userIds[0] ?? 'erased'}` }, raw`actor = ${account}`)
     await setInAudit(blanks(at), raw`"userId" is null and account = ${account}`)

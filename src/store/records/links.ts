@@ -12,7 +12,7 @@ const MAX_ACCOUNTS = 20
 export function linkOperations(database: Database): LinkOperations {
   const { sql, write } = database
   const { readOwner, lockUserOf } = userSteps(database)
-  const { revocation } = sessionSteps(database)
+  const { revocation, revokeBulk } = sessionSteps(database)
   const audit = auditStep(database)
   return {
     linkAccount: ({ nonce, account, address, message, signature, at }, by) =>
@@ -44,8 +44,10 @@ export function linkOperations(database: Database): LinkOperations {
         return { ...user, accounts: [...user.accounts, { account, address }] }
       }),
 
-    unlinkAccount: (account, by, at) =>
-      write(async (transaction) => {
+    async unlinkAccount(account, by, at) {
+      // It comes before the checks, since a user may end any of their own sessions anyway.
+      await revokeBulk({ userId: by.userId, account, exceptId: by.id }, at)
+      return write(async (transaction) => {
         transaction.lockAccount(account)
         const user = await lockUserOf(transaction, by)
         const rank = (name: string): number => user.accounts.findIndex((own) => own.account === name)
@@ -68,6 +70,7 @@ export function linkOperations(database: Database): LinkOperations {
         transaction.send(revocation(transaction, { userId, account }, at))
         audit(transaction, { at, event: 'account_unlinked', userId, account, sessionId: by.id })
         return { ...user, ensName: null, holdings, accounts: user.accounts.filter((own) => own.account !== account) }
-      }),
+      })
+    },
   }
 }

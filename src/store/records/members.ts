@@ -12,8 +12,8 @@ import { userSteps } from './users.ts'
 
 export function memberOperations(database: Database): MemberOperations {
   const { sql, write, among } = database
-  const { lockOwner, insertUser } = userSteps(database)
-  const { revocation } = sessionSteps(database)
+  const { readOwner, lockOwner, insertUser } = userSteps(database)
+  const { revocation, revokeBulk } = sessionSteps(database)
   const { followRoles } = roleSteps(database)
   const audit = auditStep(database)
   const update = (id: string, changes: Pick<UserRecord, 'disabledAt'>): Statement<unknown> =>
@@ -67,8 +67,10 @@ export function memberOperations(database: Database): MemberOperations {
         return setRoles(transaction, register(transaction, account, bannedAt, stamp), roles, stamp)
       }),
 
-    changeUser: (key, { isDisabled, regrant, requiredRole }, stamp) =>
-      write(async (transaction) => {
+    async changeUser(key, { isDisabled, regrant, requiredRole }, stamp) {
+      const userId = isDisabled && ('id' in key ? key.id : (await readOwner(database, key.account)).user?.id)
+      if (userId) await revokeBulk({ userId }, stamp.at)
+      return write(async (transaction) => {
         let { user, bannedAt } = await lockOwner(transaction, key)
         const account = 'account' in key ? key : undefined
         const roles = regrant?.(user?.grantedRoles ?? [])
@@ -85,7 +87,8 @@ export function memberOperations(database: Database): MemberOperations {
         const subject = user ? { userId: user.id } : { account: account?.account }
         audit(transaction, { ...stamp, ...subject, event: isDisabled ? 'user_disabled' : 'user_enabled' })
         return { user: user && { ...user, disabledAt: bannedAt }, bannedAt }
-      }),
+      })
+    },
   }
 }
 

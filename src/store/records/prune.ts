@@ -20,6 +20,7 @@ export function pruneOperations(database: Database): PruneOperations {
       await prune(
         { table: 'walletgate_attempts', key: 'nonce', where },
         { table: 'walletgate_handoffs', where },
+        { table: 'walletgate_tickets', key: 'ticketHash', where },
         { table: 'walletgate_artifacts', key: 'idHash', where },
       )
       await changeInSteps(database, { table: 'walletgate_logins', where }, (transaction, these) => {

@@ -1,8 +1,9 @@
-import { type Expression, type ExpressionBuilder, sql as raw, type SqlBool } from 'kysely'
+import { type Expression, type ExpressionBuilder, expressionBuilder, sql as raw, type SqlBool } from 'kysely'
 import type { SessionFilter, SessionOperations, SessionRecord } from '../../engine/core/store/sessions.ts'
 import { AuthError } from '../../errors.ts'
 import { DAY_MS } from '../../util/duration.ts'
 import { compile, type Database, pick, prepare, type Statement, type Writer } from '../database.ts'
+import { changeBulkInSteps } from '../in-steps.ts'
 import type { Tables } from '../tables.ts'
 import { auditStep } from './audit.ts'
 import { endLogins } from './logins.ts'
@@ -36,11 +37,13 @@ export interface SessionSteps {
   insertSession(writer: Writer, session: SessionRecord): void
   /** Ends the logins of the live sessions that match, and gives the statement that ends the sessions. */
   revocation(writer: Writer, filter: SessionFilter, at: number): Statement<unknown>
+  /** Comes before a transaction that has a `revocation`, and leaves it few sessions to end. Gives how many it ended. */
+  revokeBulk(filter: SessionFilter, at: number): Promise<number>
 }
 
 export function sessionOperations(database: Database): SessionOperations {
   const { sql, all, write } = database
-  const { insertSession, revocation } = sessionSteps(database)
+  const { insertSession, revocation, revokeBulk } = sessionSteps(database)
   const { lockUserOf } = userSteps(database)
   const audit = auditStep(database)
   const sessions = sql.selectFrom('walletgate_sessions').select(COLUMNS)
@@ -112,13 +115,15 @@ export function sessionOperations(database: Database): SessionOperations {
         audit(transaction, { at: createdAt, event: 'api_token_created', userId, account, sessionId: id })
       }),
 
-    revokeSessions: (filter, record) =>
-      write(async (transaction) => {
+    async revokeSessions(filter, record) {
+      const earlier = filter.id === undefined ? await revokeBulk(filter, record.at) : 0
+      return write(async (transaction) => {
         if (filter.userId) transaction.lockUser(filter.userId)
-        const count = await transaction.run(revocation(transaction, filter, record.at))
+        const count = earlier + (await transaction.run(revocation(transaction, filter, record.at)))
         if (count > 0) audit(transaction, { ...record, detail: `${count} ended, ${record.detail}` })
         return count
-      }),
+      })
+    },
 
     async updateSession(id, changes) {
       const update = sql.updateTable('walletgate_sessions').set(changes).where('id', '=', id)
@@ -139,26 +144,39 @@ export function sessionOperations(database: Database): SessionOperations {
   }
 }
 
-export function sessionSteps({ sql }: Database): SessionSteps {
+export function sessionSteps(database: Database): SessionSteps {
+  const { sql } = database
   const insert = prepare((session: SessionRecord) =>
     sql.insertInto('walletgate_sessions').values(pick(session, COLUMNS)),
   )
+
+  function revoke(writer: Writer, these: Expression<SqlBool>, at: number): Statement<unknown> {
+    endLogins(sql, writer, raw`"sessionId" in (select id from walletgate_sessions where ${these})`, at)
+    return compile(
+      sql.updateTable('walletgate_sessions').set({ revokedAt: at }).where('revokedAt', 'is', null).where(these),
+    )
+  }
+
   return {
     insertSession: (writer, session) => writer.send(insert(session)),
-
-    revocation(writer, filter, at) {
-      let sessions = sql.selectFrom('walletgate_sessions').select('id').where(isLiveAt(at))
-      for (const column of ['id', 'userId', 'account', 'proofId', 'tokenHash'] as const) {
-        const value = filter[column]
-        if (value !== undefined) sessions = sessions.where(column, '=', value)
-      }
-      if (filter.exceptId !== undefined) sessions = sessions.where('id', '!=', filter.exceptId)
-      if (filter.signInsOnly) sessions = sessions.where('isUserCreated', '=', 0)
-      endLogins(sql, writer, raw`"sessionId" in ${sessions}`, at)
-      const update = sql.updateTable('walletgate_sessions').set({ revokedAt: at }).where('revokedAt', 'is', null)
-      return compile(update.where('id', 'in', sessions))
-    },
+    revocation: (writer, filter, at) => revoke(writer, matches(filter, at), at),
+    revokeBulk: (filter, at) =>
+      changeBulkInSteps(database, { table: 'walletgate_sessions', where: matches(filter, at) }, (transaction, these) =>
+        transaction.run(revoke(transaction, these, at)),
+      ),
   }
+}
+
+function matches(filter: SessionFilter, liveAt: number): Expression<SqlBool> {
+  const row = expressionBuilder<Tables, 'walletgate_sessions'>()
+  const conditions = [isLiveAt(liveAt)(row)]
+  for (const column of ['id', 'userId', 'account', 'proofId', 'tokenHash'] as const) {
+    const value = filter[column]
+    if (value !== undefined) conditions.push(row(column, '=', value))
+  }
+  if (filter.exceptId !== undefined) conditions.push(row('id', '!=', filter.exceptId))
+  if (filter.signInsOnly) conditions.push(row('isUserCreated', '=', 0))
+  return row.and(conditions)
 }
 
 /** The condition that a session is neither revoked nor expired. */

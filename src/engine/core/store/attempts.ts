@@ -1,8 +1,9 @@
 import type { ReviseRoles } from './roles.ts'
-import type { SessionRecord, SignedIn } from './sessions.ts'
-import type { AccountRecord, Owner } from './users.ts'
+import type { SessionRecord } from './sessions.ts'
+import type { TicketRecord } from './tickets.ts'
+import type { AccountRecord, Owner, UserRecord } from './users.ts'
 
-export type AttemptKind = 'cookie' | 'bearer' | 'graphql' | 'link' | 'handoff'
+export type AttemptKind = 'cookie' | 'bearer' | 'ticket' | 'graphql' | 'link' | 'handoff'
 
 export interface Attempt {
   nonce: string
@@ -23,7 +24,10 @@ export interface Redemption extends AccountRecord {
   at: number
 }
 
-export interface SignIn extends Redemption {
+/** What a sign-in gives. */
+export type Grant = { session: SessionRecord } | { ticket: TicketRecord }
+
+export interface SignIn<Given extends Grant = Grant> extends Redemption {
   /** As it was read before. The transaction checks that it is still so. */
   owner: Owner
   /** The id for the user if the account is new, or `undefined` if sign-up is closed to it. */
@@ -34,7 +38,7 @@ export interface SignIn extends Redemption {
   handoffId: string | undefined
   reviseRoles: ReviseRoles | undefined
   /** Called inside the transaction, once the user is known. It may be called again if that is retried. */
-  createSession(userId: string): SessionRecord
+  grant(userId: string): Given
 }
 
 export interface AttemptOperations {
@@ -42,6 +46,6 @@ export interface AttemptOperations {
   findAttempt(nonce: string): Promise<Attempt | undefined>
   /** Takes the attempt's next turn at the chain, unless that lies more than `aheadMs` in the future. */
   reserveChainCheck(nonce: string, now: number, spacingMs: number, aheadMs: number): Promise<boolean>
-  /** Spends the attempt, finds or creates the user, adds the session, and writes the audit row and the user's roles. */
-  redeemAttempt(signIn: SignIn): Promise<SignedIn>
+  /** Spends the attempt, finds or creates the user, adds the session or ticket, and writes the audit row and the user's roles. */
+  redeemAttempt<Given extends Grant>(signIn: SignIn<Given>): Promise<{ user: UserRecord; given: Given }>
 }

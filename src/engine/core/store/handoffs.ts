@@ -2,7 +2,7 @@
 export interface HandoffRecord {
   id: string
   /** The mode of the browser that started it, and the hash of its binding. */
-  kind: 'cookie' | 'bearer'
+  kind: 'cookie' | 'bearer' | 'ticket'
   bindingHash: string
   origin: string
   device: string

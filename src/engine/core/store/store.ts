@@ -19,6 +19,7 @@ import type { PruneOperations } from './prune.ts'
 import type { RoleOperations } from './roles.ts'
 import type { RuleOperations } from './rules.ts'
 import type { SessionOperations } from './sessions.ts'
+import type { TicketOperations } from './tickets.ts'
 import type { UserOperations } from './users.ts'
 
 export interface Inspection {
@@ -49,6 +50,7 @@ export interface StoreOperations
     RoleOperations,
     RuleOperations,
     SessionOperations,
+    TicketOperations,
     UserOperations {
   /** The same for two stores of one database. It may hold a password, so it is never logged. */
   readonly location: string
