@@ -1,6 +1,6 @@
-import { writeFileSync } from 'node:fs'
+import { existsSync, rmSync, writeFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
-import { beforeAll, expect, it } from 'vitest'
+import { beforeAll, describe, expect, it } from 'vitest'
 import manifest from '../../package.json'
 import { linksOf, PAGES } from '../support/docs.ts'
 import { tempFolder } from '../support/needs.ts'
@@ -31,31 +31,39 @@ it('holds the docs, and every file that they link to', async () => {
   expect([...PAGES, ...linked].filter((path) => !packed.includes(path))).toEqual([])
 })
 
-it.each([
-  ['a tarball', () => tarball],
-  ['a git URL', () => `git+file://${process.cwd()}`],
-])('installs from %s, serves, and loads by import and require', { timeout: INSTALL_MS }, async (_, source) => {
+// One project takes both in turn, so that the package's dependencies are unpacked once.
+describe('in a new project', { timeout: INSTALL_MS }, () => {
   const cwd = tempFolder()
   writeFileSync(join(cwd, 'package.json'), '{}')
-  expect(
-    await shell(`npm install --prefer-offline "${source()}" react react-dom @types/react @types/node@20`, cwd),
-  ).not.toContain('EBADENGINE')
+  const use = `console.log(${SUBPATHS.map((_, i) => `Object.keys(m${i}).length`).join(' * ')} > 0)`
+  const write = (file, load) => writeFileSync(join(cwd, file), [...SUBPATHS.map(load), use].join('\n'))
 
-  const server = await startServer({}, { cwd, bin: join(cwd, 'node_modules/.bin/walletgate') })
-  const browser = server.visitor()
-  expect((await browser.signIn(newWallet())).status).toBe(200)
-  const [script] = /\/assets\/page-\w+\.js/.exec((await browser.get('/')).text)
-  expect((await browser.get(script)).text).toContain('Your account')
+  it.each([
+    ['a tarball', () => tarball],
+    ['a git URL', () => `git+file://${process.cwd()}`],
+  ])('installs from %s, serves, and loads by import and require', async (_, source) => {
+    const installed = join(cwd, 'node_modules/walletgate')
+    rmSync(installed, { recursive: true, force: true })
+    expect(
+      await shell(`npm install --prefer-offline "${source()}" react react-dom @types/react @types/node@20`, cwd),
+    ).not.toContain('EBADENGINE')
 
-  const use = SUBPATHS.map((_, i) => `Object.keys(m${i}).length`).join(' * ')
-  writeFileSync(
-    join(cwd, 'a.mts'),
-    `${SUBPATHS.map((path, i) => `import * as m${i} from '${path}'\n`).join('')}console.log(${use} > 0)`,
-  )
-  writeFileSync(
-    join(cwd, 'b.cts'),
-    `${SUBPATHS.map((path, i) => `import m${i} = require('${path}')\n`).join('')}console.log(${use} > 0)`,
-  )
-  await shell(`${tool('tsc')} --strict --module nodenext --types node a.mts b.cts`, cwd)
-  expect(await shell('node a.mjs; node b.cjs', cwd)).toBe('true\ntrue\n')
+    const server = await startServer({}, { bin: join(cwd, 'node_modules/.bin/walletgate') })
+    const browser = server.visitor()
+    expect((await browser.signIn(newWallet())).status).toBe(200)
+    const [script] = /\/assets\/page-\w+\.js/.exec((await browser.get('/')).text)
+    expect((await browser.get(script)).text).toContain('Your account')
+
+    write('a.mjs', (path, i) => `import * as m${i} from '${path}'`)
+    write('b.cjs', (path, i) => `const m${i} = require('${path}')`)
+    expect(await shell('node a.mjs; node b.cjs', cwd)).toBe('true\ntrue\n')
+    const types = Object.values(manifest.exports).flatMap((target) => target.types ?? [])
+    expect(types.filter((path) => !existsSync(join(installed, path)))).toEqual([])
+  })
+
+  it('has sound types for both import and require', async () => {
+    write('a.mts', (path, i) => `import * as m${i} from '${path}'`)
+    write('b.cts', (path, i) => `import m${i} = require('${path}')`)
+    expect(await shell(`${tool('tsc')} --strict --noEmit --module nodenext --types node a.mts b.cts`, cwd)).toBe('')
+  })
 })

@@ -61,26 +61,38 @@ it('parses and verifies on workerd', async () => {
 
 const node24 = join(PEERS, `node_modules/node-linux-${process.arch}/bin/node`)
 
+// The tests of whatever rests on Node's own modules or on the addon. The rest is plain JavaScript.
+const NODE_TESTS = [
+  'src/store/store',
+  'src/store/formats',
+  'src/verify/verify',
+  'src/verify/solana',
+  'src/engine/keys',
+  'src/engine/outbox/webhooks',
+  'src/integrations/adapters',
+  'e2e/cli/cli',
+  'e2e/oidc/provider',
+  'e2e/server/crashes',
+  'e2e/server/operations',
+  'e2e/server/server',
+]
+
 it.runIf(need(existsSync(node24), 'Node 24', 'run them on Linux'))(
-  'passes the tests of the library and the server on Node 24, with better-sqlite3 13',
+  'passes the tests of the store and the server on Node 24, with better-sqlite3 13',
   { timeout: INSTALL_MS },
   async () => {
     // A copy, since this tree's SQLite is compiled for the Node that installed it.
     const cwd = tempFolder()
     await shell(
       `git ls-files -z --cached --others --exclude-standard | tar -c --null --ignore-failed-read -T - | tar -x -C "${cwd}"
-    cp -a dist node_modules "${cwd}"
-    rm -r "${cwd}/node_modules/better-sqlite3"
-    cp -a "${PEERS}/node_modules/better-sqlite3-13" "${cwd}/node_modules/better-sqlite3"`,
+      cp -a dist "${cwd}"
+      mkdir "${cwd}/node_modules"
+      ln -s "$PWD"/node_modules/* "${cwd}/node_modules"
+      ln -sfn "${PEERS}/node_modules/better-sqlite3-13" "${cwd}/node_modules/better-sqlite3"`,
       '.',
     )
-    const output = await shell(
-      'node --version; node node_modules/vitest/vitest.mjs run --reporter=dot src/ e2e/cli/cli e2e/server/crashes e2e/oidc/provider e2e/server/operations e2e/server/server',
-      cwd,
-      {
-        PATH: `${dirname(node24)}:${process.env.PATH}`,
-      },
-    )
+    const script = `node --version; node node_modules/vitest/vitest.mjs run --maxWorkers 1 ${NODE_TESTS.join(' ')}`
+    const output = await shell(script, cwd, { PATH: `${dirname(node24)}:${process.env.PATH}` })
     expect(output).toMatch(/^v24\./)
   },
 )

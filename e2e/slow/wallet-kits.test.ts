@@ -59,13 +59,16 @@ describe.runIf(CHROMIUM)('in Chromium', { timeout: 120_000 }, () => {
   })
 
   it('ConnectKit signs in and out', async () => {
+    // Its `isReady` is true from the start, yet `signIn` fails until it has both a nonce and an address.
     const button = `import { useSIWE } from 'connectkit'
+      import { useAccount } from 'wagmi'
       function Button() {
-        const { isSignedIn, isReady, data, signIn, signOut } = useSIWE()
-        return <button disabled={!isReady} onClick={() => (isSignedIn ? signOut() : signIn())}>{isSignedIn ? data.address : 'Sign in'}</button>
+        const { isSignedIn, isLoading, data, signIn, signOut } = useSIWE()
+        const { status } = useAccount()
+        return <button title={status} disabled={isLoading || status !== 'connected'} onClick={() => (isSignedIn ? signOut() : signIn())}>{isSignedIn ? data.address : 'Sign in'}</button>
       }`
     const { page, wallet, live } = await open(appOf('connectkit', button, '<Button />'))
-    await page.getByRole('button').waitFor()
+    await page.getByTitle('disconnected').waitFor()
     await page.evaluate('connect()')
     await click(page, 'Sign in')
     await page.getByText(wallet.signer.address).waitFor()
