@@ -107,14 +107,17 @@ describe.each(stores())('on $name', (kind) => {
     const addresses = Array.from({ length: 1200 }, (_, index) => numberToHex(0x10000 + index, { size: 20 }))
     await walletgate(['users', 'import', fileOf(addresses.join('\n'))], { env })
     const query = (sql) => runSql(env.DATABASE_URL, sql)
-    const countCalls = () => relay.calls.filter((method) => method === 'eth_call').length
-    relay.fault = () => countCalls() > 1
+    const asked = []
+    const wasAsked = (index) => asked.some((text) => text.includes(addresses[index].slice(2)))
+    const watch = (_, call) => void asked.push(JSON.stringify(call))
+    relay.fault = (response, call) => watch(response, call) ?? wasAsked(700)
     const first = await startServer(env)
-    await expect.poll(countCalls).toBeGreaterThan(1)
+    await expect.poll(() => wasAsked(700)).toBe(true)
     await first.stop('SIGKILL')
     expect(await query("select id from walletgate_audit where event = 'role_gained'")).toHaveLength(500)
 
-    Object.assign(relay, { fault: undefined, calls: [] })
+    relay.fault = watch
+    asked.length = 0
     // As if its lease had run out.
     const [{ state }] = await query('select state from walletgate_passes')
     await query(`update walletgate_passes set state = '${state.replace(/"leaseEndsAt":\d+/, '"leaseEndsAt":1')}'`)
@@ -122,7 +125,8 @@ describe.each(stores())('on $name', (kind) => {
     const lastPass = async () => JSON.parse((await query('select state from walletgate_passes'))[0].state).last
     await expect.poll(lastPass).toMatchObject({ users: 1200, changed: 1200 })
     const events = await query(`select "userId" from walletgate_audit where event = 'role_gained'`)
-    expect([events.length, new Set(events.map(({ userId }) => userId)).size, countCalls()]).toEqual([1200, 1200, 2])
+    expect([events.length, new Set(events.map(({ userId }) => userId)).size]).toEqual([1200, 1200])
+    expect([wasAsked(100), wasAsked(1100)]).toEqual([false, true])
   })
 })
 
@@ -153,4 +157,15 @@ it('the server repeats its pass, and the commands, the metrics and doctor tell o
   expect((await walletgate(['doctor'], { env: { ...env, ROLE_SYNC_PERIOD: 'soon' } })).stdout).toContain(
     'ROLE_SYNC_PERIOD must be',
   )
+})
+
+it.each(stores().slice(1))('copy carries the record, so that nobody is reported again', async (postgres) => {
+  const env = await envOf(SQLITE, chain.url, { ACCESS_RULES: fileOf(JSON.stringify({ roles: { member: PASS } })) })
+  const copied = { ...env, DATABASE_URL: await postgres.create() }
+  await walletgate(['users', 'add', (await newHolder()).address], { env })
+  await walletgate(['roles', 'sync'], { env })
+  await walletgate(['copy', copied.DATABASE_URL], { env })
+  const list = async (env) => (await walletgate(['users', 'list', '--has-role', 'member', '--json'], { env })).stdout
+  expect(JSON.parse(await list(copied))).toEqual([{ ...JSON.parse(await list(env))[0], currentRoles: ['member'] }])
+  expect((await walletgate(['roles', 'sync'], { env: copied })).stdout).toBe('Checked 1 user. The roles of 0 changed.\n')
 })
