@@ -1,27 +1,22 @@
 // Real relying parties, in Chromium.
 import { once } from 'node:events'
-import { chmodSync, existsSync, mkdirSync, writeFileSync } from 'node:fs'
+import { writeFileSync } from 'node:fs'
 import { createServer } from 'node:http'
 import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
 import { Auth } from '@auth/core'
 import { beforeAll, describe, expect, it } from 'vitest'
+import { APACHE, startApache } from '../support/apache.ts'
 import { CHROMIUM, installWallet, newProfile } from '../support/browser.ts'
 import { startChain } from '../support/chain.ts'
 import { codeOf } from '../support/docs.ts'
-import { findProgram, freePort, later, need, tempFolder } from '../support/needs.ts'
+import { freePort, later, tempFolder } from '../support/needs.ts'
 import { alertOf, click, review } from '../support/page.ts'
-import { BIN, launch, shell, startServer } from '../support/server.ts'
+import { startServer } from '../support/server.ts'
 import { deployTokens } from '../support/tokens.ts'
 import { approveHandoff } from '../support/visitor.ts'
 import { newWallet } from '../support/wallet.ts'
 
-const MODULES = '/usr/lib/apache2/modules'
-const APACHE = need(
-  existsSync(`${MODULES}/mod_auth_openidc.so`) && findProgram('apache2'),
-  'Apache with mod_auth_openidc',
-  'apt-get install apache2-bin libapache2-mod-auth-openidc',
-)
 const holder = newWallet()
 let server
 
@@ -40,39 +35,9 @@ async function browserOf(wallet) {
   return { ...profile, page: await profile.context.newPage() }
 }
 
-/** Follows the guide, with only its hosts and credentials changed. */
-async function startApache() {
-  const [folder, port] = [tempFolder(), await freePort()]
-  const origin = `http://127.0.0.1:${port}`
-  const localise = (snippet) =>
-    snippet.replaceAll('http://localhost:8080', origin).replaceAll('http://localhost:3000', server.origin)
-  const printed = await shell(
-    localise(codeOf('docs/oidc.md', 'sh')[0]).replace('npx walletgate', `node ${BIN}`),
-    server.cwd,
-  )
-  const [id, secret] = printed.match(/(?<=Client (?:id|secret) +)\S+/g)
-  chmodSync(folder, 0o755)
-  mkdirSync(join(folder, 'wiki'))
-  writeFileSync(join(folder, 'wiki/page.html'), '<h1>The wiki</h1>')
-  writeFileSync(join(folder, 'bye.html'), '<h1>Goodbye</h1>')
-  const modules = ['mpm_event', 'authn_core', 'authz_core', 'authz_user', 'auth_openidc']
-  const config = [
-    ...modules.map((name) => `LoadModule ${name}_module ${MODULES}/mod_${name}.so`),
-    `Listen 127.0.0.1:${port}\nServerName 127.0.0.1\nDocumentRoot ${folder}\nErrorLog log\nPidFile pid\nDefaultRuntimeDir .`,
-    process.getuid() === 0 ? 'User nobody\nGroup nogroup' : '',
-    '<Location />\nForceType text/html\n</Location>',
-    localise(codeOf('docs/oidc.md', 'apache')[0]).replace('<client id>', id).replace('<client secret>', secret),
-  ]
-  writeFileSync(join(folder, 'conf'), config.join('\n'))
-  // Apache signals its whole process group when it stops.
-  launch(APACHE, ['-d', folder, '-f', 'conf', '-DFOREGROUND'], { detached: true })
-  await expect.poll(() => fetch(`${origin}/bye.html`).then(({ ok }) => ok)).toBe(true)
-  return origin
-}
-
 describe.runIf(CHROMIUM)('in Chromium', () => {
   it.runIf(APACHE)('Apache lets in a holder, tells a stranger why not, and takes both kinds of logout', async () => {
-    const origin = await startApache()
+    const origin = await startApache(server)
     const wiki = `${origin}/wiki/page.html`
     const stranger = await browserOf(newWallet())
     await stranger.page.goto(wiki)

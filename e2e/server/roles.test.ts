@@ -4,17 +4,18 @@ import { join } from 'node:path'
 import { decodeJwt } from 'jose'
 import { numberToHex } from 'viem'
 import { describe, expect, it } from 'vitest'
+import { APACHE, startApache } from '../support/apache.ts'
 import { SECRET } from '../support/app.ts'
 import { httpError, startChain, startRelay } from '../support/chain.ts'
 import { codeOf } from '../support/docs.ts'
 import { freePort, tempFolder } from '../support/needs.ts'
-import { addApp } from '../support/oidc.ts'
+import { addApp, follow } from '../support/oidc.ts'
 import { startReceiver } from '../support/receiver.ts'
 import { deploySafes } from '../support/safe.ts'
 import { BIN, shell, startServer, walletgate } from '../support/server.ts'
 import { runSql, SQLITE, stores } from '../support/stores.ts'
 import { deployTokens } from '../support/tokens.ts'
-import { bearer } from '../support/visitor.ts'
+import { bearer, visitor } from '../support/visitor.ts'
 import { newWallet } from '../support/wallet.ts'
 
 const chain = await startChain(1)
@@ -101,6 +102,25 @@ describe.each(stores())('on $name', (kind) => {
     expect(await runSql(env.DATABASE_URL, 'select id from walletgate_outbox')).toHaveLength(5)
   })
 
+  it.runIf(APACHE)('Apache logs a seller out, although it never asks again', async () => {
+    const ACCESS_RULES = fileOf(JSON.stringify({ roles: { member: PASS } }))
+    const env = await envOf(kind, chain.url, { ACCESS_RULES, API_ORIGIN: '', RECHECK_PERIOD: '1s' })
+    const [server, seller] = [await startServer(env), await newHolder()]
+    const [browser, wiki] = [
+      server.visitor(),
+      visitor({ origin: await startApache(server, env), fetch }, { accept: 'text/html' }),
+    ]
+    await browser.signIn(seller)
+    const consent = await follow(server, browser, (await wiki.get('/wiki/page.html')).headers.get('location'))
+    const { body } = await browser.post(consent.url.pathname, { userId: consent.screen.userId })
+    const { url } = await follow(server, browser, body.location)
+    await wiki.get(url.pathname + url.search)
+    expect((await wiki.get('/wiki/page.html')).text).toContain('The wiki')
+
+    await chain.mined(pass.write.burn([BigInt(seller.address)]))
+    await expect.poll(async () => (await wiki.get('/wiki/page.html')).status).toBe(302)
+  })
+
   it('a pass that is killed goes on where it stopped, on either of two replicas, with one event for each user', async () => {
     const relay = await startRelay(chain.url)
     const env = await envOf(kind, relay.url, { ACCESS_RULES: fileOf(JSON.stringify({ roles: { member: COMMON } })) })
@@ -167,5 +187,7 @@ it.each(stores().slice(1))('copy carries the record, so that nobody is reported 
   await walletgate(['copy', copied.DATABASE_URL], { env })
   const list = async (env) => (await walletgate(['users', 'list', '--has-role', 'member', '--json'], { env })).stdout
   expect(JSON.parse(await list(copied))).toEqual([{ ...JSON.parse(await list(env))[0], currentRoles: ['member'] }])
-  expect((await walletgate(['roles', 'sync'], { env: copied })).stdout).toBe('Checked 1 user. The roles of 0 changed.\n')
+  expect((await walletgate(['roles', 'sync'], { env: copied })).stdout).toBe(
+    'Checked 1 user. The roles of 0 changed.\n',
+  )
 })
