@@ -11,6 +11,10 @@ const read = (path) => readFileSync(path, 'utf8')
 
 const RUN_ELSEWHERE = {
   'docs/browser.md html': 'e2e/browser/element.test.ts',
+  'docs/guides/any-back-end.md html': 'e2e/examples/flask.test.ts',
+  'docs/guides/any-back-end.md python': 'e2e/examples/flask.test.ts',
+  'docs/guides/own-users.md html': 'e2e/examples/flask.test.ts',
+  'docs/guides/own-users.md python': 'e2e/examples/flask.test.ts',
   'docs/access.md json': 'src/access/rules.test.ts',
   'docs/members.md sh': 'e2e/cli/operators.test.ts',
   'docs/roles.md sh': 'e2e/server/roles.test.ts',
