@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import { decodeJwt } from 'jose'
 import { numberToHex } from 'viem'
 import { describe, expect, it } from 'vitest'
-import { APACHE, startApache } from '../support/apache.ts'
+import { APACHE, browseApache, startApache } from '../support/apache.ts'
 import { SECRET } from '../support/app.ts'
 import { httpError, startChain, startRelay } from '../support/chain.ts'
 import { codeOf } from '../support/docs.ts'
@@ -15,7 +15,7 @@ import { deploySafes } from '../support/safe.ts'
 import { BIN, shell, startServer, walletgate } from '../support/server.ts'
 import { runSql, SQLITE, stores } from '../support/stores.ts'
 import { deployTokens } from '../support/tokens.ts'
-import { bearer, visitor } from '../support/visitor.ts'
+import { bearer } from '../support/visitor.ts'
 import { newWallet } from '../support/wallet.ts'
 
 const chain = await startChain(1)
@@ -106,10 +106,7 @@ describe.each(stores())('on $name', (kind) => {
     const ACCESS_RULES = fileOf(JSON.stringify({ roles: { member: PASS } }))
     const env = await envOf(kind, chain.url, { ACCESS_RULES, API_ORIGIN: '', RECHECK_PERIOD: '1s' })
     const [server, seller] = [await startServer(env), await newHolder()]
-    const [browser, wiki] = [
-      server.visitor(),
-      visitor({ origin: await startApache(server, env), fetch }, { accept: 'text/html' }),
-    ]
+    const [browser, wiki] = [server.visitor(), browseApache(await startApache(server, env))]
     await browser.signIn(seller)
     const consent = await follow(server, browser, (await wiki.get('/wiki/page.html')).headers.get('location'))
     const { body } = await browser.post(consent.url.pathname, { userId: consent.screen.userId })

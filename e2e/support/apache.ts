@@ -1,9 +1,13 @@
+import { once } from 'node:events'
 import { chmodSync, existsSync, mkdirSync, writeFileSync } from 'node:fs'
+import { get } from 'node:http'
 import { join } from 'node:path'
+import { text } from 'node:stream/consumers'
 import { expect } from 'vitest'
 import { codeOf } from './docs.ts'
 import { findProgram, freePort, need, tempFolder } from './needs.ts'
 import { BIN, launch, shell } from './server.ts'
+import { visitor } from './visitor.ts'
 
 const MODULES = '/usr/lib/apache2/modules'
 export const APACHE = need(
@@ -41,4 +45,16 @@ export async function startApache(server, env = {}) {
   launch(APACHE, ['-d', folder, '-f', 'conf', '-DFOREGROUND'], { detached: true })
   await expect.poll(() => fetch(`${origin}/bye.html`).then(({ ok }) => ok)).toBe(true)
   return origin
+}
+
+/** A browser's requests to it. Apache answers Node's own `fetch` with 401, since that says that it is no navigation. */
+export function browseApache(origin) {
+  async function navigate({ url, headers }) {
+    const [reply] = await once(get(url, { headers: Object.fromEntries(headers) }), 'response')
+    const pairs = Object.entries(reply.headersDistinct).flatMap(([name, values]) =>
+      values.map((value) => [name, value]),
+    )
+    return new Response(await text(reply), { status: reply.statusCode, headers: pairs })
+  }
+  return visitor({ origin, fetch: navigate }, { accept: 'text/html' })
 }
