@@ -1,0 +1,62 @@
+// What a member is shown. It comes from what the sync last noted, so a page costs no call to Discord.
+import type { MappedRole, Standing } from '../engine/core/store/discord.ts'
+import type { Actor } from '../engine/sessions/authenticate.ts'
+import { AuthError, type Link } from '../errors.ts'
+import type { Discord } from './context.ts'
+
+export interface MemberRole {
+  /** Its name in Discord. */
+  name: string
+  isGiven: boolean
+  /** Why the user does not qualify, or `null` if they do. */
+  lack: { message: string; links: Link[] } | null
+}
+
+export interface Membership {
+  account: { id: string; name: string | null; standing: Standing | null; isWaiting: boolean } | null
+  roles: MemberRole[]
+}
+
+export async function showMembership({ engine: { store }, settings }: Discord, actor: Actor): Promise<Membership> {
+  const connected = await store.findDiscordAccount('userId', actor.user.id)
+  const isWaiting = connected !== undefined && (await store.isDiscordUpdateWaiting(connected.id))
+  // An update may have finished between those two reads.
+  const account = connected && (await store.findDiscordAccount('id', connected.id))
+  const { roles: mapping } = await store.readDiscordMapping(settings.guildId)
+  const given: string[] = JSON.parse(account?.givenRoles ?? '[]')
+
+  function describe({ id, name }: MappedRole): MemberRole {
+    // Any one of the roles that give it is enough.
+    const refusals = mapping.filter((other) => other.id === id).map(({ role }) => findRefusal(actor, role))
+    const lack = refusals.every((refusal) => refusal !== undefined)
+      ? { message: refusals.map(({ message }) => message).join(' '), links: refusals.flatMap(({ links }) => links ?? []) }
+      : null
+    return { name, isGiven: !isWaiting && given.includes(id), lack }
+  }
+
+  return {
+    account: account ? { id: account.discordId, name: account.name, standing: account.standing, isWaiting } : null,
+    roles: [...new Map(mapping.map((mapped) => [mapped.id, mapped])).values()].map(describe),
+  }
+}
+
+/** For a member who has just joined the guild, or accepted its rules. */
+export async function lookAgain(discord: Discord, actor: Actor): Promise<Membership> {
+  const { config, store } = discord.engine
+  await actor.caller.charge?.()
+  const account = await store.findDiscordAccount('userId', actor.user.id)
+  if (!account) throw new AuthError('NOT_FOUND', 'You have no Discord account connected.')
+  if (!(await store.isDiscordUpdateWaiting(account.id))) await store.queueDiscordUpdate(actor.user.id, config.now())
+  discord.wake()
+  return showMembership(discord, actor)
+}
+
+function findRefusal(actor: Actor, role: string): AuthError | undefined {
+  try {
+    actor.requireRole(role)
+    return undefined
+  } catch (error) {
+    if (error instanceof AuthError) return error
+    throw error
+  }
+}

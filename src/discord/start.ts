@@ -1,0 +1,32 @@
+import type { Operator } from '../engine/admin/operator.ts'
+import type { Engine } from '../engine/core/engine.ts'
+import type { Actor } from '../engine/sessions/authenticate.ts'
+import { type DiscordSetup, mapRoles, showSetup } from './admin.ts'
+import { createApi, type DiscordSettings } from './api.ts'
+import { beginConnection, disconnect, finishConnection } from './connect.ts'
+import type { Discord } from './context.ts'
+import { lookAgain, type Membership, showMembership } from './member.ts'
+
+export interface DiscordService {
+  beginConnection(actor: Actor): Promise<string>
+  finishConnection(actor: Actor, query: URLSearchParams): Promise<void>
+  disconnect(actor: Actor): Promise<void>
+  showMembership(actor: Actor): Promise<Membership>
+  lookAgain(actor: Actor): Promise<Membership>
+  showSetup(): Promise<DiscordSetup>
+  mapRoles(operator: Operator, input: unknown): Promise<DiscordSetup>
+}
+
+/** Starts the sync, and gives what the routes call. */
+export function startDiscord(engine: Engine, settings: DiscordSettings): DiscordService {
+  const discord: Discord = { engine, settings, api: createApi(settings, engine.config.onError), wake() {} }
+  return {
+    beginConnection: (actor) => beginConnection(discord, actor),
+    finishConnection: (actor, query) => finishConnection(discord, actor, query),
+    disconnect: (actor) => disconnect(discord, actor),
+    showMembership: (actor) => showMembership(discord, actor),
+    lookAgain: (actor) => lookAgain(discord, actor),
+    showSetup: () => showSetup(discord),
+    mapRoles: (operator, input) => mapRoles(discord, operator, input),
+  }
+}

@@ -1,0 +1,72 @@
+// Brings one Discord account up to date. It reads the user's roles at that moment, so order and repeats do no harm.
+import type { DiscordAccountRecord, Standing } from '../engine/core/store/discord.ts'
+import type { Discord } from './context.ts'
+
+interface Plan {
+  account: DiscordAccountRecord | undefined
+  /** Ids of Discord roles: those that it should have, and all that are ours to take away. */
+  wanted: string[]
+  managed: string[]
+}
+
+export async function updateAccount(discord: Discord, id: string): Promise<void> {
+  const { store } = discord.engine
+  const found = await store.findDiscordAccount('id', id)
+  if (!found) return
+  const { discordId } = found
+  let plan = await readPlan(discord, discordId, [])
+  for (;;) {
+    const result = await apply(discord, discordId, plan)
+    // A change may have come meanwhile, and its own delivery have been overtaken by this one.
+    const latest = await readPlan(discord, discordId, plan.managed)
+    if (latest.wanted.join() === plan.wanted.join()) {
+      const { account } = latest
+      if (account?.userId === null) await store.forgetDiscordAccount(account)
+      else if (account && (account.standing !== result.standing || account.givenRoles !== result.givenRoles))
+        await store.noteDiscordAccount(account.id, result)
+      return
+    }
+    plan = latest
+  }
+}
+
+async function readPlan({ engine, settings }: Discord, discordId: string, managedBefore: string[]): Promise<Plan> {
+  const { store, rules } = engine
+  const account = await store.findDiscordAccount('discordId', discordId)
+  const user = account?.userId ? await store.findUser(account.userId) : undefined
+  const { roles: mapping } = await store.readDiscordMapping(settings.guildId)
+  const roles = user && user.disabledAt === null ? user.grantedRoles : []
+  const isAdmitted = rules?.required === undefined || roles.includes(rules.required)
+  const given: string[] = JSON.parse(account?.givenRoles ?? '[]')
+  return {
+    account,
+    wanted: distinct(mapping.filter(({ role }) => isAdmitted && roles.includes(role)).map(({ id }) => id)),
+    managed: distinct([...mapping.map(({ id }) => id), ...given, ...managedBefore]),
+  }
+}
+
+async function apply(
+  { engine, api }: Discord,
+  discordId: string,
+  { account, wanted, managed }: Plan,
+): Promise<{ standing: Standing; givenRoles: string }> {
+  const member = await api.findMember(discordId)
+  if (!member) return { standing: 'absent', givenRoles: '[]' }
+  const standing = member.pending ? 'pending' : 'member'
+  const kept = wanted.filter((id) => member.roles.includes(id))
+  const surplus = managed.filter((id) => member.roles.includes(id) && !wanted.includes(id))
+  // A role could let a pending member past the guild's rules screen.
+  const lacking = member.pending ? [] : wanted.filter((id) => !kept.includes(id))
+  if (account && lacking.length > 0) {
+    // Noted first, so that after a crash a role that has since been unmapped is still known to be ours.
+    const givenRoles = JSON.stringify(distinct([...wanted, ...surplus]))
+    await engine.store.noteDiscordAccount(account.id, { standing, givenRoles })
+  }
+  for (const id of surplus) await api.setRole(discordId, id, false)
+  for (const id of lacking) if (await api.setRole(discordId, id, true)) kept.push(id)
+  return { standing, givenRoles: JSON.stringify(distinct(kept)) }
+}
+
+function distinct(ids: string[]): string[] {
+  return [...new Set(ids)].sort()
+}

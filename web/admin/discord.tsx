@@ -1,0 +1,171 @@
+import { type ReactElement, useState } from 'react'
+import type { DiscordSetup } from '../../src/discord/admin.ts'
+import type { Guild } from '../../src/discord/guild.ts'
+import { useWalletgate } from '../../src/ui/context.tsx'
+import { Alert, CopyButton, Waiting } from '../../src/ui/parts.tsx'
+import { Confirm, Failure, Field, LoadFailure, Section } from '../shared/parts.tsx'
+import { config } from '../shared/site.tsx'
+import { useAction } from '../shared/use-action.ts'
+import { useReply } from '../shared/use-reply.ts'
+import { Facts, formatCount, Title } from './parts.tsx'
+
+const ABOUT = 'Members get Discord roles that follow their roles here.'
+
+export function Discord(): ReactElement {
+  if (config.hasDiscord) return <Setup />
+  return (
+    <>
+      <Title about={ABOUT}>Discord</Title>
+      <Section
+        title="It is not set up"
+        about="Make an application in Discord's developer portal. Then set DISCORD_CLIENT_ID, DISCORD_CLIENT_SECRET, DISCORD_BOT_TOKEN and DISCORD_GUILD_ID, and restart the server."
+      >
+        <p>The manual's page docs/discord.md goes through each step.</p>
+      </Section>
+    </>
+  )
+}
+
+function Setup(): ReactElement {
+  const loaded = useReply<DiscordSetup>('/admin/discord')
+  const { reply: setup, reload } = loaded
+  const refresh = (
+    <button type="button" onClick={reload}>
+      Check again
+    </button>
+  )
+  return (
+    <>
+      <Title about={ABOUT} action={refresh}>
+        Discord
+      </Title>
+      <LoadFailure of={loaded} />
+      {!setup && !loaded.error && <Waiting>Asking Discord…</Waiting>}
+      {setup?.mistakes.map((mistake) => (
+        <Alert key={mistake}>{mistake}</Alert>
+      ))}
+      {setup && <Steps setup={setup} reload={reload} />}
+    </>
+  )
+}
+
+function Steps({ setup, reload }: { setup: DiscordSetup; reload(): Promise<void> }): ReactElement {
+  const { guild, backlog } = setup
+  const nameRoles = (text: string): string =>
+    text.replace(/\d{15,}/g, (id) => `"${guild?.roles.find((role) => role.id === id)?.name ?? id}"`)
+  const facts = {
+    'Connected members': formatCount(backlog.connected),
+    'Waiting for an update': formatCount(backlog.waiting),
+    'Last failure': backlog.lastError && nameRoles(backlog.lastError),
+  }
+  return (
+    <>
+      <Section
+        title="The bot"
+        about={guild ? `It is in ${guild.name}. It only gives and takes roles.` : 'It only gives and takes roles.'}
+      >
+        <Copyable label="The redirect URI, to register under OAuth2 in the developer portal" url={setup.redirectUri} />
+        <div className="actions">
+          <a className="button" href={setup.inviteUrl} target="_blank" rel="noreferrer">
+            Invite the bot
+          </a>
+        </div>
+      </Section>
+      {guild && <Mapping guild={guild} saved={setup.roles} onSaved={reload} />}
+      <Section title="Members" about="Post this one link where only admins can write. The bot never sends a message.">
+        <Copyable label="The link to post" url={setup.memberUrl} />
+        <Facts facts={facts} />
+      </Section>
+    </>
+  )
+}
+
+function Copyable({ label, url }: { label: string; url: string }): ReactElement {
+  return (
+    <div className="row inline">
+      <Field label={label} className="mono" readOnly value={url} />
+      <CopyButton text={url} label="Copy" />
+    </div>
+  )
+}
+
+interface MappingProps {
+  guild: Guild
+  saved: DiscordSetup['roles']
+  onSaved(): Promise<void>
+}
+
+function Mapping({ guild, saved, onSaved }: MappingProps): ReactElement {
+  const { request } = useWalletgate()
+  const { error, run } = useAction()
+  const inUse = useReply<{ roles: string[] }>('/admin/role-names')
+  const [edits, setEdits] = useState<[role: string, id: string][]>([])
+  const chosen = new Map([...Object.entries(saved), ...edits])
+  const names = [...new Set([...(inUse.reply?.roles ?? []), ...chosen.keys()])].sort()
+  const powerful = guild.roles.find(
+    ({ id, isAdministrator }) => isAdministrator && edits.some(([role]) => chosen.get(role) === id),
+  )
+  const save = (): Promise<void> =>
+    run(async () => {
+      await request('PUT', '/admin/discord/roles', { roles: Object.fromEntries([...chosen].filter(([, id]) => id)) })
+      await onSaved()
+      setEdits([])
+    })
+
+  return (
+    <Section title="Roles" about="The bot gives and takes only these, and only for members who have connected.">
+      <Failure error={error} />
+      <LoadFailure of={inUse} />
+      {inUse.reply && names.length === 0 && <p className="muted">Write a rule or grant a role first.</p>}
+      <div className="row">
+        {names.map((role) => (
+          <RoleChoice
+            key={role}
+            label={`${role} gives`}
+            guild={guild}
+            value={chosen.get(role) ?? ''}
+            onChange={(id) => setEdits([...edits, [role, id]])}
+          />
+        ))}
+      </div>
+      <div className="actions">
+        {powerful ? (
+          <Confirm
+            label="Save the roles"
+            warning={`${powerful.name} has the permission Administrator. Whoever qualifies, by buying a token if a rule allows that, can do anything in ${guild.name}.`}
+            onConfirm={save}
+          />
+        ) : (
+          <button type="button" className="primary" disabled={edits.length === 0} onClick={save}>
+            Save the roles
+          </button>
+        )}
+      </div>
+    </Section>
+  )
+}
+
+interface RoleChoiceProps {
+  label: string
+  guild: Guild
+  value: string
+  onChange(id: string): void
+}
+
+function RoleChoice({ label, guild, value, onChange }: RoleChoiceProps): ReactElement {
+  const isDeleted = value !== '' && !guild.roles.some(({ id }) => id === value)
+  return (
+    <label>
+      {label}
+      <select value={value} onChange={(event) => onChange(event.currentTarget.value)}>
+        <option value="">No Discord role</option>
+        {isDeleted && <option value={value}>A role that was deleted</option>}
+        {guild.roles.map(({ id, name, obstacle }) => (
+          <option key={id} value={id} disabled={obstacle !== null}>
+            {obstacle === null ? name : `${name} (the bot cannot give it)`}
+          </option>
+        ))}
+      </select>
+    </label>
+  )
+}
