@@ -32,7 +32,11 @@ describe.runIf(CHROMIUM)('Discord roles in Chromium', () => {
     discord = await startDiscord()
     user = discord.newUser('alice')
     const rules = join(tempFolder(), 'roles.json')
-    const holder = { token: `eip155:${chain.id}/erc721:${pass.address}`, label: 'a Club Pass', url: 'https://shop.example' }
+    const holder = {
+      token: `eip155:${chain.id}/erc721:${pass.address}`,
+      label: 'a Club Pass',
+      url: 'https://shop.example',
+    }
     writeFileSync(rules, JSON.stringify({ roles: { holder } }))
     server = await startServer({
       ...discord.env,

@@ -29,7 +29,8 @@ async function startSite(kind, extra = {}) {
     admin: (method, path, body?) => site.server.visitor(bearer(token)).send(method, `/auth/admin${path}`, body),
     map: (roles) => site.admin('PUT', '/discord/roles', { roles }),
     grant: (member, roles) => site.admin('PATCH', `/users/${member.id}`, { roles }),
-    waiting: () => runSql(database, `select * from walletgate_outbox where receiver = 'discord' and "dueAt" is not null`),
+    waiting: () =>
+      runSql(database, `select * from walletgate_outbox where receiver = 'discord' and "dueAt" is not null`),
     settled: () => expect.poll(site.waiting).toEqual([]),
 
     async signIn() {
@@ -208,7 +209,8 @@ describe('connecting', () => {
 
   it('says why when the member declines, the code is wrong, or Discord is down', async () => {
     const [member, user] = [await site.signIn(), discord.newUser('bob')]
-    const tryWith = async (code) => refusalOn(await member.get((await site.agree(member, user)).replace(/code=[^&]+/, code)))
+    const tryWith = async (code) =>
+      refusalOn(await member.get((await site.agree(member, user)).replace(/code=[^&]+/, code)))
     expect(await tryWith('error=access_denied')).toContain('not allowed at Discord')
     expect(await tryWith('code=wrong')).toContain('did not confirm')
     discord.fault = (call) => call.includes('oauth2') && OUTAGE
@@ -228,8 +230,10 @@ describe('connecting', () => {
     expect((await phone.delete('/auth/discord')).code).toBe('ACCESS_DENIED')
     expect([(await shownTo(phone)).account.id, (await shownTo(taken)).account.id]).toEqual([own.id, taken.user.id])
 
-    const script = site.server.visitor(bearer((await taken.post('/auth/tokens', { name: 'script' })).body.token))
-    expect([(await script.get('/discord/connect')).status, (await script.delete('/auth/discord')).status]).toEqual([403, 403])
+    const script = site.server.visitor(bearer((await taken.post('/auth/sessions', { name: 'script' })).body.token))
+    expect([(await script.get('/discord/connect')).status, (await script.delete('/auth/discord')).status]).toEqual([
+      403, 403,
+    ])
     expect((await site.server.visitor().get('/discord/connect')).headers.get('location')).toBe('/discord')
   })
 
@@ -247,7 +251,10 @@ describe('connecting', () => {
     const member = await site.signIn()
     expect((await member.send('PUT', '/auth/admin/discord/roles', { roles: {} })).status).toBe(403)
     expect((await member.get('/auth/admin/discord')).status).toBe(403)
-    expect((await site.admin('GET', '/discord')).body).toMatchObject({ roles: { holder: site.holder.id }, mistakes: [] })
+    expect((await site.admin('GET', '/discord')).body).toMatchObject({
+      roles: { holder: site.holder.id },
+      mistakes: [],
+    })
   })
 
   it('names each of the usual mistakes, to the console and in doctor', async () => {
@@ -310,7 +317,10 @@ describe('when Discord fails', () => {
     discord.calls.length = 0
     // Past the route, which would ask Discord first.
     const mapping = JSON.stringify([{ role: 'holder', id: role.id, name: words }])
-    await runSql(site.database, `update walletgate_discord_mappings set roles = '${mapping}', "changedAt" = ${Date.now()}`)
+    await runSql(
+      site.database,
+      `update walletgate_discord_mappings set roles = '${mapping}', "changedAt" = ${Date.now()}`,
+    )
     await expect.poll(lastError).toContain(reason)
     expect(await site.waiting()).toHaveLength(20)
     expect(discord.calls.length).toBeLessThan(8)

@@ -131,7 +131,9 @@ export async function startDiscord() {
       if (path === url || !headers['user-agent']?.startsWith('DiscordBot (')) return [403, 'Forbidden']
       if (path.startsWith('/oauth2/')) {
         const isForm = method === 'POST' && headers['content-type']?.startsWith('application/x-www-form-urlencoded')
-        return isForm ? answerOauth(path, authorization, new URLSearchParams(body)) : [400, { error: 'invalid_request' }]
+        return isForm
+          ? answerOauth(path, authorization, new URLSearchParams(body))
+          : [400, { error: 'invalid_request' }]
       }
       const user = tokens.get(authorization.replace(/^Bearer /, ''))
       if (user && path === Routes.user()) return [200, user]
@@ -170,7 +172,11 @@ export async function startDiscord() {
     newUser,
     addRole,
     join,
-    rolesOf: (user: APIUser) => members.get(user.id)?.roles.flatMap((id) => roles.get(id)?.name ?? []).sort(),
+    rolesOf: (user: APIUser) =>
+      members
+        .get(user.id)
+        ?.roles.flatMap((id) => roles.get(id)?.name ?? [])
+        .sort(),
 
     /** What the authorize page does when `user` agrees: it gives the URL to go back to. */
     authorize(url: string, user: APIUser) {

@@ -29,7 +29,10 @@ export async function showMembership({ engine: { store }, settings }: Discord, a
     // Any one of the roles that give it is enough.
     const refusals = mapping.filter((other) => other.id === id).map(({ role }) => findRefusal(actor, role))
     const lack = refusals.every((refusal) => refusal !== undefined)
-      ? { message: refusals.map(({ message }) => message).join(' '), links: refusals.flatMap(({ links }) => links ?? []) }
+      ? {
+          message: refusals.map(({ message }) => message).join(' '),
+          links: refusals.flatMap(({ links }) => links ?? []),
+        }
       : null
     return { name, isGiven: !isWaiting && given.includes(id), lack }
   }

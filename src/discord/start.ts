@@ -6,6 +6,7 @@ import { createApi, type DiscordSettings } from './api.ts'
 import { beginConnection, disconnect, finishConnection } from './connect.ts'
 import type { Discord } from './context.ts'
 import { lookAgain, type Membership, showMembership } from './member.ts'
+import { startSync } from './sync.ts'
 
 export interface DiscordService {
   beginConnection(actor: Actor): Promise<string>
@@ -19,7 +20,9 @@ export interface DiscordService {
 
 /** Starts the sync, and gives what the routes call. */
 export function startDiscord(engine: Engine, settings: DiscordSettings): DiscordService {
-  const discord: Discord = { engine, settings, api: createApi(settings, engine.config.onError), wake() {} }
+  const bot = { engine, settings, api: createApi(settings, engine.config.onError) }
+  const discord: Discord = { ...bot, wake: startSync(bot) }
+  discord.wake()
   return {
     beginConnection: (actor) => beginConnection(discord, actor),
     finishConnection: (actor, query) => finishConnection(discord, actor, query),

@@ -1,6 +1,13 @@
-// Brings one Discord account up to date. It reads the user's roles at that moment, so order and repeats do no harm.
-import type { DiscordAccountRecord, Standing } from '../engine/core/store/discord.ts'
+// Delivers "bring this Discord account up to date". It reads the roles at that moment, so order and repeats do no harm.
+import { DISCORD_RECEIVER, type DiscordAccountRecord, type Standing } from '../engine/core/store/discord.ts'
+import { createOutbox } from '../engine/outbox/outbox.ts'
+import { currentRoles } from '../engine/roles/roles.ts'
+import { refreshRules } from '../engine/roles/stored-rules.ts'
+import { AuthError } from '../errors.ts'
+import { DAY_MS, MINUTE_MS } from '../util/duration.ts'
 import type { Discord } from './context.ts'
+
+type Bot = Omit<Discord, 'wake'>
 
 interface Plan {
   account: DiscordAccountRecord | undefined
@@ -9,7 +16,39 @@ interface Plan {
   managed: string[]
 }
 
-export async function updateAccount(discord: Discord, id: string): Promise<void> {
+/** Gives a function that makes it look now. */
+export function startSync(discord: Bot): () => void {
+  const { config, store } = discord.engine
+  let failures = 0
+  return createOutbox(discord.engine, {
+    // Discord's limits are for the whole guild, and a refusal should cost one request.
+    concurrency: 1,
+
+    async listReceivers() {
+      // Nothing tells us who has joined, so each account is looked at daily, and after a change of the mapping.
+      const { changedAt } = await store.readDiscordMapping(discord.settings.guildId)
+      const now = config.now()
+      await store.queueDiscordLooks(Math.max(changedAt, now - DAY_MS), now).catch(config.onError)
+      return [DISCORD_RECEIVER]
+    },
+
+    async deliver({ payload }) {
+      try {
+        await updateAccount(discord, payload)
+        failures = 0
+        return { status: 'delivered' }
+      } catch (error) {
+        if (!(error instanceof AuthError && error.code === 'DISCORD_UNAVAILABLE')) throw error
+        config.onError(error)
+        // The next member would fare no better, and Discord blocks an address that is refused too often.
+        const pauseMs = Math.max(Math.min(MINUTE_MS, 1000 * 2 ** failures++), (error.retryAfterSeconds ?? 0) * 1000)
+        return { status: 'wait', reason: error.message, pauseMs }
+      }
+    },
+  })
+}
+
+async function updateAccount(discord: Bot, id: string): Promise<void> {
   const { store } = discord.engine
   const found = await store.findDiscordAccount('id', id)
   if (!found) return
@@ -30,12 +69,13 @@ export async function updateAccount(discord: Discord, id: string): Promise<void>
   }
 }
 
-async function readPlan({ engine, settings }: Discord, discordId: string, managedBefore: string[]): Promise<Plan> {
+async function readPlan({ engine, settings }: Bot, discordId: string, managedBefore: string[]): Promise<Plan> {
+  await refreshRules(engine)
   const { store, rules } = engine
   const account = await store.findDiscordAccount('discordId', discordId)
   const user = account?.userId ? await store.findUser(account.userId) : undefined
   const { roles: mapping } = await store.readDiscordMapping(settings.guildId)
-  const roles = user && user.disabledAt === null ? user.grantedRoles : []
+  const roles = user && user.disabledAt === null ? currentRoles(user) : []
   const isAdmitted = rules?.required === undefined || roles.includes(rules.required)
   const given: string[] = JSON.parse(account?.givenRoles ?? '[]')
   return {
@@ -46,7 +86,7 @@ async function readPlan({ engine, settings }: Discord, discordId: string, manage
 }
 
 async function apply(
-  { engine, api }: Discord,
+  { engine, api }: Bot,
   discordId: string,
   { account, wanted, managed }: Plan,
 ): Promise<{ standing: Standing; givenRoles: string }> {

@@ -85,7 +85,10 @@ function introduce({ account, roles }: Membership): { title: string; hint: strin
   return { title: 'Your Discord roles', hint, mark }
 }
 
-function Role({ role: { name, isGiven, lack }, account }: { role: MemberRole } & Pick<Membership, 'account'>): ReactElement {
+function Role({
+  role: { name, isGiven, lack },
+  account,
+}: { role: MemberRole } & Pick<Membership, 'account'>): ReactElement {
   const hasFailed = account?.standing === 'member' && !account.isWaiting && !isGiven && !lack
   return (
     <li>

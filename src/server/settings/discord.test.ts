@@ -12,7 +12,9 @@ function read(env) {
 it('takes all four settings or none', () => {
   expect(read({})).toEqual([])
   expect(read(ENV)).toMatchObject({ guildId: '2', apiUrl: 'https://discord.com/api' })
-  expect(read({ ...ENV, DISCORD_GUILD_ID: undefined })).toEqual([expect.stringMatching(/^DISCORD_GUILD_ID is required/)])
+  expect(read({ ...ENV, DISCORD_GUILD_ID: undefined })).toEqual([
+    expect.stringMatching(/^DISCORD_GUILD_ID is required/),
+  ])
 })
 
 it.each([
