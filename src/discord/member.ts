@@ -1,8 +1,12 @@
 // What a member is shown. It comes from what the sync last noted, so a page costs no call to Discord.
 import type { MappedRole, Standing } from '../engine/core/store/discord.ts'
+import { refreshRoles } from '../engine/roles/record.ts'
 import type { Actor } from '../engine/sessions/authenticate.ts'
 import { AuthError, type Link } from '../errors.ts'
 import type { Discord } from './context.ts'
+
+// Each press of the button would otherwise cost a paid call to the chain.
+const FRESH_ENOUGH_MS = 15_000
 
 export interface MemberRole {
   /** Its name in Discord. */
@@ -43,15 +47,15 @@ export async function showMembership({ engine: { store }, settings }: Discord, a
   }
 }
 
-/** For a member who has just joined the guild, or accepted its rules. */
-export async function lookAgain(discord: Discord, actor: Actor): Promise<Membership> {
-  const { config, store } = discord.engine
-  await actor.caller.charge?.()
-  const account = await store.findDiscordAccount('userId', actor.user.id)
+/** For a member who has just bought the token, joined the guild or accepted its rules. */
+export async function lookAgain({ engine, wake }: Discord, { user, caller }: Actor): Promise<void> {
+  const { config, store } = engine
+  await caller.charge?.()
+  const account = await store.findDiscordAccount('userId', user.id)
   if (!account) throw new AuthError('NOT_FOUND', 'You have no Discord account connected.')
-  if (!(await store.isDiscordUpdateWaiting(account.id))) await store.queueDiscordUpdate(actor.user.id, config.now())
-  discord.wake()
-  return showMembership(discord, actor)
+  await refreshRoles(engine, user, FRESH_ENOUGH_MS)
+  if (!(await store.isDiscordUpdateWaiting(account.id))) await store.queueDiscordUpdate(user.id, config.now())
+  wake()
 }
 
 function findRefusal(actor: Actor, role: string): AuthError | undefined {

@@ -4,7 +4,7 @@ import type { Engine } from '../engine/core/engine.ts'
 import { type Actor, authenticateIfAny } from '../engine/sessions/authenticate.ts'
 import { AuthError } from '../errors.ts'
 import type { HttpContext } from '../http/context.ts'
-import { type Exchange, readCaller, redirect } from '../http/exchange.ts'
+import { type Exchange, readCaller, reply } from '../http/exchange.ts'
 import { defineRoute, type RestRoute } from '../http/rest/define.ts'
 import { nothing, text } from '../http/rest/replies.ts'
 import { noteRefusal, type Route } from '../http/router.ts'
@@ -44,7 +44,8 @@ function pageRoutes(http: HttpContext, load: Load, show: Show): Route[] {
     async handle(exchange) {
       try {
         const actor = await authenticateIfAny(http.engine, readCaller(http, exchange))
-        return redirect(exchange, await run(actor, new URL(exchange.request.url).searchParams))
+        exchange.headers.location = await run(actor, new URL(exchange.request.url).searchParams)
+        return reply(exchange, 'text/plain', null, 303)
       } catch (error) {
         return show(exchange, noteRefusal(http, exchange, error))
       }
@@ -115,8 +116,8 @@ function restRoutes(load: Load): RestRoute[] {
       path: '/discord/sync',
       summary: 'Bring your Discord roles up to date',
       caller: 'user',
-      reply: membership,
-      run: async ({ actor }) => (await load()).lookAgain(actor),
+      reply: nothing,
+      run: async ({ actor }) => (await load()).lookAgain(actor).then(() => ({})),
     }),
     defineRoute({
       method: 'DELETE',

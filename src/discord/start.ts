@@ -13,7 +13,7 @@ export interface DiscordService {
   finishConnection(actor: Actor, query: URLSearchParams): Promise<void>
   disconnect(actor: Actor): Promise<void>
   showMembership(actor: Actor): Promise<Membership>
-  lookAgain(actor: Actor): Promise<Membership>
+  lookAgain(actor: Actor): Promise<void>
   showSetup(): Promise<DiscordSetup>
   mapRoles(operator: Operator, input: unknown): Promise<DiscordSetup>
 }

@@ -1,8 +1,8 @@
-import { type Expression, sql as raw, type SqlBool } from 'kysely'
+import { type CompiledQuery, type Expression, sql as raw, type SqlBool } from 'kysely'
 import { DISCORD_RECEIVER, type DiscordOperations } from '../../engine/core/store/discord.ts'
 import { AuthError } from '../../errors.ts'
 import { createId } from '../../util/id.ts'
-import { compile, compileRaw, type Database, type Writer } from '../database.ts'
+import { compile, compileRaw, type Database, prepare, type Statement, type Writer } from '../database.ts'
 import { auditStep } from './audit.ts'
 import { userSteps } from './users.ts'
 
@@ -10,9 +10,19 @@ const ACCOUNTS = 'walletgate_discord_accounts'
 // A change that matters never waits behind more than about this many routine looks.
 const LOOKS_AT_ONCE = 50
 
+/** They go by what is stored, and not by the settings, so that commands and embedded engines queue updates too. */
+export interface DiscordSteps {
+  /** Queues "bring this Discord account up to date", if the user has one. */
+  queueUpdate(writer: Writer, userId: string, at: number): void
+  queueUpdates(writer: Writer, key: 'id' | 'userId', values: string[], at: number): void
+  /** Parts a user from their Discord account, and queues the removal of its roles. */
+  release(writer: Writer, userId: string, at: number): void
+}
+
 export function discordOperations(database: Database): DiscordOperations {
   const { sql, all, write, among } = database
   const { lockUserOf } = userSteps(database)
+  const { queueUpdate, queueUpdates, release } = discordSteps(database)
   const audit = auditStep(database)
   const accounts = sql.selectFrom(ACCOUNTS).selectAll()
   const waiting = sql
@@ -40,7 +50,7 @@ export function discordOperations(database: Database): DiscordOperations {
           )
         }
         for (const former of replaced) {
-          releaseDiscord(database, transaction, former, at)
+          release(transaction, former, at)
           audit(transaction, { at, event: 'discord_disconnected', userId: former, detail: 'replaced' })
         }
         const connection = { userId, name, since: at }
@@ -49,7 +59,7 @@ export function discordOperations(database: Database): DiscordOperations {
           .values({ id: createId(), discordId, ...connection, lookedAt: at, givenRoles: '[]' })
           .onConflict((conflict) => conflict.column('discordId').doUpdateSet(connection))
         transaction.send(compile(upsert))
-        queueDiscordUpdates(database, transaction, [userId], at)
+        queueUpdate(transaction, userId, at)
         if (!isKnown) audit(transaction, { at, event: 'discord_connected', userId, account, sessionId })
       }),
 
@@ -57,7 +67,7 @@ export function discordOperations(database: Database): DiscordOperations {
       write(async (transaction) => {
         transaction.lockUser(userId)
         if ((await transaction.all(compile(accounts.where('userId', '=', userId)))).length === 0) return false
-        releaseDiscord(database, transaction, userId, at)
+        release(transaction, userId, at)
         audit(transaction, { at, event: 'discord_disconnected', userId, account, sessionId })
         return true
       }),
@@ -91,7 +101,7 @@ export function discordOperations(database: Database): DiscordOperations {
       }),
 
     queueDiscordUpdate: (userId, at) =>
-      write(async (transaction) => queueDiscordUpdates(database, transaction, [userId], at)),
+      write(async (transaction) => queueUpdate(transaction, userId, at)),
 
     async queueDiscordLooks(before, at) {
       const oldest = sql.selectFrom(ACCOUNTS).select('id').where('lookedAt', '<=', before).orderBy('lookedAt')
@@ -105,7 +115,7 @@ export function discordOperations(database: Database): DiscordOperations {
         // `before` may come from a replica whose clock is ahead.
         const looked = sql.updateTable(ACCOUNTS).set({ lookedAt: Math.max(at, before + 1) })
         transaction.send(compile(looked.where(among('id', ids))))
-        queue(database, transaction, among('id', ids), at)
+        queueUpdates(transaction, 'id', ids, at)
       })
     },
 
@@ -131,21 +141,25 @@ export function discordOperations(database: Database): DiscordOperations {
   }
 }
 
-/** Queues "bring this Discord account up to date" for each of these users who has one. */
-export function queueDiscordUpdates(database: Database, writer: Writer, userIds: string[], at: number): void {
-  queue(database, writer, database.among('userId', userIds), at)
-}
+export function discordSteps({ sql, among }: Database): DiscordSteps {
+  function insertUpdates(condition: Expression<SqlBool>, at: number): Statement<unknown> {
+    const time = raw`cast(${at} as bigint)`
+    const insert = raw`insert into walletgate_outbox (receiver, payload, "createdAt", tries, "dueAt")
+      select ${raw.lit(DISCORD_RECEIVER)}, id, ${time}, 0, ${time} from walletgate_discord_accounts where ${condition}`
+    return compileRaw(sql, insert)
+  }
+  const insertUpdate = prepare(({ userId, at }: { userId: string; at: number }) => ({
+    compile: () => insertUpdates(raw`"userId" = ${userId}`, at) as CompiledQuery,
+  }))
 
-/** Parts a user from their Discord account, if they have one, and queues the removal of its roles. */
-export function releaseDiscord(database: Database, writer: Writer, userId: string, at: number): void {
-  queueDiscordUpdates(database, writer, [userId], at)
-  const release = database.sql.updateTable(ACCOUNTS).set({ userId: null, name: null, since: at })
-  writer.send(compile(release.where('userId', '=', userId)))
-}
+  return {
+    queueUpdate: (writer, userId, at) => writer.send(insertUpdate({ userId, at })),
+    queueUpdates: (writer, key, values, at) => writer.send(insertUpdates(among(key, values), at)),
 
-function queue({ sql }: Database, writer: Writer, condition: Expression<SqlBool>, at: number): void {
-  const time = raw`cast(${at} as bigint)`
-  const insert = raw`insert into walletgate_outbox (receiver, payload, "createdAt", tries, "dueAt")
-    select ${raw.lit(DISCORD_RECEIVER)}, id, ${time}, 0, ${time} from walletgate_discord_accounts where ${condition}`
-  writer.send(compileRaw(sql, insert))
+    release(writer, userId, at) {
+      writer.send(insertUpdate({ userId, at }))
+      const release = sql.updateTable(ACCOUNTS).set({ userId: null, name: null, since: at })
+      writer.send(compile(release.where('userId', '=', userId)))
+    },
+  }
 }
