@@ -3,7 +3,12 @@ import { readdirSync, writeFileSync } from 'node:fs'
 import { basename } from 'node:path'
 import { build } from 'esbuild'
 
-const PAGES = { page: 'web/page/main.tsx', admin: 'web/admin/main.tsx', oidc: 'web/oidc/main.tsx' }
+const PAGES = {
+  page: 'web/page/main.tsx',
+  admin: 'web/admin/main.tsx',
+  oidc: 'web/oidc/main.tsx',
+  discord: 'web/discord/main.tsx',
+}
 const ICON = 'web/icon.svg'
 // Preact runs the same components in a tenth of the bytes.
 const ON_PREACT = { react: 'preact/compat', 'react-dom': 'preact/compat' }

@@ -9,6 +9,7 @@ export interface SiteConfig {
   privacyUrl: string | undefined
   pathPrefix: string
   logoUrl: string
+  hasDiscord: boolean
 }
 
 export interface SignInConfig {

@@ -25,6 +25,7 @@ const ORDER = [
   'http',
   'graphql',
   'oidc',
+  'discord',
   'client',
   'ui',
   'react',

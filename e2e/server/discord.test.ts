@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, it } from 'vitest'
+import { beforeAll, describe, expect, it, vi } from 'vitest'
 import { SECRET } from '../support/app.ts'
 import { OUTAGE, rateLimit, startDiscord } from '../support/discord.ts'
 import { startReceiver } from '../support/receiver.ts'
@@ -31,7 +31,7 @@ async function startSite(kind, extra = {}) {
     grant: (member, roles) => site.admin('PATCH', `/users/${member.id}`, { roles }),
     waiting: () =>
       runSql(database, `select * from walletgate_outbox where receiver = 'discord' and "dueAt" is not null`),
-    settled: () => expect.poll(site.waiting).toEqual([]),
+    settled: () => vi.waitFor(async () => expect(await site.waiting()).toEqual([]), 30_000),
 
     async signIn() {
       const [client, wallet] = [site.server.visitor(), newWallet()]

@@ -59,7 +59,7 @@ export async function freePort(): Promise<number> {
   try {
     await once(server.listen(port, '127.0.0.1'), 'listening')
   } catch (error) {
-    if (error.code === 'EADDRINUSE') return freePort()
+    if ((error as NodeJS.ErrnoException).code === 'EADDRINUSE') return freePort()
     throw error
   }
   await once(server.close(), 'close')

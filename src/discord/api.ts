@@ -1,5 +1,13 @@
 // The calls that we make. A failure becomes a sentence of our own, since the library's errors carry the request's secrets.
-import { DiscordAPIError, HTTPError, type InternalRequest, RateLimitError, REST, RequestMethod } from '@discordjs/rest'
+import {
+  DiscordAPIError,
+  HTTPError,
+  type InternalRequest,
+  RateLimitError,
+  REST,
+  RequestMethod,
+  type ResponseLike,
+} from '@discordjs/rest'
 import {
   type APIGuild,
   type APIGuildMember,
@@ -45,7 +53,7 @@ export function createApi(settings: DiscordSettings, onError: (error: unknown) =
     rejectOnRateLimit: ({ retryAfter, timeToReset }) =>
       retryAfter <= 0 || Math.max(retryAfter, timeToReset) > LONGEST_WAIT_MS,
     // Its own client would pass HTTPS_PROXY by.
-    makeRequest: (url, init) => fetch(url, { ...(init as RequestInit), redirect: 'error' }),
+    makeRequest: (url, init) => fetch(url, { ...(init as RequestInit), redirect: 'error' }) as Promise<ResponseLike>,
   })
 
   async function call<Reply>(fullRoute: `/${string}`, options: Call = {}): Promise<Reply | undefined> {

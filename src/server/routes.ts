@@ -1,4 +1,5 @@
 import * as z from 'zod'
+import { discordRoutes } from '../discord/routes.ts'
 import { describeGraphqlRefusal } from '../graphql/refusal.ts'
 import type { HttpContext } from '../http/context.ts'
 import type { Exchange } from '../http/exchange.ts'
@@ -17,9 +18,22 @@ import { signInConfig, signInPageRoute } from './pages/sign-in.ts'
 import type { Settings } from './settings/settings.ts'
 
 export function serverRoutes(http: HttpContext, settings: Settings): Route[] {
-  const replyWithPage = createPages(http.engine.config, settings.brand)
+  const replyWithPage = createPages(http.engine.config, settings)
   const { basePath, pathPrefix } = http.engine.config
-  const documented = [...mount(basePath, REST_ROUTES), ...mount(pathPrefix, [healthRoute()])]
+  const discord =
+    settings.discord &&
+    discordRoutes(http, settings.discord, (exchange, refusal) =>
+      replyWithPage(exchange, {
+        title: 'Discord',
+        name: 'discord',
+        config: { ...signInConfig(http.engine), refusal: refusal?.message },
+        status: refusal?.status,
+      }),
+    )
+  const documented = [
+    ...mount(basePath, [...REST_ROUTES, ...(discord?.rest ?? [])]),
+    ...mount(pathPrefix, [healthRoute()]),
+  ]
   let api: unknown
   const others: Route[] = [
     ...serveRoutes(http, mount('/.well-known', [JWKS_ROUTE])),
@@ -37,6 +51,7 @@ export function serverRoutes(http: HttpContext, settings: Settings): Route[] {
           status,
         }),
     }),
+    ...(discord?.pages ?? []),
     graphqlRoute(http, settings, replyWithPage),
     jsonRoute('GET', '/openapi.json', async () => (api ??= describeApi(http, documented))),
     ...assetRoutes(settings),

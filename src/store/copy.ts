@@ -45,6 +45,8 @@ const KEYS: Record<Table, string[]> = {
   walletgate_consents: ['userId', 'clientId'],
   walletgate_logins: ['id'],
   walletgate_artifacts: ['idHash'],
+  walletgate_discord_accounts: ['id'],
+  walletgate_discord_mappings: ['guildId'],
   walletgate_audit: ['id'],
   walletgate_outbox: ['id'],
 }

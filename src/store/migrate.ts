@@ -16,8 +16,9 @@ import { oidc } from './migrations/005-oidc.ts'
 import { rules } from './migrations/006-rules.ts'
 import { roles } from './migrations/007-roles.ts'
 import { tickets } from './migrations/008-tickets.ts'
+import { discord } from './migrations/009-discord.ts'
 
-const MIGRATIONS = [initial, proofBlocks, handoffs, operators, oidc, rules, roles, tickets]
+const MIGRATIONS = [initial, proofBlocks, handoffs, operators, oidc, rules, roles, tickets, discord]
 
 export const LATEST_FORMAT = MIGRATIONS.length
 

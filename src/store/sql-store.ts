@@ -19,6 +19,7 @@ import { artifactOperations } from './records/artifacts.ts'
 import { attemptOperations } from './records/attempts.ts'
 import { auditOperations } from './records/audit.ts'
 import { clientOperations } from './records/clients.ts'
+import { discordOperations } from './records/discord.ts'
 import { erasureOperations } from './records/erasure.ts'
 import { handoffOperations } from './records/handoffs.ts'
 import { importOperations } from './records/imports.ts'
@@ -153,6 +154,7 @@ export function sqlStore(driver: Driver): Store {
     ...attemptOperations(database),
     ...auditOperations(database),
     ...clientOperations(database),
+    ...discordOperations(database),
     ...erasureOperations(database),
     ...handoffOperations(database),
     ...importOperations(database),

@@ -8,6 +8,7 @@ import { useAdminAccess } from '../shared/use-admin-access.ts'
 import { Audit } from './audit.tsx'
 import { Clients } from './clients.tsx'
 import { Deliveries } from './deliveries.tsx'
+import { Discord } from './discord.tsx'
 import { Import } from './import.tsx'
 import { Keys } from './keys.tsx'
 import { Overview } from './overview.tsx'
@@ -21,6 +22,7 @@ const TABS = [
   { path: 'users', name: 'Users', Page: Users },
   { path: 'import', name: 'Import', Page: Import },
   { path: 'apps', name: 'Apps', Page: Clients },
+  { path: 'discord', name: 'Discord', Page: Discord },
   { path: 'audit', name: 'Audit trail', Page: Audit },
   { path: 'webhooks', name: 'Webhooks', Page: Deliveries },
   { path: 'keys', name: 'Admin keys', Page: Keys },

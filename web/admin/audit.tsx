@@ -33,6 +33,9 @@ const EVENTS: Record<AuditEvent, string> = {
   client_secret_rotated: "App's secret replaced",
   app_allowed: 'App allowed',
   app_revoked: "App's access ended",
+  discord_connected: 'Discord connected',
+  discord_disconnected: 'Discord disconnected',
+  discord_roles_changed: 'Discord roles chosen',
 }
 
 export function Audit(): ReactElement {

@@ -7,6 +7,7 @@ import { config } from '../shared/site.tsx'
 import { useAdminAccess } from '../shared/use-admin-access.ts'
 import { useReply } from '../shared/use-reply.ts'
 import { Apps } from './apps.tsx'
+import { Discord } from './discord.tsx'
 import { Linked } from './linked.tsx'
 import { OwnData } from './own-data.tsx'
 import { Profile } from './profile.tsx'
@@ -49,6 +50,7 @@ export function Account({ identity }: { identity: Identity }): ReactElement {
         reload={reload}
       />
       <Apps />
+      {config.hasDiscord && <Discord mayDisconnect={isDirect} />}
       <Tokens tokens={sessions.filter((session) => session.isUserCreated)} reload={reload} />
       <OwnData mayDelete={config.userDeletionEnabled && isDirect} />
     </>

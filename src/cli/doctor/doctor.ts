@@ -2,6 +2,7 @@
 
 import { describeAdmission, findAdmissionWarnings } from '../../engine/admin/admission.ts'
 import { createEngine } from '../../engine/core/engine.ts'
+import { unwrapStore } from '../../engine/core/store/store.ts'
 import { refreshRules } from '../../engine/roles/stored-rules.ts'
 import { loadEnv } from '../../server/settings/env.ts'
 import { Findings } from '../../server/settings/findings.ts'
@@ -35,6 +36,10 @@ export async function doctor(): Promise<boolean> {
   await report('Database', database)
   if (settings.redisUrl) await report('Redis', [await (await import('./redis.ts')).checkRedis(settings.redisUrl)])
   await report('Endpoints', await checkEndpoints(options.rpc ?? {}))
+  if (settings.discord) {
+    const { checkDiscord } = await import('./discord.ts')
+    await report('Discord', await checkDiscord(settings.discord, unwrapStore(store)))
+  }
   // With a setting at fault there is no telling which rules were meant.
   if (isSound) {
     const unusable: Result[] = []

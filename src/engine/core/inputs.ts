@@ -111,6 +111,11 @@ const inputs = {
   rulesPreview: () => z.strictObject({ rules }, NOT_AN_OBJECT),
   rulesTrial: () => z.strictObject({ rules, account: text }, NOT_AN_OBJECT),
   token: () => z.strictObject({ chain: text, address: text }),
+  discordRoles: () =>
+    z.strictObject(
+      { roles: z.record(role, z.string("must be a Discord role's id, as text"), 'must map names of roles to ids') },
+      NOT_AN_OBJECT,
+    ),
   adminKey: () => z.object({ name: label(100) }, NOT_AN_OBJECT),
 }
 

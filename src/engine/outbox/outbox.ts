@@ -15,7 +15,8 @@ export interface Channel {
 export type Outcome = { status: 'delivered' } | Failure
 
 interface Failure {
-  status: 'retry' | 'give up'
+  /** `wait` is for a fault of the receiver as a whole: it is due again when the pause ends, and is never given up. */
+  status: 'retry' | 'wait' | 'give up'
   /** It follows "the receiver", as in "answered 500". It is logged, so it holds nothing secret. */
   reason: string
   /** The receiver's own words, which only the console shows. */
@@ -52,7 +53,8 @@ export function createOutbox(engine: Engine, channel: Channel): () => void {
     const { status, reason, said, pauseMs = 0 } = outcome
     const resumesAt = Math.max(pausedUntil.get(receiver) ?? 0, now + Math.min(HOUR_MS, Math.ceil(pauseMs)))
     if (pauseMs > 0) pausedUntil.set(receiver, resumesAt)
-    const dueAt = status === 'retry' && tries < MAX_TRIES ? Math.max(resumesAt, now + backOffMs(tries)) : null
+    const retryAt = status === 'retry' && tries < MAX_TRIES ? Math.max(resumesAt, now + backOffMs(tries)) : null
+    const dueAt = status === 'wait' ? resumesAt : retryAt
     if (dueAt === null) config.onError(new Error(`Delivery ${id} was given up, since its receiver ${reason}.`))
     return { id, tries, lastError: said ? `${reason}: ${said}` : reason, dueAt, deliveredAt: null }
   }

@@ -59,10 +59,10 @@ export async function currentAnswers(engine: Engine, user: UserRecord): Promise<
 }
 
 /** Asks what is due, and gives the new answers. */
-export async function refreshRoles(engine: Engine, user: UserRecord): Promise<Answers> {
+export async function refreshRoles(engine: Engine, user: UserRecord, maxAgeMs = Infinity): Promise<Answers> {
   const { config, rules, singleFlight: share } = engine
   if (!rules) return {}
-  const dueUpTo = config.now() - config.recheckPeriod
+  const dueUpTo = config.now() - Math.min(maxAgeMs, config.recheckPeriod)
   const [answers = {}] = await askChains(engine, rules, [user], { dueUpTo, share })
   await noteReading(engine, user, { rules, holder: user, answers, dueUpTo })
   return answers

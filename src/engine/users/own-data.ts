@@ -3,7 +3,7 @@ import { AuthError } from '../../errors.ts'
 import type { ListedSession, User } from '../../identity.ts'
 import { collect, paged } from '../../util/paged.ts'
 import type { Engine } from '../core/engine.ts'
-import { type AuditEntry, toAuditEntry, toUser } from '../core/public-shapes.ts'
+import { type AuditEntry, toAuditEntry, toTime, toUser } from '../core/public-shapes.ts'
 import type { AuditRecord } from '../core/store/audit.ts'
 import type { SessionRecord } from '../core/store/sessions.ts'
 import { type Actor, requireDirectSignIn, requireRecentSignIn } from '../sessions/authenticate.ts'
@@ -16,6 +16,8 @@ export interface UserExport {
   grantedRoles: string[]
   sessions: (ListedSession & { userAgent: string | null })[]
   apps: App[]
+  /** Present if an account is connected. */
+  discord?: { id: string; name: string | null; connectedAt: string; standing: string | null; roleIds: string[] }
   /** Without `actor`, which is another person's account. */
   audit: Omit<AuditEntry, 'actor'>[]
 }
@@ -26,6 +28,7 @@ export async function exportUser(engine: Engine, actor: Actor): Promise<UserExpo
   await caller.charge?.()
   const sessions = await collect(paged<SessionRecord>((page) => store.listSessions({ ...page, userId: user.id })))
   const audit = await collect(paged<AuditRecord>((page) => store.searchAudit({ ...page, userId: user.id })))
+  const discord = await store.findDiscordAccount('userId', user.id)
   const show = async (record: SessionRecord): Promise<UserExport['sessions'][number]> => ({
     ...(await withDevice(toOwnSession(engine, actor, record), record)),
     userAgent: record.userAgent,
@@ -35,6 +38,15 @@ export async function exportUser(engine: Engine, actor: Actor): Promise<UserExpo
     grantedRoles: user.grantedRoles,
     sessions: await Promise.all(sessions.map(show)),
     apps: await listApps(engine, actor),
+    ...(discord && {
+      discord: {
+        id: discord.discordId,
+        name: discord.name,
+        connectedAt: toTime(discord.since),
+        standing: discord.standing,
+        roleIds: JSON.parse(discord.givenRoles),
+      },
+    }),
     audit: audit.map(toAuditEntry).map(({ actor: _, ...entry }) => entry),
   }
 }

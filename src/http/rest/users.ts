@@ -29,6 +29,15 @@ export const USER_ROUTES = [
         grantedRoles: z.array(text),
         sessions: z.array(listedSession().extend({ userAgent: text.nullable() })),
         apps: apps(),
+        discord: z
+          .object({
+            id: text,
+            name: text.nullable(),
+            connectedAt: time,
+            standing: text.nullable(),
+            roleIds: z.array(text),
+          })
+          .optional(),
         audit: z.array(auditEntry().omit({ actor: true })),
       }),
     run: ({ engine, actor }) => exportUser(engine, actor),

@@ -7,7 +7,7 @@ import { type Exchange, reply } from '../../http/exchange.ts'
 import type { Route } from '../../http/router.ts'
 import type { Settings } from '../settings/settings.ts'
 
-export type PageName = 'page' | 'admin' | 'oidc' | 'graphiql'
+export type PageName = 'page' | 'admin' | 'oidc' | 'discord' | 'graphiql'
 
 /** What the build wrote: every file, and for each page those that it starts with. */
 interface Manifest {

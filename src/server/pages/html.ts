@@ -1,7 +1,7 @@
 import type { Config } from '../../engine/core/config.ts'
 import { type Exchange, reply } from '../../http/exchange.ts'
 import type { SiteConfig } from '../../page-data.ts'
-import type { Brand } from '../settings/brand.ts'
+import type { Settings } from '../settings/settings.ts'
 import { type PageName, readManifest } from './assets.ts'
 
 interface Page {
@@ -20,7 +20,9 @@ const POLICY =
   "default-src 'none'; script-src 'self'; connect-src 'self'; img-src 'self' data:; " +
   "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 
-export function createPages({ pathPrefix }: Config, { logo, ...brand }: Brand): ReplyWithPage {
+export function createPages({ pathPrefix }: Config, settings: Settings): ReplyWithPage {
+  const { logo, ...brand } = settings.brand
+  const hasDiscord = settings.discord !== undefined
   const assets = `${pathPrefix}/assets`
   return (exchange, { title, name, config, status, policy = "style-src 'self'" }) => {
     exchange.headers['content-security-policy'] = `${POLICY}; ${policy}`
@@ -28,7 +30,7 @@ export function createPages({ pathPrefix }: Config, { logo, ...brand }: Brand): 
     exchange.headers['referrer-policy'] = 'same-origin'
     const { icon, pages } = readManifest()
     const { script, style, imports } = pages[name]
-    const site: SiteConfig = { ...brand, pathPrefix, logoUrl: `${assets}/${logo?.name ?? icon}` }
+    const site: SiteConfig = { ...brand, pathPrefix, hasDiscord, logoUrl: `${assets}/${logo?.name ?? icon}` }
     const html = `<!doctype html>
 <html lang="en">
 <head>

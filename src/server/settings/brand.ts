@@ -6,7 +6,7 @@ import type { SiteConfig } from '../../page-data.ts'
 import { unreadable } from '../text-file.ts'
 import { wrong } from './values.ts'
 
-export interface Brand extends Omit<SiteConfig, 'pathPrefix' | 'logoUrl'> {
+export interface Brand extends Omit<SiteConfig, 'pathPrefix' | 'logoUrl' | 'hasDiscord'> {
   logo: { name: string; body: Buffer<ArrayBuffer> } | undefined
 }
 

@@ -1,4 +1,5 @@
 // From variables to options. The engine checks its own options; this turns text into values, and names into variables.
+import type { DiscordSettings } from '../../discord/api.ts'
 import { findOptionFaults, misconfigured } from '../../engine/core/config.ts'
 import type { EngineOptions } from '../../engine/core/options.ts'
 import type { AuditEvent } from '../../engine/core/store/audit.ts'
@@ -8,6 +9,7 @@ import { HOUR_MS, parseDuration } from '../../util/duration.ts'
 import { randomHex } from '../../util/random.ts'
 import { type Brand, toColor, toLink, toLogo, toName } from './brand.ts'
 import { DATABASE_FORMS, type DatabaseLocation, readRpc, toDatabase, toRedisUrl } from './connections.ts'
+import { readDiscord } from './discord.ts'
 import { loadEnv } from './env.ts'
 import { Findings } from './findings.ts'
 import { readRulesFile } from './rules-file.ts'
@@ -28,6 +30,7 @@ export interface Settings {
   metricsPort: number | undefined
   brand: Brand
   oidcEmailDomain: string
+  discord: DiscordSettings | undefined
   rulesFile: string | undefined
   /** In milliseconds. `undefined` is off. */
   roleSyncPeriod: number | undefined
@@ -103,6 +106,7 @@ export async function readSettings(env: Env, purpose: Purpose, findings: Finding
       privacyUrl: read('PAGE_PRIVACY_URL', toLink),
     },
     oidcEmailDomain: read('OIDC_EMAIL_DOMAIN', toDomain) ?? 'wallet.invalid',
+    discord: readDiscord(env, findings),
     rulesFile: env.ACCESS_RULES,
     roleSyncPeriod: /^off$/i.test(env.ROLE_SYNC_PERIOD ?? '')
       ? undefined

@@ -19,6 +19,11 @@ export const VARIABLES = [
   'COOKIE_DOMAIN',
   'DATABASE_URL',
   'DEBUG',
+  'DISCORD_API_URL',
+  'DISCORD_BOT_TOKEN',
+  'DISCORD_CLIENT_ID',
+  'DISCORD_CLIENT_SECRET',
+  'DISCORD_GUILD_ID',
   'ENS_ENABLED',
   'ENS_GATEWAYS',
   'HOST',
@@ -48,7 +53,8 @@ export type Variable = (typeof VARIABLES)[number]
 export type Env = Record<string, string | undefined>
 
 // Deployment scripts keep RPC_URL_MAINNET and the like in the same file, and those are not ours.
-const SECRET = /^(?:JWT_SECRET|DATABASE_URL|REDIS_URL|AUTH_WEBHOOK_SECRET|RPC_URL_(?:\d+|SOLANA))$/
+const SECRET =
+  /^(?:JWT_SECRET|DATABASE_URL|REDIS_URL|AUTH_WEBHOOK_SECRET|DISCORD_(?:BOT_TOKEN|CLIENT_SECRET)|RPC_URL_(?:\d+|SOLANA))$/
 
 /** The secret whose value is in the file that `name` points to, if `name` is such a variable. */
 export function secretInFile(name: string): string | undefined {

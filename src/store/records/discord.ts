@@ -100,8 +100,7 @@ export function discordOperations(database: Database): DiscordOperations {
         audit(transaction, { ...stamp, event: 'discord_roles_changed', detail })
       }),
 
-    queueDiscordUpdate: (userId, at) =>
-      write(async (transaction) => queueUpdate(transaction, userId, at)),
+    queueDiscordUpdate: (userId, at) => write(async (transaction) => queueUpdate(transaction, userId, at)),
 
     async queueDiscordLooks(before, at) {
       const oldest = sql.selectFrom(ACCOUNTS).select('id').where('lookedAt', '<=', before).orderBy('lookedAt')

@@ -1,3 +1,4 @@
+import { DISCORD_RECEIVER } from '../../engine/core/store/discord.ts'
 import type { Delivery, DeliveryOutcome, DeliveryRecord, OutboxOperations } from '../../engine/core/store/outbox.ts'
 import { compile, type Database, pick, prepare, type Reader } from '../database.ts'
 import { auditStep } from './audit.ts'
@@ -53,6 +54,8 @@ export function outboxOperations(database: Database): OutboxOperations {
 
     async listDeliveries({ status, first, after }) {
       let query = sql.selectFrom('walletgate_outbox').selectAll().orderBy('id', 'desc').limit(first)
+      // Discord's have a page of their own, and its daily look would crowd out the rest.
+      query = query.where('receiver', '<>', DISCORD_RECEIVER)
       if (after !== undefined) query = query.where('id', '<', after)
       if (status) query = query.where('deliveredAt', status === 'delivered' ? 'is not' : 'is', null)
       if (status) query = query.where('dueAt', status === 'pending' ? 'is not' : 'is', null)

@@ -25,6 +25,9 @@ export const AUDIT_EVENTS = [
   'client_secret_rotated',
   'app_allowed',
   'app_revoked',
+  'discord_connected',
+  'discord_disconnected',
+  'discord_roles_changed',
 ] as const
 
 export type AuditEvent = (typeof AUDIT_EVENTS)[number]

@@ -1,10 +1,12 @@
 // What the engine asks of a database. Times are milliseconds since 1970. Each write is one durable transaction.
+
 import { AuthError } from '../../../errors.ts'
 import type { AdminKeyOperations } from './admin-keys.ts'
 import type { ArtifactOperations } from './artifacts.ts'
 import type { AttemptOperations } from './attempts.ts'
 import type { AuditOperations } from './audit.ts'
 import type { ClientOperations } from './clients.ts'
+import type { DiscordOperations } from './discord.ts'
 import type { ErasureOperations } from './erasure.ts'
 import type { HandoffOperations } from './handoffs.ts'
 import type { ImportOperations } from './imports.ts'
@@ -36,6 +38,7 @@ export interface StoreOperations
     AttemptOperations,
     AuditOperations,
     ClientOperations,
+    DiscordOperations,
     ErasureOperations,
     HandoffOperations,
     ImportOperations,
