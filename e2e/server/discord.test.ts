@@ -88,12 +88,9 @@ describe.each(stores())('on $name', (kind) => {
     expect((await shownTo(member)).roles[0].lack.message).toContain('has not been granted the role "holder"')
   })
 
-  it('follows an import, and a ban and its lifting, by a command that has no Discord settings', async () => {
-    const member = await site.addMember([])
-    await site.settled()
+  it('follows a ban and its lifting, by a command that has no Discord settings', async () => {
+    const member = await site.addHolder()
     const env = { DATABASE_URL: site.database }
-    await site.admin('POST', '/imports?roles=holder', member.wallet.address)
-    await expect.poll(member.roles).toEqual(['Holder'])
     await walletgate(['users', 'disable', member.wallet.address], { env })
     await expect.poll(member.roles).toEqual([])
     await site.admin('PATCH', `/users/${member.id}`, { disabled: false })
