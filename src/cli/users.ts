@@ -1,9 +1,9 @@
 import type { Command } from 'commander'
 import type { Admin } from '../engine/admin/admin.ts'
-import { findRefusal } from '../engine/admin/admission.ts'
+import { findGrantWarnings } from '../engine/admin/admission.ts'
 import { MAX_IMPORT_BYTES } from '../engine/admin/import/import.ts'
 import type { ManagedUser } from '../engine/admin/users.ts'
-import type { Engine } from '../engine/core/engine.ts'
+import { AuthError } from '../errors.ts'
 import { parseAccount } from '../verify/families.ts'
 import { readBytes, repeated } from './input.ts'
 import { type Columns, count, createProgress, print, printList, warn, write } from './output.ts'
@@ -58,7 +58,7 @@ export function addUserCommands(program: Command): void {
   change('grant', 'give a role, and register the account if it is new')
     .argument('<role>')
     .action((account: string, role: string, flags: Flags) =>
-      letIn('Granted the role to', flags, (admin) => admin.grantRole(account, role)),
+      letIn('Granted the role to', { ...flags, role: [role] }, (admin) => admin.grantRole(account, role)),
     )
   change('ungrant', 'take back a granted role')
     .argument('<role>')
@@ -74,12 +74,12 @@ export function addUserCommands(program: Command): void {
   change('delete', 'delete a user with their accounts and sessions; a ban stays')
     .option('--erase', 'also blank their accounts, messages and signatures in the audit trail')
     .action((account: string, flags: Flags) =>
-      apply(flags.erase ? 'Erased' : 'Deleted', flags, (admin) => admin.deleteUser(account, flags)),
+      apply(flags.erase ? 'Erased' : 'Deleted', flags, (admin) => admin.deleteUser(account, { erase: flags.erase })),
     )
 
   users
     .command('import')
-    .description('register the accounts in a CSV file or a plain list, all or nothing')
+    .description('register the accounts in a CSV file, a plain list or a JSON array, unless any row is bad')
     .argument('<file>', 'up to 500,000 rows and 64 MiB, or - for standard input')
     .option('--role <name>', 'grant this role to all of them; repeat it for more', repeated)
     .option('--dry-run', 'say what would change, and change nothing')
@@ -105,7 +105,7 @@ function letIn(done: string, flags: Flags, work: (admin: Admin) => Promise<Manag
     async (admin, engine) => {
       const user = await work(admin)
       await printChange(done, user, flags)
-      await warnIfRefused(engine, user.accounts[0]?.account)
+      for (const line of await findGrantWarnings(engine, user.accounts[0], flags.role)) warn(line)
     },
     { needsDatabase: false },
   )
@@ -116,24 +116,27 @@ function printChange(done: string, user: ManagedUser, { json }: Flags): Promise<
   return print(json ? JSON.stringify(user) : `${done} ${who}.`)
 }
 
-async function warnIfRefused(engine: Engine, account: string | undefined): Promise<void> {
-  const refusal = account && (await findRefusal(engine, parseAccount(account)))
-  if (refusal) warn(refusal)
-}
-
 async function importFile(path: string, { role: roles, dryRun, json }: Flags): Promise<void> {
   const file = await readBytes(path, MAX_IMPORT_BYTES)
   const progress = createProgress()
+  // Stopping between two steps lets the import say how far it came, here and in the audit trail.
+  let isStopped = false
+  for (const signal of ['SIGINT', 'SIGTERM'])
+    process.once(signal, () => {
+      isStopped = true
+    })
   await withAdmin(
     async (admin, engine) => {
       const onProgress = (step: string, rows: number): void => {
+        if (isStopped) throw new AuthError('BAD_REQUEST', 'It was told to stop.')
         if (rows >= 10_000) progress(`${rows} rows ${step === 'stored' && dryRun ? 'compared' : step}…`)
       }
       const result = await admin.importUsers(file, { roles, dryRun, onProgress })
-      const { added, updated, unchanged, repeated, sample } = result
+      const { added, updated, unchanged, repeated, sample, warnings = [] } = result
       const sums = `${added} added, ${updated} updated, ${unchanged} unchanged, ${count(repeated, 'repeated row')}.`
       await print(json ? JSON.stringify(result) : `${dryRun ? 'Dry run, so nothing was stored' : 'Imported'}: ${sums}`)
-      if (!dryRun) await warnIfRefused(engine, sample[0]?.account)
+      const first = dryRun ? undefined : sample[0] && parseAccount(sample[0].account)
+      for (const line of [...warnings, ...(await findGrantWarnings(engine, first))]) warn(line)
     },
     { needsDatabase: false },
   )

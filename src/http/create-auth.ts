@@ -30,6 +30,7 @@ import { createLinkChallenge, linkAccount, unlinkAccount } from '../engine/users
 import { eraseSelf, exportUser } from '../engine/users/own-data.ts'
 import { updateProfile } from '../engine/users/profile.ts'
 import { AuthError } from '../errors.ts'
+import { checkOptions } from '../util/known-names.ts'
 import type { Auth, CallContext, Credentials } from './auth.ts'
 import { createHttpContext, type HttpContext } from './context.ts'
 import { readCaller } from './exchange.ts'
@@ -60,8 +61,11 @@ export function createAuth(options: AuthOptions): Auth {
     if (typeof credentials === 'string') return { bearerToken: credentials }
     return credentials ? readCaller(http, { request: credentials }) : {}
   }
-  const callerIn = ({ request, clientAddress }: CallContext = {}): Caller =>
-    readCaller(http, { request: request ?? { method: 'POST', headers: new Headers() }, clientAddress })
+  const callerIn = (context: CallContext = {}): Caller => {
+    checkOptions("A call's context", context, ['request', 'clientAddress', 'authorize'])
+    const { request, clientAddress } = context
+    return readCaller(http, { request: request ?? { method: 'POST', headers: new Headers() }, clientAddress })
+  }
   const actorOf = async (credentials: Credentials): Promise<Actor> => authenticate(engine, callerOf(credentials))
   // An app may call these from a GET route of its own, and the origin check must still apply.
   const changerOf = async (credentials: Credentials): Promise<Actor> =>
@@ -69,12 +73,15 @@ export function createAuth(options: AuthOptions): Auth {
 
   const auth: Auth = {
     handler: createHandler(http, serveRoutes(http, mount(engine.config.basePath, REST_ROUTES))),
-    getSession: (credentials) =>
-      actorOf(credentials).then(toIdentity, (error: unknown) => {
+    async getSession(credentials, extra?: unknown) {
+      checkOptions('getSession', extra, [])
+      return actorOf(credentials).then(toIdentity, (error: unknown) => {
         if (error instanceof AuthError && error.status < 500) return null
         throw error
-      }),
+      })
+    },
     async requireSession(credentials, options = {}) {
+      checkOptions('requireSession', options, ['role'])
       const actor = await actorOf(credentials)
       if ('role' in options) actor.requireRole(options.role)
       return toIdentity(actor)

@@ -4,7 +4,8 @@ import type { Auth } from '../http/auth.ts'
 import { httpContextOf } from '../http/create-auth.ts'
 import { readBearerToken } from '../http/exchange.ts'
 import { type Handler, toErrorResponse, toRefusal } from '../http/router.ts'
-import { type AccessTokenOptions, createAccessTokenVerifier } from '../verify/access-token.ts'
+import { checkOptions } from '../util/known-names.ts'
+import { ACCESS_TOKEN_OPTIONS, type AccessTokenOptions, createAccessTokenVerifier } from '../verify/access-token.ts'
 import { type NodeRequest, send, toHead, toRequest } from './node-http.ts'
 
 type ExpressResponse = ServerResponse & { locals: Record<string, unknown> }
@@ -28,16 +29,19 @@ export interface ExpressAuth {
  * const { routes, requireSession } = expressAuth(auth)
  * app.use(routes).get('/me', requireSession(), (req, res) => res.json(res.locals.identity))
  */
-export function expressAuth(auth: Auth): ExpressAuth {
+export function expressAuth(auth: Auth, ...extra: never[]): ExpressAuth {
+  checkOptions('expressAuth', extra[0], [])
   const http = httpContextOf(auth)
   const serve = expressHandler(auth.handler)
   return {
     routes: (request, response, next) =>
       request.originalUrl?.startsWith(`${http.engine.config.basePath}/`) ? serve(request, response, next) : next(),
-    requireSession: (options) =>
-      guard('identity', (request) =>
+    requireSession(options) {
+      checkOptions('requireSession', options, ['role'])
+      return guard('identity', (request) =>
         auth.requireSession(request, options).catch((error: unknown) => Promise.reject(toRefusal(http, error))),
-      ),
+      )
+    },
   }
 }
 
@@ -57,13 +61,15 @@ export function expressHandler(handler: Handler): Middleware {
  * app.use(requireAccessToken({ issuer: 'https://auth.app.example', audience: 'https://api.app.example' }))
  */
 export function requireAccessToken(options: AccessTokenOptions & { role?: string }): Middleware {
-  const verify = createAccessTokenVerifier(options)
+  checkOptions('requireAccessToken', options, [...ACCESS_TOKEN_OPTIONS, 'role'])
+  const { role, ...expected } = options
+  const verify = createAccessTokenVerifier(expected)
   return guard('claims', async ({ headers }) => {
     const token = readBearerToken(headers.get('authorization'))
     if (!token) throw new AuthError('NOT_AUTHENTICATED', 'Send an access token as `Authorization: Bearer`.')
     const claims = await verify(token)
-    if ('role' in options && !claims.roles.includes(options.role as string)) {
-      throw new AuthError('ACCESS_DENIED', `You need the role "${options.role}".`)
+    if ('role' in options && !claims.roles.includes(role as string)) {
+      throw new AuthError('ACCESS_DENIED', `You need the role "${role}".`)
     }
     return claims
   })

@@ -4,6 +4,7 @@ import { forwardedAddress } from '../http/client-address.ts'
 import { httpContextOf } from '../http/create-auth.ts'
 import { toErrorResponse, toRefusal } from '../http/router.ts'
 import type { Identity } from '../identity.ts'
+import { checkOptions } from '../util/known-names.ts'
 
 export interface HonoAuth {
   /** Serves the REST routes under the engine's `basePath`, and passes other requests on. */
@@ -22,7 +23,9 @@ interface HonoOptions {
  * const { routes, requireSession } = honoAuth(auth)
  * app.use(routes).get('/me', requireSession(), (c) => c.json(c.var.identity))
  */
-export function honoAuth(auth: Auth, { trustProxy = 0 }: HonoOptions = {}): HonoAuth {
+export function honoAuth(auth: Auth, settings: HonoOptions = {}): HonoAuth {
+  checkOptions('honoAuth', settings, ['trustProxy'])
+  const { trustProxy = 0 } = settings
   const http = httpContextOf(auth)
   return {
     async routes({ req, env }, next) {
@@ -30,13 +33,16 @@ export function honoAuth(auth: Auth, { trustProxy = 0 }: HonoOptions = {}): Hono
       const forwarded = forwardedAddress(req.raw.headers.get('x-forwarded-for'), trustProxy)
       return auth.handler(await withBody(req), { clientAddress: forwarded ?? peerAddress(req.raw, Object(env)) })
     },
-    requireSession: (options) => async (context, next) => {
-      try {
-        context.set('identity', await auth.requireSession(context.req.raw, options))
-      } catch (error) {
-        return toErrorResponse(toRefusal(http, error))
+    requireSession(options) {
+      checkOptions('requireSession', options, ['role'])
+      return async (context, next) => {
+        try {
+          context.set('identity', await auth.requireSession(context.req.raw, options))
+        } catch (error) {
+          return toErrorResponse(toRefusal(http, error))
+        }
+        return next()
       }
-      return next()
     },
   }
 }

@@ -6,6 +6,7 @@ import { forwardedAddress } from '../http/client-address.ts'
 import { httpContextOf } from '../http/create-auth.ts'
 import { readCaller } from '../http/exchange.ts'
 import type { Identity } from '../identity.ts'
+import { checkOptions } from '../util/known-names.ts'
 import { SiweMessage } from './siwe/siwe-message.ts'
 
 interface Options {
@@ -53,6 +54,7 @@ interface Carrier {
  * export default NextAuth({ providers: [provider], callbacks, events })
  */
 export function nextAuthParts(auth: Auth, options: Options = {}): NextAuthParts {
+  checkOptions('nextAuthParts', options, ['trustProxy', 'onRefused'])
   // What `jwt` has just looked up, for `session`, which NextAuth calls next with the same object.
   const identities = new WeakMap<object, Identity>()
 

@@ -8,6 +8,7 @@ import { forwardedAddress } from '../http/client-address.ts'
 import { createAuth, httpContextOf } from '../http/create-auth.ts'
 import { type Handler, toErrorResponse } from '../http/router.ts'
 import type { Identity } from '../identity.ts'
+import { checkOptions } from '../util/known-names.ts'
 import { type NodeRequest, send, toHead, toRequest } from './node-http.ts'
 
 interface NextOptions {
@@ -69,8 +70,10 @@ function reuseStore(options: AuthOptions): AuthOptions {
  */
 export function routeHandlers(
   target: Auth | Handler,
-  { trustProxy = 1 }: NextOptions = {},
+  options: NextOptions = {},
 ): Record<'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'OPTIONS', (request: Request) => Promise<Response>> {
+  checkOptions('routeHandlers', options, ['trustProxy'])
+  const { trustProxy = 1 } = options
   async function serve(request: Request): Promise<Response> {
     try {
       const handler = typeof target === 'function' ? target : withWaitUntil(target).handler
@@ -102,6 +105,11 @@ export function pagesHandler(
  * @example
  * const identity = await readSession(auth, await headers())
  */
-export function readSession(auth: Auth, from: Headers | IncomingMessage): Promise<Identity | null> {
+export async function readSession(
+  auth: Auth,
+  from: Headers | IncomingMessage,
+  ...extra: never[]
+): Promise<Identity | null> {
+  checkOptions('readSession', extra[0], [])
   return auth.getSession('getSetCookie' in from ? { headers: from, method: 'GET' } : toHead(from))
 }

@@ -19,7 +19,7 @@ export const STEP = 500
 // Each search passes over the rows that are done already, so one search feeds many steps.
 const KEYS_AT_ONCE = 40 * STEP
 // Another process that waits for SQLite's write lock asks for it every 2 ms.
-const PAUSE_MS = 3
+export const PAUSE_MS = 3
 
 /** Resolves to the number of rows changed. */
 export function changeInSteps(database: Database, rows: Rows, change: Change): Promise<number> {

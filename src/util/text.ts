@@ -11,6 +11,11 @@ export function dropByteOrderMark(text: string): string {
   return text.replace(/^\uFEFF+/, '')
 }
 
+/** Chats, pages and spreadsheets put marks of direction and spaces of no width around what is copied from them. */
+export function dropInvisible(text: string): string {
+  return text.replace(/\p{Default_Ignorable_Code_Point}/gu, '')
+}
+
 // What Windows-1252 has from 0x80 to 0x9f. Some versions of Node decode those as Latin-1's control codes.
 const WINDOWS_EXTRAS = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ'
 

@@ -1,6 +1,7 @@
 import { createRemoteJWKSet, errors, jwtVerify } from 'jose'
 import { AuthError } from '../errors.ts'
 import { parseOrigin } from '../message/origin.ts'
+import { checkOptions } from '../util/known-names.ts'
 
 export interface AccessTokenOptions {
   /** The `API_ORIGIN` of the server that issues the tokens. */
@@ -24,6 +25,8 @@ export interface AccessTokenClaims {
   roles: string[]
 }
 
+export const ACCESS_TOKEN_OPTIONS = ['issuer', 'audience', 'jwksUrl']
+
 // The faults that lie with the key set, and not with the token.
 const KEY_SET_FAULTS = ['ERR_JOSE_GENERIC', 'ERR_JWKS_TIMEOUT', 'ERR_JWKS_INVALID']
 
@@ -35,6 +38,7 @@ const KEY_SET_FAULTS = ['ERR_JOSE_GENERIC', 'ERR_JWKS_TIMEOUT', 'ERR_JWKS_INVALI
  * const { sub, roles } = await verify(token)
  */
 export function createAccessTokenVerifier(options: AccessTokenOptions): (token: string) => Promise<AccessTokenClaims> {
+  checkOptions('createAccessTokenVerifier', options, ACCESS_TOKEN_OPTIONS)
   const { audience, jwksUrl } = options
   const issuer = parseOrigin(String(options.issuer))
   if (!issuer || !audience || typeof audience !== 'string') {
@@ -50,7 +54,8 @@ export function createAccessTokenVerifier(options: AccessTokenOptions): (token: 
   })
   const expected = { issuer, audience, algorithms: ['ES256'], typ: 'at+jwt', requiredClaims: ['exp', 'sub'] }
 
-  return async (token) => {
+  return async (token, extra?: unknown) => {
+    checkOptions('An access token verifier', extra, [])
     try {
       return (await jwtVerify<AccessTokenClaims>(token, keys, expected)).payload
     } catch (cause) {

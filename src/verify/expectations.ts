@@ -19,6 +19,8 @@ export interface Expectations {
   time?: Date | string | number
 }
 
+export const EXPECTATIONS = ['message', 'signature', 'domain', 'nonce', 'uri', 'time']
+
 type Fields = Omit<MessageFields, 'chainId'>
 
 export function checkFreshness(fields: Fields, { nonce, time }: Expectations): void {

@@ -1,10 +1,11 @@
 // Finds the family of a message or an account. What no other claims is Ethereum's, and gets its errors.
-import { AuthError } from '../errors.ts'
+import { AuthError, quote } from '../errors.ts'
 import { type Account, keyAccount, parseEthereumAccount } from '../message/account.ts'
 import { requireAddress, spellChecked } from '../message/address.ts'
 import { formatMessage } from '../message/format.ts'
 import { GREETING } from '../message/layout.ts'
 import { parseMessage } from '../message/parse.ts'
+import { dropInvisible } from '../util/text.ts'
 import { checkSigner } from './checks.ts'
 import type { Family } from './family.ts'
 import { proveAccount } from './prove.ts'
@@ -41,7 +42,14 @@ export function familyOfAccount(name: string): Family {
   return FAMILIES.find((family) => family.claims(name)) ?? ETHEREUM
 }
 
-/** Reads an account of any family, as people write it. */
-export function parseAccount(name: string): Account {
-  return familyOfAccount(String(name)).parseAccount(String(name))
+/** Reads an account of any family, as people write it, or paste it from a chat. */
+export function parseAccount(text: string): Account {
+  const name = dropInvisible(String(text)).trim().replace(/^0X/, '0x')
+  if (isEnsName(name)) throw new AuthError('INVALID_ADDRESS', `${quote(name)} is an ENS name: give its address.`)
+  return familyOfAccount(name).parseAccount(name)
+}
+
+/** A name can be sold or pointed elsewhere, so it never stands for an account. */
+export function isEnsName(text: string): boolean {
+  return /^[^\s@/]+\.eth$/i.test(text)
 }

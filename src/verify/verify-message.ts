@@ -3,8 +3,9 @@ import type { Address } from '../message/address.ts'
 import type { MessageFields } from '../message/fields.ts'
 import { parseMessage } from '../message/parse.ts'
 import { readRecap } from '../message/recap/statement.ts'
+import { checkOptions } from '../util/known-names.ts'
 import { checkSigner } from './checks.ts'
-import { checkFreshness, checkSite, type Expectations, mismatch } from './expectations.ts'
+import { checkFreshness, checkSite, EXPECTATIONS, type Expectations, mismatch } from './expectations.ts'
 import { proveAccount } from './prove.ts'
 import { checkSignatureSize } from './signature.ts'
 
@@ -31,6 +32,7 @@ export interface VerifiedMessage {
  * const { account } = await verifyMessage({ message, signature, domain: 'app.example', nonce })
  */
 export async function verifyMessage(options: VerifyMessageOptions): Promise<VerifiedMessage> {
+  checkOptions('verifyMessage', options, [...EXPECTATIONS, 'scheme', 'chainId', 'rpc'])
   const { message, signature } = options
   checkSignatureSize(signature)
   const fields = parseMessage(message)

@@ -1,6 +1,7 @@
 import { createChains, type Rpc } from '../chain/chains.ts'
 import { AuthError } from '../errors.ts'
 import { requireAddress } from '../message/address.ts'
+import { checkOptions } from '../util/known-names.ts'
 import { findProof } from './prove.ts'
 
 export interface VerifySignatureOptions {
@@ -21,6 +22,7 @@ export interface VerifySignatureOptions {
  * if (await verifySignature({ address, message: 'I agree', signature })) accept()
  */
 export async function verifySignature(options: VerifySignatureOptions): Promise<boolean> {
+  checkOptions('verifySignature', options, ['address', 'message', 'signature', 'chainId', 'rpc'])
   const { address, message, signature } = options
   requireAddress(address)
   if (typeof message !== 'string') throw new AuthError('BAD_REQUEST', 'The message must be text.')

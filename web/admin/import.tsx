@@ -73,7 +73,7 @@ function Outcome({
   isPreview: boolean
   onImport(): void
 }): ReactElement {
-  const { sample, ...counts } = result
+  const { sample, warnings = [], ...counts } = result
   const sums = Object.entries(counts).map(([name, count]) => `${formatCount(count)} ${name}`)
   return (
     <Section
@@ -87,6 +87,11 @@ function Outcome({
       <p role="status">
         <strong>{sums.join(' · ')}</strong>
       </p>
+      {warnings.map((warning) => (
+        <p key={warning} className="note">
+          {warning}
+        </p>
+      ))}
       <ul className="rows">
         {sample.map(({ account, name, email, roles }) => (
           <li key={account} className="dense">

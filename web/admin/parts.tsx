@@ -72,7 +72,7 @@ export function PagedList<Row extends { id: string | number }>({
   const query = String(new URLSearchParams({ ...filter, first: String(PAGE_SIZE + 1) }))
   const [turned, setTurned] = useState({ query, cursors: [] as Row['id'][] })
   const cursors = turned.query === query ? turned.cursors : []
-  const listing = useReply<Record<string, Row[]>>(`/admin${path}?${query}&after=${cursors.at(-1) ?? ''}&v=${version}`)
+  const listing = useReply<Record<string, Row[]>>(`/admin${path}?${query}&after=${cursors.at(-1) ?? ''}`, version)
   const rows = listing.reply && Object.values(listing.reply)[0]
   const last = rows && rows.length > PAGE_SIZE ? rows[PAGE_SIZE - 1] : undefined
   if (!rows) return listing.error ? <LoadFailure of={listing} /> : <Waiting>Loading…</Waiting>

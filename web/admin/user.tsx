@@ -19,7 +19,7 @@ export function UserDetail({ name }: { name: string }): ReactElement {
   const { request } = useWalletgate()
   const { error, run } = useAction()
   const [version, setVersion] = useState(0)
-  const found = useReply<{ user: ManagedUser }>(`/admin/users/${name}?v=${version}`)
+  const found = useReply<{ user: ManagedUser }>(`/admin/users/${name}`, version)
   const user = found.reply?.user
   if (!user) return found.error ? <LoadFailure of={found} /> : <Waiting>Loading…</Waiting>
 
@@ -107,9 +107,7 @@ function Wallets({ user }: { user: ManagedUser }): ReactElement {
 
 function Roles({ user, version, change }: { user: ManagedUser; version: number; change: Change }): ReactElement {
   const path = `/users/${user.id}/roles`
-  const latest = useReply<{ sessions: ListedSession[] }>(
-    `/admin/sessions?user=${user.id}&live=true&first=1&v=${version}`,
-  )
+  const latest = useReply<{ sessions: ListedSession[] }>(`/admin/sessions?user=${user.id}&live=true&first=1`, version)
   const earned = latest.reply?.sessions[0]?.roles.filter((role) => !user.roles.includes(role)) ?? []
   return (
     <Section title="Roles" about="A grant holds from this user's next request.">

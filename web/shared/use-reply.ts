@@ -9,7 +9,8 @@ export interface Loaded<Reply> {
   reload(): Promise<void>
 }
 
-export function useReply<Reply>(path: string): Loaded<Reply> {
+/** Asks again whenever `version` changes. */
+export function useReply<Reply>(path: string, version = 0): Loaded<Reply> {
   const { request } = useWalletgate()
   const [state, setState] = useState<Omit<Loaded<Reply>, 'reload'>>({ reply: undefined, error: null })
   const latest = useRef(0)
@@ -21,6 +22,6 @@ export function useReply<Reply>(path: string): Loaded<Reply> {
     )
     if (own === latest.current) setState(next)
   }, [request, path])
-  useEffect(() => void reload(), [reload])
+  useEffect(() => void reload(), [reload, version])
   return { ...state, reload }
 }

@@ -12,6 +12,7 @@ import { randomHex } from '../../util/random.ts'
 import { count, print } from '../output.ts'
 import { checkEndpoints, checkRules } from './chains.ts'
 import { checkDatabase } from './databases.ts'
+import { checkNamesInUse } from './names.ts'
 import { checkPass } from './pass.ts'
 import { fault, ok, type Result, warning } from './report.ts'
 
@@ -49,8 +50,10 @@ export async function doctor(): Promise<boolean> {
     const isOpen = database[0]?.level === 'ok'
     if (isOpen) await refreshRules(engine).catch(onError)
     await report('Rules', [...unusable, ...(await checkRules(engine))])
-    if (isOpen) await report('Roles', await checkPass(engine, settings.roleSyncPeriod).finally(engine.store.close))
+    if (isOpen) await report('Roles', await checkPass(engine, settings.roleSyncPeriod))
+    await report('Accounts and roles', await checkNamesInUse(engine, isOpen).catch((error: unknown) => [fault(error)]))
     await report('Who can get in', [ok(describeAdmission(engine)), ...findAdmissionWarnings(engine).map(warning)])
+    await engine.store.close()
   }
   await print(faults === 0 ? 'No faults were found.' : `Found ${count(faults, 'fault')}.`)
   return faults === 0

@@ -1,6 +1,8 @@
 import type { ListedSession } from '../../identity.ts'
+import { checkNames } from '../../util/known-names.ts'
 import { paged } from '../../util/paged.ts'
 import type { Engine } from '../core/engine.ts'
+import { readInput } from '../core/inputs.ts'
 import type { AuditEntry } from '../core/public-shapes.ts'
 import { rotateKeys } from '../keys/signing-keys.ts'
 import type { RolesExplained } from '../roles/roles.ts'
@@ -44,7 +46,7 @@ export interface Admin {
   enableUser(user: string): Promise<ManagedUser>
   /** Deletes the user with their accounts and sessions. A ban stays, and without `erase` so does the audit trail. */
   deleteUser(user: string, options?: { erase?: boolean }): Promise<ManagedUser>
-  /** Reads a CSV file or a list of addresses, and stores all of it or nothing. */
+  /** Reads a CSV file or a list of addresses, or a JSON array of them. If any row is bad, it stores nothing. */
   importUsers(file: Uint8Array | string, options?: ImportRequest): Promise<ImportResult>
   /** The lines of a CSV file, each with its line end. */
   exportUsers(filter?: { hasRole?: string }): AsyncIterable<string>
@@ -79,16 +81,19 @@ export function createAdmin(engine: Engine): Admin {
 
     listUsers: (filter) => paged<ManagedUser>((page) => searchUsers(operator, { ...filter, ...page })),
     getUser: (user) => getUser(operator, user),
-    addUser: (account, options) => addUser(operator, { account: String(account), roles: options?.roles }),
+    addUser: (account, options) => addUser(operator, { ...options, account: String(account) }),
     grantRole: (user, role) => grantRole(operator, user, { role }),
     ungrantRole: (user, role) => ungrantRole(operator, user, { role }),
     disableUser: (user) => updateUser(operator, user, { disabled: true }),
     enableUser: (user) => updateUser(operator, user, { disabled: false }),
-    deleteUser: (user, options) => deleteUser(operator, user, { erase: options?.erase }),
+    deleteUser: (user, options) => deleteUser(operator, user, options ?? {}),
     importUsers: (file, options = {}) => importUsers(operator, file, options),
     exportUsers: (filter) => exportUsers(operator, filter),
 
-    syncRoles: (options) => syncRoles(operator, options?.onProgress),
+    async syncRoles(options) {
+      checkNames('syncRoles', options, ['onProgress'])
+      return syncRoles(operator, options?.onProgress)
+    },
     checkRoles: (account) => checkRoles(operator, account),
 
     listSessions: (filter) => paged<ListedSession>((page) => searchSessions(operator, { ...filter, ...page })),
@@ -97,7 +102,8 @@ export function createAdmin(engine: Engine): Admin {
     createAdminKey: (name) => createAdminKey(operator, { name }),
     listAdminKeys: () => listAdminKeys(operator),
     revokeAdminKey: (id) => revokeAdminKey(operator, id),
-    rotateKeys: ({ revoke = false } = {}) => rotateKeys(engine, revoke, stampOf(operator)),
+    rotateKeys: async (options) =>
+      rotateKeys(engine, readInput('keyRotation', options ?? {}).revoke === true, stampOf(operator)),
 
     exportAudit: () => exportAudit(operator),
     verifyAudit: (entries) => verifyAudit(entries ?? exportAudit(operator), engine.chains),

@@ -4,6 +4,7 @@ import { AuthError } from '../../errors.ts'
 import { familyOfAccount } from '../../verify/families.ts'
 import type { Engine } from '../core/engine.ts'
 import type { AccountRecord } from '../core/store/users.ts'
+import { findRoleSlips } from '../roles/in-use.ts'
 import { admit } from '../sign-in/admit.ts'
 import { checkFamilyEnabled } from '../sign-in/attempts.ts'
 
@@ -22,6 +23,16 @@ export function findAdmissionWarnings({ config, rules }: Engine): string[] {
     `The role "${rules.required}" is required, but sign-up is closed, so those who have it are refused unless they are ` +
       'registered. Set AUTH_SIGNUP_ENABLED=true to let the role alone decide.',
   ]
+}
+
+/** What an operator should hear after letting in an account with these roles. */
+export async function findGrantWarnings(
+  engine: Engine,
+  account: AccountRecord | undefined,
+  roles: readonly string[] = [],
+): Promise<string[]> {
+  const refusal = account && (await findRefusal(engine, account))
+  return [...(await findRoleSlips(engine, roles)), ...(refusal ? [refusal] : [])]
 }
 
 /** Why a sign-in by this account would be refused right now, if it would. */

@@ -7,10 +7,12 @@ import type { Operator } from './operator.ts'
 // A spreadsheet runs a cell that starts with one of these as a formula, and takes one after an apostrophe for text.
 const FORMULA = /^'*[=+\-@＝＋－＠]/
 
+export const EXPORT_HEADER = ['account', 'name', 'email', 'roles', 'disabled', 'id', 'created']
+
 /** The lines of a CSV file that `importUsers` reads: one for each account. */
 export async function* exportUsers({ engine }: Operator, input: unknown = {}): AsyncIterable<string> {
   const hasRole = readInput('userExport', input).hasRole ?? undefined
-  yield 'account,name,email,roles,disabled,id,created\n'
+  yield `${EXPORT_HEADER.join()}\n`
   for await (const user of paged<UserRecord>((page) => engine.store.listUsers({ ...page, hasRole }))) {
     const cells = [toCell(user.name), toCell(user.email), user.grantedRoles.join(' '), user.disabledAt !== null]
     for (const { account } of user.accounts) yield `${[account, ...cells, user.id, toTime(user.createdAt)].join()}\n`

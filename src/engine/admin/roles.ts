@@ -1,9 +1,9 @@
-import { parseAccount } from '../../verify/families.ts'
 import { toOptionalTime, toTime } from '../core/public-shapes.ts'
 import type { Pass } from '../core/store/passes.ts'
 import { syncEveryone } from '../roles/pass.ts'
 import { explainRoles, type RolesExplained } from '../roles/roles.ts'
 import { refreshRules } from '../roles/stored-rules.ts'
+import { resolveAccount } from './accounts.ts'
 import type { Operator } from './operator.ts'
 
 /** How a pass over everyone's roles went, or has gone so far. */
@@ -46,7 +46,7 @@ export async function syncRoles({ engine }: Operator, onProgress?: (sync: RoleSy
 
 export async function checkRoles({ engine }: Operator, account: string): Promise<RolesExplained> {
   await refreshRules(engine)
-  return explainRoles(engine, parseAccount(account))
+  return explainRoles(engine, await resolveAccount(engine, account))
 }
 
 function toRoleSync({ startedAt, finishedAt, users, changed, unanswered }: Pass & { finishedAt?: number }): RoleSync {

@@ -1,6 +1,7 @@
 import { AuthError, quote } from '../../errors.ts'
 import type { ListedSession } from '../../identity.ts'
 import { isId } from '../../util/id.ts'
+import { checkNames } from '../../util/known-names.ts'
 import type { Engine } from '../core/engine.ts'
 import { readInput } from '../core/inputs.ts'
 import { toSession } from '../core/public-shapes.ts'
@@ -41,13 +42,14 @@ export async function revokeSessions(operator: Operator, which: SessionChoice): 
 }
 
 async function toFilter(engine: Engine, which: { id?: string; user?: string; all?: true }): Promise<SessionFilter> {
+  checkNames('revokeSessions', which, ['id', 'user', 'all'])
+  // An undefined id must never mean everyone, and neither must a second choice.
+  if (Object.values(which).filter(Boolean).length !== 1 || (which.all && which.all !== true))
+    throw new AuthError('BAD_REQUEST', 'Say which sessions to end: an id, a user, or all.')
   if (which.id !== undefined) {
     const session = isId(which.id) && (await engine.store.findSessionById(which.id))
     if (!session) throw new AuthError('SESSION_NOT_FOUND', `There is no session ${quote(String(which.id))}.`)
     return { id: session.id, userId: session.userId }
   }
-  if (which.user !== undefined) return { userId: await findUserId(engine, which.user) }
-  // An undefined id must never mean everyone.
-  if (which.all === true) return {}
-  throw new AuthError('BAD_REQUEST', 'Say which sessions to end: an id, a user, or all.')
+  return which.user === undefined ? {} : { userId: await findUserId(engine, which.user) }
 }

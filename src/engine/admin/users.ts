@@ -2,7 +2,6 @@
 import { AuthError, quote } from '../../errors.ts'
 import type { User } from '../../identity.ts'
 import { isId } from '../../util/id.ts'
-import { parseAccount } from '../../verify/families.ts'
 import type { Engine } from '../core/engine.ts'
 import { readInput } from '../core/inputs.ts'
 import { toOptionalTime, toTime, toUser } from '../core/public-shapes.ts'
@@ -10,6 +9,7 @@ import type { UserChanges } from '../core/store/members.ts'
 import type { Owner, UserKey, UserRecord } from '../core/store/users.ts'
 import { currentRoles } from '../roles/roles.ts'
 import { refreshRules } from '../roles/stored-rules.ts'
+import { checkBanHits, resolveAccount } from './accounts.ts'
 import { type Operator, stampOf } from './operator.ts'
 
 /** An account that is banned and has no user is shown as one, with the account for its `id`. */
@@ -44,7 +44,7 @@ export async function searchUsers({ engine }: Operator, input: unknown): Promise
 }
 
 export async function getUser({ engine }: Operator, name: string): Promise<ManagedUser> {
-  const key = toKey(name)
+  const key = await toKey(engine, name)
   const owner = await findOwner(engine, key)
   if (!owner.user && owner.bannedAt === null) throw noSuchUser(name)
   return show(engine, key, owner)
@@ -52,7 +52,8 @@ export async function getUser({ engine }: Operator, name: string): Promise<Manag
 
 export async function addUser(operator: Operator, input: unknown): Promise<ManagedUser> {
   const { account, roles } = readInput('newUser', input)
-  return toManagedUser(await operator.engine.store.addUser(parseAccount(account), roles ?? [], stampOf(operator)))
+  const added = await resolveAccount(operator.engine, account, { mayBeNew: true })
+  return toManagedUser(await operator.engine.store.addUser(added, roles ?? [], stampOf(operator)))
 }
 
 export async function updateUser(operator: Operator, name: string, input: unknown): Promise<ManagedUser> {
@@ -81,7 +82,7 @@ export async function ungrantRole(operator: Operator, name: string, input: unkno
 export async function deleteUser(operator: Operator, name: string, input: unknown): Promise<ManagedUser> {
   const { engine } = operator
   const { erase } = readInput('deletion', input)
-  const key = toKey(name)
+  const key = await toKey(engine, name)
   const owner = await findOwner(engine, key)
   if (erase ? !(await engine.store.eraseUser(key, stampOf(operator))) : !owner.user) throw noSuchUser(name)
   if (!erase && owner.user) await engine.store.deleteUser(owner.user.id, stampOf(operator))
@@ -89,7 +90,7 @@ export async function deleteUser(operator: Operator, name: string, input: unknow
 }
 
 export async function findUserId(engine: Engine, name: string): Promise<string> {
-  const { user } = await findOwner(engine, toKey(name))
+  const { user } = await findOwner(engine, await toKey(engine, name))
   if (!user) throw noSuchUser(name)
   return user.id
 }
@@ -106,7 +107,9 @@ function toManagedUser(user: UserRecord): ManagedUser {
 
 async function change(operator: Operator, name: string, changes: UserChanges): Promise<ManagedUser> {
   const { engine } = operator
-  const key = toKey(name)
+  // A ban that was put on a contract's bare address can still be lifted by it.
+  const key = await toKey(engine, name, { mayBeNew: changes.isDisabled !== false })
+  if (changes.isDisabled && 'account' in key) await checkBanHits(engine, key)
   await refreshRules(engine)
   const owner = await engine.store.changeUser(
     key,
@@ -117,8 +120,8 @@ async function change(operator: Operator, name: string, changes: UserChanges): P
   return show(engine, key, owner)
 }
 
-function toKey(name: string): UserKey {
-  return isId(name) ? { id: name } : parseAccount(name)
+async function toKey(engine: Engine, name: string, options?: { mayBeNew: boolean }): Promise<UserKey> {
+  return isId(name) ? { id: name } : resolveAccount(engine, name, options)
 }
 
 async function findOwner({ store }: Engine, key: UserKey): Promise<Owner> {

@@ -1,7 +1,8 @@
 // What callers may send. REST, GraphQL and the methods all come through here, and OpenAPI is written from it.
 import * as z from 'zod'
 import { ROLE_NAME, ROLE_NAME_RULE } from '../../access/rules.ts'
-import { AuthError, quote } from '../../errors.ts'
+import { AuthError } from '../../errors.ts'
+import { checkNames } from '../../util/known-names.ts'
 import { AUDIT_EVENTS } from './store/audit.ts'
 
 const text = z.string('must be text')
@@ -75,25 +76,26 @@ const inputs = {
   accessToken: () => z.object({ audience: text }, NOT_AN_OBJECT),
   page: () => z.object({ ...page, live: flag }),
 
+  // An operator's are all strict, because a misspelt ban or dry run would otherwise be answered with success.
   userExport: () => z.strictObject({ hasRole: role.nullish() }),
   userSearch: () =>
-    z.object({ q: label(200).nullish(), role: role.nullish(), hasRole: role.nullish(), order, ...page }),
-  // Strict, because a misspelt ban would otherwise be answered with success.
+    z.strictObject({ q: label(200).nullish(), role: role.nullish(), hasRole: role.nullish(), order, ...page }),
   newUser: () => z.strictObject({ account: text, roles }, NOT_AN_OBJECT),
   userChanges: () => z.strictObject({ disabled: flag, roles }, NOT_AN_OBJECT),
-  role: () => z.object({ role }),
-  deletion: () => z.object({ erase: flag }),
-  importOptions: () => z.object({ roles, dryRun: flag }),
-  sessionSearch: () => z.object({ user: text.nullish(), live: flag, ...page }),
+  role: () => z.strictObject({ role }),
+  deletion: () => z.strictObject({ erase: flag }),
+  importOptions: () => z.strictObject({ roles, dryRun: flag }),
+  sessionSearch: () => z.strictObject({ user: text.nullish(), live: flag, ...page }),
   auditSearch: () =>
-    z.object({
+    z.strictObject({
       user: text.nullish(),
       event: oneOf(AUDIT_EVENTS).nullish(),
       since: z.union([z.iso.datetime({ offset: true }), z.iso.date()], 'must be an ISO 8601 date or time').nullish(),
       order,
       ...numberedPage,
     }),
-  deliverySearch: () => z.object({ status: oneOf(['pending', 'delivered', 'failed']).nullish(), ...numberedPage }),
+  deliverySearch: () =>
+    z.strictObject({ status: oneOf(['pending', 'delivered', 'failed']).nullish(), ...numberedPage }),
   client: () =>
     z.strictObject(
       {
@@ -116,7 +118,8 @@ const inputs = {
       { roles: z.record(role, z.string("must be a Discord role's id, as text"), 'must map names of roles to ids') },
       NOT_AN_OBJECT,
     ),
-  adminKey: () => z.object({ name: label(100) }, NOT_AN_OBJECT),
+  keyRotation: () => z.strictObject({ revoke: flag }),
+  adminKey: () => z.strictObject({ name: label(100) }, NOT_AN_OBJECT),
 }
 
 export type InputName = keyof typeof inputs
@@ -133,7 +136,7 @@ export function readInput<Name extends InputName>(name: Name, value: unknown): I
   const result = schemaOf(name).safeParse(value)
   if (result.success) return result.data as Input<Name>
   const [issue] = result.error.issues as [z.core.$ZodIssue]
-  if (issue.code === 'unrecognized_keys')
-    throw new AuthError('BAD_REQUEST', `${quote(String(issue.keys[0]))} is not a known field.`)
+  if (result.error.issues.some(({ code }) => code === 'unrecognized_keys'))
+    checkNames('This operation', value, Object.keys(schemaOf(name).shape))
   throw new AuthError('BAD_REQUEST', `${issue.path.join('.') || 'The body'} ${issue.message}.`)
 }

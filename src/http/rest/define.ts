@@ -2,13 +2,14 @@
 import type * as z from 'zod'
 import { authenticateAdmin, type Operator } from '../../engine/admin/operator.ts'
 import type { Engine } from '../../engine/core/engine.ts'
-import type { InputName } from '../../engine/core/inputs.ts'
+import { type InputName, schemaOf } from '../../engine/core/inputs.ts'
 import { type Actor, authenticate } from '../../engine/sessions/authenticate.ts'
+import { checkNames } from '../../util/known-names.ts'
 import { readJson } from '../body.ts'
 import type { HttpContext } from '../context.ts'
 import { type Exchange, readCaller } from '../exchange.ts'
 import { jsonRoute, type Route } from '../router.ts'
-import { readQuery } from './query.ts'
+import { checkQuery, readQuery } from './query.ts'
 
 /** Who may call a route, and the actor that it is then given. */
 export interface Callers {
@@ -54,15 +55,26 @@ const GUARDS = { user: authenticate, admin: authenticateAdmin }
 
 export function serveRoutes(http: HttpContext, routes: readonly RestRoute[]): Route[] {
   const { engine } = http
-  return routes.map(({ method, path, caller, body, maxBodyBytes, query, run, isExact, describeError }) => ({
-    isExact,
-    describeError,
-    ...jsonRoute(method, path, async (exchange, parameter) => {
+  return routes.map((route) => ({
+    isExact: route.isExact,
+    describeError: route.describeError,
+    ...jsonRoute(route.method, route.path, async (exchange, parameter) => {
+      const { caller, run } = route
       const actor = caller in GUARDS ? await GUARDS[caller as 'user'](engine, readCaller(http, exchange)) : undefined
-      const input = body
-        ? await readJson(exchange.request, maxBodyBytes)
-        : query && readQuery(query, exchange.request.url)
+      const input = await (caller === 'admin' ? readStrictly : readLeniently)(route, exchange.request)
       return run({ http, engine, exchange, actor, input, parameter })
     }),
   }))
+}
+
+/** Wallet kits send fields of their own. */
+function readLeniently({ body, maxBodyBytes, query }: RestRoute, request: Request): unknown {
+  return body ? readJson(request, maxBodyBytes) : query && readQuery(query, request.url)
+}
+
+async function readStrictly({ body, maxBodyBytes, query, takesFile }: RestRoute, request: Request): Promise<unknown> {
+  checkQuery(query, request.url)
+  const sent = takesFile || /^(?:GET|HEAD)$/.test(request.method) ? undefined : await readJson(request, maxBodyBytes)
+  checkNames("This route's body", sent, body ? Object.keys(schemaOf(body).shape) : [])
+  return body ? sent : query && readQuery(query, request.url)
 }

@@ -1,15 +1,17 @@
-// An import is one transaction, and SQLite's other writers wait for it. So all that can be is worked out beforehand.
+// An import goes in short transactions, so that sign-ins get in between. Each only adds what is missing, so one that was
+// cut off is finished by running it again.
+import { setTimeout } from 'node:timers/promises'
 import { sha256Hex } from '#digest'
 import type { Stamp } from '../../engine/core/store/audit.ts'
 import type { ImportOperations, ImportOptions, ImportReport, Member } from '../../engine/core/store/imports.ts'
 import { createId } from '../../util/id.ts'
-import { inBatches } from '../../util/paged.ts'
 import { compile, compileRaw, type Database, insertMany, prepare, type Reader, type Transaction } from '../database.ts'
+import { PAUSE_MS, STEP } from '../in-steps.ts'
 import { auditStep } from './audit.ts'
 import { GRANTED_ROLES, splitRoles } from './users.ts'
 
-interface Candidate {
-  member: Member
+interface Candidate extends Member {
+  /** The id that it gets if it is new. */
   id: string
   accountHash: string
 }
@@ -18,10 +20,18 @@ interface Existing {
   id: string
   name: string | null
   email: string | null
+  disabledAt: number | null
   roles: string[]
 }
 
-const BATCH = 2000
+/** What one step has to write. */
+interface Plan {
+  fresh: Candidate[]
+  profiles: Pick<Existing, 'id' | 'name' | 'email'>[]
+  grants: { userId: string; role: string }[]
+  /** Of this step and those before it. */
+  report: ImportReport
+}
 
 export function importOperations(database: Database): ImportOperations {
   return { importUsers: (...given) => importUsers(database, ...given) }
@@ -33,104 +43,122 @@ async function importUsers(
   { isDryRun, onProgress }: ImportOptions,
   stamp: Stamp,
 ): Promise<ImportReport> {
-  const { sql, among } = database
-  const candidates: Candidate[] = []
-  // In this order the indexes on accounts fill from end to end, and not all over.
-  const sorted = members
-    .map((member) => ({ member, key: member.address.toLowerCase() }))
-    .sort((a, b) => (a.key < b.key ? -1 : 1))
-  for await (const batch of inBatches(sorted, BATCH)) {
-    for (const { member } of batch) candidates.push({ member, id: createId(), accountHash: sha256Hex(member.account) })
+  const { sql, write, analyze } = database
+  let report: ImportReport = { added: 0, updated: 0, unchanged: 0, unbanned: 0 }
+  let done = 0
+  let analyzeAt = STEP
+
+  function audit(transaction: Transaction, { added, updated }: ImportReport, ending = ''): void {
+    const detail = `${added} added, ${updated} updated${ending}`
+    if (added + updated > 0) auditStep(database)(transaction, { ...stamp, event: 'users_imported', detail })
   }
-  const fillProfile = prepare(({ id, name, email }: Omit<Existing, 'roles'>) =>
+
+  async function store(transaction: Transaction, step: Candidate[]): Promise<Plan> {
+    const plan = await planStep(database, transaction, step, report)
+    await carryOut(database, transaction, plan, stamp.at)
+    if (done + step.length === members.length) audit(transaction, plan.report)
+    return plan
+  }
+
+  try {
+    for (const batch of inSortedSteps(members)) {
+      const step = batch.map((member) => ({ ...member, id: createId(), accountHash: sha256Hex(member.account) }))
+      report = (await (isDryRun ? planStep(database, database, step, report) : write((each) => store(each, step))))
+        .report
+      done += step.length
+      onProgress(done)
+      // Plans that were made for empty tables would read all that the import has written, for each step.
+      if (analyze && !isDryRun && report.added >= analyzeAt) {
+        await write(async (transaction) => transaction.send(compileRaw(sql, analyze)))
+        analyzeAt = report.added * 8
+      }
+      await setTimeout(PAUSE_MS)
+    }
+    return report
+  } catch (error) {
+    // This fails too if the database is gone, and the first failure is the one to tell.
+    if (!isDryRun && done < members.length)
+      await write(async (transaction) => audit(transaction, report, ', then cut off')).catch(() => {})
+    throw error
+  }
+}
+
+/** In this order a step writes few pages of the index on accounts. One sort of them all would stall the event loop. */
+function* inSortedSteps(members: Member[]): Iterable<Member[]> {
+  const heaps = new Map<string, Member[]>()
+  for (const member of members) {
+    const start = member.address.slice(0, member.address.startsWith('0x') ? 3 : 1)
+    if (!heaps.get(start)?.push(member)) heaps.set(start, [member])
+  }
+  let step: Member[] = []
+  for (const start of [...heaps.keys()].sort()) {
+    for (const member of heaps.get(start)?.sort((a, b) => (a.account < b.account ? -1 : 1)) ?? []) {
+      if (step.push(member) < STEP) continue
+      yield step
+      step = []
+    }
+  }
+  if (step.length > 0) yield step
+}
+
+async function planStep(database: Database, reader: Reader, step: Candidate[], before: ImportReport): Promise<Plan> {
+  const existing = await findExisting(database, reader, step)
+  const plan: Plan = { fresh: [], profiles: [], grants: [], report: { ...before } }
+  for (const candidate of step) {
+    const { name, email } = candidate
+    const user = existing.get(candidate.account)
+    const gained = candidate.roles.filter((role) => !user?.roles.includes(role))
+    const fillsProfile = user && ((name && !user.name) || (email && !user.email))
+    plan.grants.push(...gained.map((role) => ({ userId: (user ?? candidate).id, role })))
+    user?.roles.push(...gained)
+    if (!user) plan.fresh.push(candidate)
+    if (fillsProfile) plan.profiles.push({ id: user.id, name, email })
+    if (candidate.isDisabled && user?.disabledAt === null) plan.report.unbanned++
+    plan.report[user ? (fillsProfile || gained.length > 0 ? 'updated' : 'unchanged') : 'added']++
+  }
+  return plan
+}
+
+/** By account. Two accounts of one user share an entry. */
+async function findExisting(
+  { sql, among }: Database,
+  reader: Reader,
+  step: Candidate[],
+): Promise<Map<string, Existing>> {
+  const accounts = step.map(({ account }) => account)
+  const query = sql
+    .selectFrom('walletgate_accounts as a')
+    .innerJoin('walletgate_users as u', 'u.id', 'a.userId')
+    .select(['a.account', 'u.id', 'u.name', 'u.email', 'u.disabledAt', GRANTED_ROLES])
+    .where(among('a.account', accounts))
+  const rows = await reader.all(compile(query))
+  const users = new Map(rows.map((row) => [row.id, { ...row, roles: splitRoles(row.grantedRoles) }]))
+  return new Map(rows.map(({ account, id }) => [account, users.get(id) as Existing]))
+}
+
+async function carryOut(database: Database, transaction: Transaction, plan: Plan, createdAt: number): Promise<void> {
+  const { sql, among } = database
+  const hashes = plan.fresh.map(({ accountHash }) => accountHash)
+  const bans = sql.selectFrom('walletgate_bans').select('accountHash').where(among('accountHash', hashes))
+  const banned = new Set((await transaction.all(compile(bans))).map(({ accountHash }) => accountHash))
+  const users = plan.fresh.map(({ id, accountHash, name, email, isDisabled }) => {
+    return { id, name, email, createdAt, disabledAt: isDisabled || banned.has(accountHash) ? createdAt : null }
+  })
+  const accounts = plan.fresh.map(({ id, account, address }) => ({
+    userId: id,
+    position: 0,
+    account,
+    address,
+    createdAt,
+  }))
+  const fillProfile = prepare(({ id, name, email }: Plan['profiles'][number]) =>
     sql
       .updateTable('walletgate_users')
       .set((row) => ({ name: row.fn.coalesce('name', row.val(name)), email: row.fn.coalesce('email', row.val(email)) }))
       .where('id', '=', id),
   )
-
-  /** By account. Two accounts of one user share an entry. */
-  async function findExisting(reader: Reader, batch: Candidate[]): Promise<Map<string, Existing>> {
-    const query = sql
-      .selectFrom('walletgate_accounts as a')
-      .innerJoin('walletgate_users as u', 'u.id', 'a.userId')
-      .select(['a.account', 'u.id', 'u.name', 'u.email', GRANTED_ROLES])
-      .where(
-        among(
-          'a.account',
-          batch.map(({ member }) => member.account),
-        ),
-      )
-    const rows = await reader.all(compile(query))
-    const users = new Map(rows.map((row) => [row.id, { ...row, roles: splitRoles(row.grantedRoles) }]))
-    return new Map(rows.map(({ account, id }) => [account, users.get(id) as Existing]))
-  }
-
-  async function add(transaction: Transaction, fresh: Candidate[]): Promise<void> {
-    const bans = sql
-      .selectFrom('walletgate_bans')
-      .select('accountHash')
-      .where(
-        among(
-          'accountHash',
-          fresh.map(({ accountHash }) => accountHash),
-        ),
-      )
-    const banned = new Set((await transaction.all(compile(bans))).map(({ accountHash }) => accountHash))
-    const createdAt = stamp.at
-    const users = fresh.map(({ id, accountHash, member: { name, email, isDisabled } }) => ({
-      id,
-      name,
-      email,
-      createdAt,
-      disabledAt: isDisabled || banned.has(accountHash) ? createdAt : null,
-    }))
-    insertMany(database, transaction, 'walletgate_users', users)
-    const accounts = fresh.map(({ id, member: { account, address } }) => ({
-      userId: id,
-      position: 0,
-      account,
-      address,
-      createdAt,
-    }))
-    insertMany(database, transaction, 'walletgate_accounts', accounts)
-  }
-
-  /** Writes nothing if it is given no transaction. */
-  async function merge(reader: Reader, transaction?: Transaction): Promise<ImportReport> {
-    const report = { added: 0, updated: 0, unchanged: 0 }
-    let analyzeAt = BATCH
-    for await (const batch of inBatches(candidates, BATCH)) {
-      const existing = await findExisting(reader, batch)
-      const grants: { userId: string; role: string }[] = []
-      for (const { member, id } of batch) {
-        const user = existing.get(member.account)
-        const gained = member.roles.filter((role) => !user?.roles.includes(role))
-        grants.push(...gained.map((role) => ({ userId: user?.id ?? id, role })))
-        user?.roles.push(...gained)
-        const fillsProfile = user && ((member.name && !user.name) || (member.email && !user.email))
-        if (fillsProfile) transaction?.send(fillProfile({ ...member, id: user.id }))
-        report[user ? (fillsProfile || gained.length > 0 ? 'updated' : 'unchanged') : 'added']++
-      }
-      if (transaction) {
-        await add(
-          transaction,
-          batch.filter(({ member }) => !existing.has(member.account)),
-        )
-        insertMany(database, transaction, 'walletgate_granted_roles', grants)
-      }
-      // Plans that were made for empty tables would read all that the import has written, for each batch.
-      if (transaction && database.analyze && report.added >= analyzeAt) {
-        transaction.send(compileRaw(sql, database.analyze))
-        analyzeAt = report.added * 8
-      }
-      onProgress(report.added + report.updated + report.unchanged)
-    }
-    const detail = `${report.added} added, ${report.updated} updated`
-    if (transaction && report.unchanged < members.length)
-      auditStep(database)(transaction, { ...stamp, event: 'users_imported', detail })
-    return report
-  }
-
-  return isDryRun ? merge(database) : database.write((transaction) => merge(transaction, transaction), { isLong: true })
+  insertMany(database, transaction, 'walletgate_users', users)
+  insertMany(database, transaction, 'walletgate_accounts', accounts)
+  insertMany(database, transaction, 'walletgate_granted_roles', plan.grants)
+  for (const profile of plan.profiles) transaction.send(fillProfile(profile))
 }

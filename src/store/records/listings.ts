@@ -1,7 +1,8 @@
 import { type Expression, sql as raw, type SqlBool } from 'kysely'
 import type { ListingOperations, UserFilter } from '../../engine/core/store/listings.ts'
 import type { UserRecord } from '../../engine/core/store/users.ts'
-import { compile, type Database } from '../database.ts'
+import { keyAccount } from '../../message/account.ts'
+import { compile, compileRaw, type Database } from '../database.ts'
 import { foldUsers, USER_COLUMNS } from './users.ts'
 
 const ROLE_TABLES = ['walletgate_held_roles', 'walletgate_granted_roles'] as const
@@ -9,6 +10,9 @@ type RoleTable = (typeof ROLE_TABLES)[number]
 
 // Up to this many matches are gathered from the indexes. With more, a walk through the users soon fills a page.
 const MAX_GATHERED = 10_000
+
+// Spelt as in the index on addresses, which holds only these accounts.
+const IS_NO_ETHEREUM_KEY = raw<boolean>`substr(account, 1, 9) <> 'eip155:0:'`
 
 export function listingOperations({ sql, all, among, lowered }: Database): ListingOperations {
   const users = sql.selectFrom('walletgate_users').selectAll('walletgate_users')
@@ -73,6 +77,31 @@ export function listingOperations({ sql, all, among, lowered }: Database): Listi
   }
 
   return {
+    async findAccountsAt(addresses) {
+      const owned = sql.selectFrom('walletgate_accounts').select(['account', 'address', 'userId'])
+      const others = owned.select(raw`${lowered(raw.ref('address'))}`.as('key')).where(IS_NO_ETHEREUM_KEY)
+      const contracts = sql
+        .selectFrom(others.as('o'))
+        .select(['account', 'address', 'userId'])
+        .where(
+          among(
+            'key',
+            addresses.map((address) => address.toLowerCase()),
+          ),
+        )
+      return all(compile(owned.where(among('account', addresses.map(keyAccount))).unionAll(contracts)))
+    },
+
+    async listGrantedRoles() {
+      // From each role to the next in the index, where `distinct` would read every grant.
+      const roles = raw<{ role: string }>`with recursive found(role) as (
+        select min(role) from walletgate_granted_roles
+        union all
+        select (select min(role) from walletgate_granted_roles where role > found.role) from found where role is not null
+      ) select role from found where role is not null`
+      return (await all(compileRaw(sql, roles))).map(({ role }) => role)
+    },
+
     findUsers: (ids) => withAccounts(users.where(among('id', ids))),
 
     async listUsers(filter) {
@@ -94,16 +123,15 @@ export function listingOperations({ sql, all, among, lowered }: Database): Listi
 
 /** The two ways to an address by an index: that of all other accounts, and each spelling of how a key's may start. */
 function indexesOn(prefix: string): Expression<SqlBool>[] {
-  const others = raw<boolean>`substr(account, 1, 9) <> 'eip155:0:'`
   const [, digits] = /^0x([\da-f]{0,5})/.exec(prefix.toLowerCase()) ?? []
-  if (digits === undefined) return [others]
+  if (digits === undefined) return [IS_NO_ETHEREUM_KEY]
   const spellings = [...digits].reduce(
     (starts, digit) =>
       starts.flatMap((start) => [...new Set([digit, digit.toUpperCase()])].map((each) => start + each)),
     ['eip155:0:0x'],
   )
   return [
-    others,
+    IS_NO_ETHEREUM_KEY,
     raw`(${raw.join(
       spellings.map((start) => raw`(account >= ${start} and account < ${`${start}~`})`),
       raw` or `,

@@ -1,6 +1,7 @@
 import { readRecap } from '../../message/recap/statement.ts'
 import { parseMessage, type SolanaMessageFields } from '../../message/solana/message.ts'
-import { checkFreshness, checkSite, type Expectations } from '../expectations.ts'
+import { checkOptions } from '../../util/known-names.ts'
+import { checkFreshness, checkSite, EXPECTATIONS, type Expectations } from '../expectations.ts'
 import { proveKey } from './prove.ts'
 
 export { formatMessage, parseMessage, type SolanaMessageFields } from '../../message/solana/message.ts'
@@ -21,6 +22,7 @@ interface VerifiedMessage {
  * const { account } = await verifyMessage({ message, signature, domain: 'app.example', nonce })
  */
 export async function verifyMessage(options: Expectations): Promise<VerifiedMessage> {
+  checkOptions('verifyMessage', options, [...EXPECTATIONS, 'scheme'])
   const fields = parseMessage(options.message)
   readRecap(fields)
   checkSite(fields, options)

@@ -1,13 +1,17 @@
 import fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
 import { startApp } from '../../../../e2e/support/app.ts'
+import { newSolanaWallet } from '../../../../e2e/support/solana.ts'
 import { runSql, SQLITE, stores } from '../../../../e2e/support/stores.ts'
 import { collect } from '../../../../e2e/support/visitor.ts'
 import { newWallet } from '../../../../e2e/support/wallet.ts'
-import { readMembers } from './members.ts'
+import { httpContextOf } from '../../../http/create-auth.ts'
+import { readList } from './list.ts'
 
 const [A, B, TOKEN] = [newWallet().address, newWallet().address, newWallet().address]
-const read = async (file) => (await readMembers(file, [], () => {})).members
+const { auth } = await startApp({ accessRules: { roles: { member: { accounts: [] }, admin: { accounts: [] } } } })
+const list = (file) => readList(httpContextOf(auth).engine, file, [], () => {})
+const read = async (file) => [...(await list(file)).members.values()]
 const numbered = (count) => Array.from({ length: count }, (_, index) => `0x${String(index + 1).padStart(40, '0')}`)
 
 it.each([
@@ -26,6 +30,15 @@ it.each([
   ['a postal address', `address,wallet\n1 High St,${A}\n2 Low Rd,${B}`],
   ['ENS names beside the addresses', `a.eth, ${A}\nb.eth, "${B}"`],
   ['two files joined', `\uFEFFaddress\n${A}\n\uFEFFaddress\n'${B}`],
+  ['marks from a chat around the first address', `\u202a${A}\u202c\n\u2060\n\u00ad${B}`],
+  ['JSON on one line', JSON.stringify([A, B])],
+  ['JSON on several lines, under a name', JSON.stringify({ allowlist: [A, B] }, null, 2)],
+  ['an array from a program', `\uFEFF[\n  '${A}',\n  '${B}',\n];\n`],
+  ['one line of addresses', `${A}, ${B}\n`],
+  ['an amount in wei beside each address', `${A},${'12'.repeat(16)}\n${B},${'1'.padEnd(32, '0')}`],
+  ['a transaction beside each address', `0x${'ab'.repeat(32)},${A}\n0x${'cd'.repeat(32)},${B}`],
+  ['a note of two lines, and an inch mark', `address,notes\n${A},"two\nlines"\n${B},a 12" record`],
+  ["a chain's short name", `arb1:${A}\nbase:${B}`],
 ])('reads %s', async (_, file) => {
   expect((await read(file)).map(({ address }) => address)).toEqual([A, B])
 })
@@ -55,7 +68,20 @@ it.each([
 it.each(
   [
     [`${A.slice(0, -1)}\n${B}`, /Line 1: .*40 hexadecimal/],
+    [`${B}\nalice.eth`, /Line 2: "alice.eth" is an ENS name: give its address/],
     [`name.eth\n${B}`, /Line 1: /],
+    [`Ann (${A})\n${B}`, /Line 1: /],
+    [`0x12ab…34cd\n${B}`, /Line 1: /],
+    [`["${A}",\n"nobody"]`, /Line 2: /],
+    [`["nobody","${A}"]`, /Line 1: .*"nobody"/],
+    [JSON.stringify([{ address: A }, { address: B }]), /one list of addresses/],
+    [`${numbered(60).join('\n')}\n${A},${B}`, /Line 61: It has a second address/],
+    [`address,role\n${A},former admin`, /Line 2: "former admin" is not a role/],
+    [`address,name,role\n${A},Roy, admin,member`, /Line 2: It has more cells/],
+    [`address,notes\n${A},"big\n${B},x\n${TOKEN},12"`, /Line 2 has a quote that runs on/],
+    [`name,address\n"Ann,${A}\nBo",${B}`, /Line 2 has a quote that runs on/],
+    [`${A}\n${','.repeat(30_000_000)}`, /Line 2 is far too long/],
+    [`${A}${'\n'.repeat(30_000_000)}`, /up to 1,100,000 lines/],
     [`address,name\r\n${A},"two\r\nlines"\r\n\r\n7.2E+47,x`, /Line 5: /],
     [`address,name\n${A},a\n,b`, /Line 3: /],
     [`address,email,roles\n${A},nobody,\n${B},,a/b`, /Line 2: email .*\nLine 3: roles/],
@@ -68,6 +94,75 @@ it.each(
   ].map(([file, message]) => ({ file, message })),
 )('refuses with $message', async ({ file, message }) => {
   await expect(read(file)).rejects.toThrow(message)
+})
+
+it('divides roles at a space only where each word is a role in use', async () => {
+  const file = `address,role 1,role 2\n${A},member admin,\n${B},"new, other",third`
+  expect((await read(file)).map(({ roles }) => roles.join())).toEqual(['member,admin', 'new,other,third'])
+})
+
+it('reads rows, quotes and line ends that lie across the pieces of a long file', async () => {
+  const addresses = numbered(5000)
+  const file = `address,notes\r\n${addresses.map((address) => `${address},"a\r\nb\r\nc"\r\n`).join('')}`
+  expect((await read(file)).map(({ address }) => address)).toEqual(addresses)
+  await expect(read(`${file}bad`)).rejects.toThrow('Line 15002: ')
+  expect(await read(JSON.stringify(addresses))).toHaveLength(5000)
+})
+
+it('warns of each address that it passes over, of a first line that may be a member, and of a misspelt role', async () => {
+  const warnings = async (file) => (await auth.admin.importUsers(file, { dryRun: true })).warnings
+  expect(await warnings(`Contract,${TOKEN}\naddress,referrer,role\n${A},${B},Member`)).toEqual([
+    `Line 1 was taken for a title, so ${TOKEN} was not imported.`,
+    `The addresses under "referrer", such as ${B} on line 3, were not imported.`,
+    expect.stringContaining('Did you mean "member"?'),
+  ])
+  expect(await warnings(`alice\n${A}`)).toEqual(['Line 1 was taken for a title, so "alice" was not imported.'])
+  expect(await warnings(`Our members\naddress\n${A}`)).toBeUndefined()
+})
+
+it('imports each address of a list, however it is decorated, or names it or its line', async () => {
+  const addresses = [A, B, TOKEN, newWallet().address.toLowerCase(), (await newSolanaWallet()).address]
+  const marks = [
+    '',
+    '',
+    '',
+    '',
+    '',
+    '',
+    ' ',
+    '\u202a',
+    '\u200b',
+    '\u2060',
+    '\u00a0',
+    '"',
+    "'",
+    '[',
+    ']',
+    '- ',
+    '# ',
+    ' Ann ',
+    '_',
+  ]
+  const mark = fc.constantFrom(...marks)
+  const gap = fc.constantFrom('\n', '\n', '\n', '\r\n', '\n\n', ',', ';', '\t', ' ', ',x\n', ',"x\n', ',x"\n', ',\n')
+  const top = fc.constantFrom('', '', 'address\n', 'Members\n', 'address,notes\n', '[', '{"list": [')
+  const decorations = fc.array(fc.tuple(mark, mark, gap), { minLength: 1, maxLength: addresses.length })
+  const outcomes = { imported: 0, refused: 0 }
+  await fc.assert(
+    fc.asyncProperty(top, decorations, async (start, parts) => {
+      const file = start + parts.map(([before, after, gap], index) => before + addresses[index] + after + gap).join('')
+      const outcome = await list(file).catch((error) => error)
+      outcomes[outcome.members ? 'imported' : 'refused']++
+      if (!outcome.members) return void expect(outcome.message).toMatch(/[Ll]ine \d|JSON/)
+      const accountedFor = [...outcome.members.keys(), ...outcome.warnings.values()].join().toLowerCase()
+      const lost = addresses.slice(0, parts.length).filter((address) => !accountedFor.includes(address.toLowerCase()))
+      // One warning speaks for a whole column.
+      const isNoted = (address) => accountedFor.includes('under "notes"') && new RegExp(`,.*${address}`).test(file)
+      expect(lost.filter((address) => !isNoted(address))).toEqual([])
+    }),
+    { seed: 21, numRuns: 500 },
+  )
+  expect(Math.min(outcomes.imported, outcomes.refused)).toBeGreaterThan(50)
 })
 
 it('gives members or a refusal for any text', () => {
@@ -105,18 +200,41 @@ describe.each(stores())('on $name', (kind) => {
     expect(await state()).toEqual(after)
   })
 
-  it('stores nothing if the database fails near the end', async () => {
+  it("gives a bare address's row to the contract that has it, and says whom it does not ban", async () => {
+    const { admin } = (await startApp({}, kind)).auth
+    const { id } = await admin.addUser(`base:${A}`)
+    expect(await admin.importUsers(`address,role,banned\n${A},vip,yes`)).toMatchObject({
+      added: 0,
+      warnings: [expect.stringContaining('1 had an account already')],
+    })
+    expect((await admin.getUser(id)).roles).toEqual(['vip'])
+    await admin.addUser(`eip155:0:${A}`)
+    await expect(admin.importUsers(`${B}\n${A}`)).rejects.toThrow('Line 2: Several users have')
+  })
+
+  it('says how far it came if the database fails, and finishes when it is run again', async () => {
     const app = await startApp({}, kind)
-    const addresses = numbered(4500)
+    const addresses = numbered(1200)
     await app.auth.admin.migrate()
     await runSql(
       app.databaseUrl,
       kind === SQLITE
-        ? `create trigger fault before insert on walletgate_accounts when new.address = '${addresses[4400]}' begin select raise(abort, 'fault'); end`
-        : `alter table walletgate_accounts add constraint fault check (address <> '${addresses[4400]}')`,
+        ? `create trigger fault before insert on walletgate_accounts when new.address = '${addresses[1100]}' begin select raise(abort, 'fault'); end`
+        : `alter table walletgate_accounts add constraint fault check (address <> '${addresses[1100]}')`,
     )
-    await expect(app.auth.admin.importUsers(addresses.join('\n'))).rejects.toMatchObject({ code: 'STORE_UNAVAILABLE' })
-    expect(await collect(app.auth.admin.listUsers())).toEqual([])
+    await expect(app.auth.admin.importUsers(addresses.join('\n'))).rejects.toMatchObject({
+      code: 'STORE_UNAVAILABLE',
+      message: expect.stringContaining('cut off after 1000 of 1200 accounts. Run it again'),
+    })
+    await runSql(
+      app.databaseUrl,
+      kind === SQLITE ? 'drop trigger fault' : 'alter table walletgate_accounts drop constraint fault',
+    )
+    expect(await app.auth.admin.importUsers(addresses.join('\n'))).toMatchObject({ added: 200, unchanged: 1000 })
+    expect((await collect(app.auth.admin.exportAudit())).map(({ detail }) => detail)).toEqual([
+      '1000 added, 0 updated, then cut off',
+      '200 added, 0 updated',
+    ])
   })
 
   it('lets those whom it imports sign up meanwhile, and pages through a search that matches most of them', async () => {
@@ -136,7 +254,7 @@ describe.each(stores())('on $name', (kind) => {
     const [from, to] = [await startApp({}, kind), await startApp({}, kind)]
     const names = ['=HYPERLINK("x")', '+1', '-1', '@a', "'=a", 'a,b;"c"', '名前']
     for (const name of names) await from.auth.updateUser((await from.member()).token, { name })
-    await from.auth.admin.grantRole(A, 'vip')
+    await from.auth.admin.addUser(A, { roles: ['vip', 'editor'] })
     await from.auth.admin.disableUser(A)
     const file = (await collect(from.auth.admin.exportUsers())).join('')
     expect(file).not.toMatch(/,"?[=+@-]/)

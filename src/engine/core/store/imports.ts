@@ -14,6 +14,8 @@ export interface ImportReport {
   /** Those who were registered already, and gained a role, or a name or email that they lacked. */
   updated: number
   unchanged: number
+  /** Those marked as disabled who were registered already, and are not banned. An import bans only new users. */
+  unbanned: number
 }
 
 export interface ImportOptions {
@@ -22,5 +24,6 @@ export interface ImportOptions {
 }
 
 export interface ImportOperations {
+  /** Stores them in short steps, with one audit row for all. If it fails, the steps that it reported stay. */
   importUsers(members: Member[], options: ImportOptions, stamp: Stamp): Promise<ImportReport>
 }

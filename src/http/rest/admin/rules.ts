@@ -3,6 +3,7 @@ import type { AccessRules } from '../../../access/rules.ts'
 import { MAX_RULES_BYTES, saveRules, showRules, tryRules } from '../../../engine/admin/rules.ts'
 import { previewRules } from '../../../engine/admin/rules-preview.ts'
 import { identifyToken, listChains } from '../../../engine/admin/tokens.ts'
+import { listRolesInUse } from '../../../engine/roles/in-use.ts'
 import { defineRoute } from '../define.ts'
 import { text } from '../replies.ts'
 
@@ -77,7 +78,7 @@ export const ADMIN_RULE_ROUTES = [
     summary: 'List the roles in use',
     caller: 'admin',
     reply: () => z.object({ roles: z.array(text) }),
-    run: async ({ engine }) => ({ roles: [...(engine.rules?.roles.keys() ?? [])].sort() }),
+    run: async ({ engine }) => ({ roles: await listRolesInUse(engine) }),
   }),
   defineRoute({
     method: 'GET',

@@ -1,5 +1,5 @@
 import * as z from 'zod'
-import { findRefusal } from '../../../engine/admin/admission.ts'
+import { findGrantWarnings } from '../../../engine/admin/admission.ts'
 import { type ImportRequest, importUsers, MAX_IMPORT_BYTES } from '../../../engine/admin/import/import.ts'
 import { revokeSessions, searchSessions } from '../../../engine/admin/sessions.ts'
 import {
@@ -7,11 +7,13 @@ import {
   deleteUser,
   getUser,
   grantRole,
+  type ManagedUser,
   searchUsers,
   ungrantRole,
   updateUser,
 } from '../../../engine/admin/users.ts'
-import type { AccountRecord } from '../../../engine/core/store/users.ts'
+import type { Engine } from '../../../engine/core/engine.ts'
+import type { Input } from '../../../engine/core/inputs.ts'
 import { readBytes } from '../../body.ts'
 import { defineRoute } from '../define.ts'
 import { listedSession, nothing, text, time, user } from '../replies.ts'
@@ -24,6 +26,10 @@ const managedUser = () =>
     disabledAt: time.nullable(),
   })
 const oneUser = () => z.object({ user: managedUser() })
+const warnedUser = () =>
+  oneUser().extend({
+    warning: text.optional().describe('A role that looks misspelt, or why the user would still be refused.'),
+  })
 const importResult = () =>
   z.object({
     added: z.int(),
@@ -31,7 +37,17 @@ const importResult = () =>
     unchanged: z.int(),
     repeated: z.int(),
     sample: z.array(z.object({ account: text, name: text.nullable(), email: text.nullable(), roles: z.array(text) })),
+    warnings: z.array(text).optional(),
   })
+
+async function withWarning(
+  engine: Engine,
+  user: ManagedUser,
+  roles: string[] | null | undefined,
+): Promise<{ user: ManagedUser; warning?: string }> {
+  const warnings = roles ? await findGrantWarnings(engine, user.accounts[0], roles) : []
+  return { user, warning: warnings.join(' ') || undefined }
+}
 
 export const ADMIN_USER_ROUTES = [
   defineRoute({
@@ -49,11 +65,9 @@ export const ADMIN_USER_ROUTES = [
     summary: 'Register an account',
     caller: 'admin',
     body: 'newUser',
-    reply: () => oneUser().extend({ warning: text.optional().describe('Why it would still be refused.') }),
-    async run({ engine, actor, input }) {
-      const added = await addUser(actor, input)
-      return { user: added, warning: await findRefusal(engine, added.accounts[0] as AccountRecord) }
-    },
+    reply: warnedUser,
+    run: async ({ engine, actor, input }) =>
+      withWarning(engine, await addUser(actor, input), (input as Input<'newUser'>).roles ?? []),
   }),
   defineRoute({
     method: 'GET',
@@ -69,8 +83,9 @@ export const ADMIN_USER_ROUTES = [
     summary: 'Ban a user, lift a ban, or set the granted roles',
     caller: 'admin',
     body: 'userChanges',
-    reply: oneUser,
-    run: async ({ actor, parameter, input }) => ({ user: await updateUser(actor, parameter, input) }),
+    reply: warnedUser,
+    run: async ({ engine, actor, parameter, input }) =>
+      withWarning(engine, await updateUser(actor, parameter, input), (input as Input<'userChanges'>).roles),
   }),
   defineRoute({
     method: 'DELETE',
@@ -87,8 +102,9 @@ export const ADMIN_USER_ROUTES = [
     summary: 'Grant one role',
     caller: 'admin',
     body: 'role',
-    reply: oneUser,
-    run: async ({ actor, parameter, input }) => ({ user: await grantRole(actor, parameter, input) }),
+    reply: warnedUser,
+    run: async ({ engine, actor, parameter, input }) =>
+      withWarning(engine, await grantRole(actor, parameter, input), [(input as Input<'role'>).role]),
   }),
   defineRoute({
     method: 'DELETE',

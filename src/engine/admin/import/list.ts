@@ -1,0 +1,131 @@
+// From a file to the members that it lists. Each line is empty, a title, the header, a member or a fault, and every fault
+// is found before anything is stored.
+import { AuthError, quote } from '../../../errors.ts'
+import { decodeSpreadsheet } from '../../../util/text.ts'
+import type { Engine } from '../../core/engine.ts'
+import type { Member } from '../../core/store/imports.ts'
+import type { OwnedAccount } from '../../core/store/listings.ts'
+import { listRolesInUse } from '../../roles/in-use.ts'
+import { chooseAccount } from '../accounts.ts'
+import { findAddresses, mayHoldAccount } from './cells.ts'
+import { type Columns, findColumns, ONE_COLUMN } from './columns.ts'
+import { type Entry, readEntry } from './entry.ts'
+import { isRunOfWords, type Row, readRows } from './rows.ts'
+
+export interface List {
+  /** By account, in the file's order. */
+  members: Map<string, Member>
+  /** How many rows list a member. */
+  count: number
+  /** Each set of roles that members have, by its names. They share it, since a list of each one's own would fill the heap. */
+  roleSets: Map<string, string[]>
+  /** What was passed over, and might have been meant. */
+  warnings: Map<string, string>
+}
+
+const MAX_ROWS = 500_000
+const HEAD_ROWS = 50
+const MAX_FAULTS_SHOWN = 10
+
+export async function readList(
+  engine: Engine,
+  file: Uint8Array | string,
+  everyonesRoles: string[],
+  onProgress: (rows: number) => void,
+): Promise<List> {
+  const text = toText(file)
+  const columns = isRunOfWords(text) ? ONE_COLUMN : findColumns(await readHead(text))
+  const rolesInUse = [...everyonesRoles, ...(await listRolesInUse(engine))]
+  const list: List = { members: new Map(), count: 0, roleSets: new Map(), warnings: describeTitles(columns) }
+  const faults: string[] = []
+  let faultCount = 0
+  function attempt<Result>(line: number, work: () => Result): Result[] {
+    try {
+      return [work()]
+    } catch (error) {
+      if (!(error instanceof AuthError)) throw error
+      if (++faultCount <= MAX_FAULTS_SHOWN) faults.push(`Line ${line}: ${error.message}`)
+      return []
+    }
+  }
+
+  for await (const piece of readRows(text)) {
+    const rows = piece.filter((row) => isData(row, columns))
+    list.count += rows.length
+    if (list.count > MAX_ROWS)
+      throw new AuthError(
+        'TOO_LARGE',
+        `An import can have up to ${MAX_ROWS.toLocaleString('en')} rows. Split the file.`,
+      )
+    const entries = rows.flatMap((row) =>
+      attempt(row.line, () => ({ ...readEntry(row, columns, rolesInUse), line: row.line })),
+    )
+    const known = await findKnown(engine, entries)
+    for (const entry of entries)
+      attempt(entry.line, () => add(list, entry, known.get(entry.typed.address) ?? [], everyonesRoles))
+    onProgress(list.count)
+  }
+  if (faultCount === 0) return list
+  const more = faultCount > faults.length ? [`${faultCount - faults.length} more rows are bad.`] : []
+  throw new AuthError('BAD_REQUEST', ['Nothing was imported.', ...faults, ...more].join('\n'))
+}
+
+function toText(file: Uint8Array | string): string {
+  const text = typeof file === 'string' ? file : decodeSpreadsheet(file)
+  if (!text.includes('\0')) return text
+  throw new AuthError('BAD_REQUEST', 'The file is not text. If it is a workbook, save it as CSV.')
+}
+
+async function readHead(text: string): Promise<Row[]> {
+  const head: Row[] = []
+  for await (const rows of readRows(text)) if (head.push(...rows.slice(0, HEAD_ROWS - head.length)) === HEAD_ROWS) break
+  return head
+}
+
+/** Joined files repeat their header. */
+function isData({ line, cells }: Row, { header, titles }: Columns): boolean {
+  return line > (titles.at(-1)?.line ?? 0) && cells.join() !== header?.cells.join()
+}
+
+/** Above a header, words are plainly a title. With none, they could be a member whose address is missing. */
+function describeTitles({ titles, header }: Columns): List['warnings'] {
+  const unclear = titles.filter(({ cells }) => !header || cells.some(mayHoldAccount))
+  return new Map(
+    unclear.map(({ line, cells }) => {
+      const words = cells.flatMap(findAddresses).join(', ') || quote(cells.join(' '))
+      return [`line ${line}`, `Line ${line} was taken for a title, so ${words} was not imported.`]
+    }),
+  )
+}
+
+/** The accounts that have each bare address. */
+async function findKnown({ store }: Engine, entries: Entry[]): Promise<Map<string, OwnedAccount[]>> {
+  const addresses = entries.flatMap(({ typed }) => (typed.isBare ? typed.address : []))
+  const known = new Map<string, OwnedAccount[]>()
+  for (const found of addresses.length > 0 ? await store.findAccountsAt(addresses) : [])
+    known.set(found.address, [...(known.get(found.address) ?? []), found])
+  return known
+}
+
+function add(list: List, entry: Entry & { line: number }, known: OwnedAccount[], everyonesRoles: string[]): void {
+  const { line, typed, other } = entry
+  const { account, address } = chooseAccount(typed, known)
+  const earlier = list.members.get(account)
+  const roles = [...new Set([...(earlier?.roles ?? everyonesRoles), ...entry.roles])]
+  const roleSet = list.roleSets.get(roles.join()) ?? roles
+  list.roleSets.set(roles.join(), roleSet)
+  list.members.set(account, {
+    account,
+    address,
+    name: earlier?.name ?? entry.name,
+    email: earlier?.email ?? entry.email,
+    roles: roleSet,
+    isDisabled: earlier?.isDisabled || entry.isDisabled,
+  })
+  if (!other || list.warnings.has(`column ${other.column}`)) return
+  const example = `such as ${other.address} on line ${line}`
+  list.warnings.set(
+    `column ${other.column}`,
+    `The addresses under ${quote(other.column)}, ${example}, were not imported.`,
+  )
+}
