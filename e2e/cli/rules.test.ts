@@ -1,7 +1,8 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, it } from 'vitest'
-import { startServer } from '../support/server.ts'
+import { tempFolder } from '../support/needs.ts'
+import { startServer, walletgate } from '../support/server.ts'
 import { runSql } from '../support/stores.ts'
 import { newWallet } from '../support/wallet.ts'
 
@@ -28,6 +29,15 @@ it('names the line of a mistake, and keeps the rules', async () => {
     stderr: expect.stringMatching(/roles\.json, line 2, .* roles\.a\.any must not be empty/),
   })
   expect(JSON.parse((await server.command('rules', 'show')).stdout)).toEqual(RULES)
+})
+
+it('stores the file that ACCESS_RULES names, and no other', async () => {
+  const options = { cwd: tempFolder(), env: { ACCESS_RULES: 'own.json' } }
+  writeFileSync(join(options.cwd, 'own.json'), JSON.stringify(RULES))
+  writeFileSync(join(options.cwd, 'other.json'), '{"roles": {}}')
+  expect((await walletgate(['rules', 'set', 'own.json'], options)).stdout).toContain('remove ACCESS_RULES')
+  expect((await walletgate(['rules', 'set', 'other.json'], options)).status).toBe(1)
+  expect(JSON.parse((await walletgate(['rules', 'show'], { cwd: options.cwd })).stdout)).toEqual(RULES)
 })
 
 it('replaces stored rules that cannot be read', async () => {

@@ -2,6 +2,7 @@ import type { Command } from 'commander'
 import { describeAdmission, findAdmissionWarnings, findRefusal } from '../engine/admin/admission.ts'
 import { processOperator } from '../engine/admin/operator.ts'
 import { saveRules, showRules } from '../engine/admin/rules.ts'
+import type { Engine } from '../engine/core/engine.ts'
 import { printable } from '../errors.ts'
 import { readRulesFile } from '../server/settings/rules-file.ts'
 import { parseAccount } from '../verify/families.ts'
@@ -23,20 +24,21 @@ export function addRuleCommands(program: Command): void {
     .command('set')
     .description('store the rules of a roles file; every server obeys them within five seconds')
     .argument('<file>')
-    .action((file: string) =>
-      withAdmin(
-        async (_, engine) => {
-          const operator = processOperator(engine)
-          const { given } = readRulesFile(file, engine.config.rpc, 'rules set')
-          const { version } = await saveRules(operator, { rules: given, version: (await showRules(operator)).version })
-          await print(`Saved version ${version} of the rules. ${printable(describeAdmission(engine))}`)
-          for (const warning of findAdmissionWarnings(engine)) warn(warning)
-          for (const admin of engine.config.adminAccounts) {
-            const refusal = await findRefusal(engine, parseAccount(admin))
-            if (refusal) warn(`The admin ${printable(refusal)}`)
-          }
-        },
-        { needsDatabase: false, needsRules: false },
-      ),
-    )
+    .action((file: string) => withAdmin((_, engine) => set(engine, file), { needsDatabase: false, needsRules: false }))
+}
+
+async function set(configured: Engine, file: string): Promise<void> {
+  const { given } = readRulesFile(file, configured.config.rpc, 'rules set')
+  // The server's own file may be stored ahead of a move to the console, so that there is no moment without a gate.
+  const isOwnFile = !configured.storedRules && JSON.stringify(given) === JSON.stringify(configured.rules?.given)
+  const engine = isOwnFile ? { ...configured, storedRules: { version: 0, readAt: 0 } } : configured
+  const operator = processOperator(engine)
+  const { version } = await saveRules(operator, { rules: given, version: (await showRules(operator)).version })
+  await print(`Saved version ${version} of the rules. ${printable(describeAdmission(engine))}`)
+  if (isOwnFile) await print('To edit them in the console, remove ACCESS_RULES and restart the server.')
+  for (const warning of findAdmissionWarnings(engine)) warn(warning)
+  for (const admin of engine.config.adminAccounts) {
+    const refusal = await findRefusal(engine, parseAccount(admin))
+    if (refusal) warn(`The admin ${printable(refusal)}`)
+  }
 }

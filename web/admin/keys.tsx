@@ -28,7 +28,7 @@ export function Keys(): ReactElement {
         ) : (
           <Form onSubmit={(read) => create(read('name'))}>
             <div className="row inline">
-              <Field label="Key name" name="name" maxLength={100} placeholder="Membership sync" required />
+              <Field label="Key name, such as what it is for" name="name" maxLength={100} required />
               <button type="submit" className="primary">
                 Create key
               </button>

@@ -2,7 +2,9 @@
 import { evaluate, type Facts, type Verdict } from '../../access/evaluate.ts'
 import { NO_RULES, type Rules } from '../../access/rules.ts'
 import { packCalls } from '../../chain/multicall.ts'
+import { quote } from '../../errors.ts'
 import { readInput } from '../core/inputs.ts'
+import type { ClientRecord } from '../core/store/clients.ts'
 import type { UserRecord } from '../core/store/users.ts'
 import { askChains } from '../roles/ask-chains.ts'
 import { factsAfter } from '../roles/roles.ts'
@@ -57,6 +59,8 @@ export async function previewRules(operator: Operator, input: unknown): Promise<
   }
 
   const names = new Set([...after.roles.keys(), ...before.roles.keys()])
+  const isRemoved = (role: string): boolean => names.has(role) && !after.roles.has(role)
+  const stranded = (await engine.store.listClients()).filter(({ role }) => role && isRemoved(role))
   const proposed = { ...engine, rules: after }
   return {
     users: total,
@@ -64,9 +68,13 @@ export async function previewRules(operator: Operator, input: unknown): Promise<
     roles: Object.fromEntries([...names].map((name) => [name, effectOn(() => name)])),
     entry: effectOn(({ required }) => required),
     admission: describeAdmission(proposed),
-    warnings: findAdmissionWarnings(proposed),
+    warnings: [...findAdmissionWarnings(proposed), ...stranded.map(describeStranded)],
     refusal: (await findOwnRefusal(operator, after)) ?? null,
   }
+}
+
+function describeStranded({ name, role }: ClientRecord): string {
+  return `The app ${quote(name)} asks for the role "${role}". Without its rule, only those who are granted it get in there.`
 }
 
 /** Everyone meets the need for no role. */

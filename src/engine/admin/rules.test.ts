@@ -93,11 +93,13 @@ describe.each(stores())('stored rules on $name', (kind) => {
     await app.auth.admin.disableUser(banned.address)
     const before = { roles: { member: listed(guest, granted, banned), old: listed(guest, holder) } }
     await app.save(before)
+    await app.admin.post('/auth/admin/clients', { name: 'Wiki', redirectUris: ['https://wiki.example/'], role: 'old' })
     expect(await app.preview(gate())).toMatchObject({
       users: 4,
       sampled: 4,
       roles: { member: { gain: 2, lose: 1, unknown: 0 }, old: { gain: 0, lose: 2, unknown: 0 } },
       entry: { gain: 0, lose: 1, unknown: 0 },
+      warnings: [expect.stringContaining('"Wiki" asks for the role "old"')],
       refusal: null,
     })
     expect(await app.show()).toMatchObject({ rules: before, version: 1 })

@@ -35,7 +35,7 @@ export async function saveRules(operator: Operator, input: unknown): Promise<Ver
   const { engine } = operator
   const { rules: given, version } = readInput('rules', input)
   if (!engine.storedRules) {
-    const cure = 'Change them there, or remove that setting to keep them in the database.'
+    const cure = 'Change them there, or store that file with `walletgate rules set` and then remove the setting.'
     throw new AuthError('CONFLICT', `The rules are given by ACCESS_RULES or accessRules. ${cure}`)
   }
   const rules = readProposal(engine, given)
@@ -80,8 +80,9 @@ export async function findOwnRefusal({ engine, by }: Operator, rules: Rules): Pr
   }
 }
 
-function describeChange(before: AccessRules, after: AccessRules): string {
-  const [old, now] = [new Map(Object.entries(before.roles)), new Map(Object.entries(after.roles))]
+/** `before` may be a later release's, of any shape. */
+function describeChange(before: Partial<AccessRules>, after: AccessRules): string {
+  const [old, now] = [new Map(Object.entries(before.roles ?? {})), new Map(Object.entries(after.roles))]
   const changes = [...new Set([...now.keys(), ...old.keys()])]
     .filter((name) => JSON.stringify(old.get(name)) !== JSON.stringify(now.get(name)))
     .map((name) => `${name} ${old.has(name) ? (now.has(name) ? 'changed' : 'removed') : 'added'}`)

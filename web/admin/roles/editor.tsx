@@ -11,16 +11,16 @@ interface EditorProps {
   role: { name: string; rule: AccessRule } | undefined
   taken: string[]
   chains: string[]
+  isBusy: boolean
   onDone(name: string, rule: AccessRule): Promise<void>
   onCancel(): void
 }
 
 const toJson = (rule: AccessRule): string => JSON.stringify(rule, null, 2)
 
-export function RoleEditor({ role, taken, chains, onDone, onCancel }: EditorProps): ReactElement {
+export function RoleEditor({ role, taken, chains, isBusy, onDone, onCancel }: EditorProps): ReactElement {
   const { error, run } = useAction()
   const [name, setName] = useState(role?.name ?? '')
-  const [isBusy, setBusy] = useState(false)
   const first = role?.rule ?? newCondition('token', chains[0])
   // The form's fields, or JSON for a rule that they cannot show.
   const [edited, setEdited] = useState<RoleForm | string>(toForm(first) ?? toJson(first))
@@ -30,8 +30,7 @@ export function RoleEditor({ role, taken, chains, onDone, onCancel }: EditorProp
     if (typeof edited !== 'string' && edited.parts.some((part) => 'token' in part && !splitToken(part.token).standard))
       throw new Error('No token has been found at that address yet. Check the address and its chain.')
     const rule = typeof edited === 'string' ? parseRule(edited) : fromForm(edited)
-    setBusy(true)
-    await onDone(name, rule).finally(() => setBusy(false))
+    await onDone(name, rule)
   }
 
   return (

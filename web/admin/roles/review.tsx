@@ -79,7 +79,7 @@ export function Review({
           <button
             type="button"
             className="primary"
-            disabled={preview.refusal !== null}
+            disabled={preview.refusal !== null || drafting.isBusy}
             onClick={() => run(async () => (await drafting.save(draft)) && onSaved())}
           >
             Save changes
@@ -94,9 +94,8 @@ export function Review({
 }
 
 function describeSample({ users, sampled }: RulesPreview): string {
-  return sampled < users
-    ? `The effect on your ${countOf(users, 'user')}, estimated from ${formatCount(sampled)} of them.`
-    : `The effect on your ${countOf(users, 'user')}, by what they hold right now.`
+  const basis = sampled < users ? `estimated from ${formatCount(sampled)} of them` : 'by what they hold right now'
+  return `The effect on your ${countOf(users, 'user')}, ${basis}. Holders who have not joined yet are not counted.`
 }
 
 function Numbers({ effect, gain, lose }: { effect: Effect | undefined; gain: string; lose: string }): ReactElement {

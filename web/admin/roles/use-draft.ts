@@ -17,6 +17,8 @@ export interface Draft {
 
 export interface Drafting {
   draft: Draft | undefined
+  /** While the effect of a further change is being worked out. */
+  isBusy: boolean
   propose(rules: AccessRules): Promise<void>
   /** `false` if someone else saved first. The draft is then the same changes on top of theirs, to be looked at again. */
   save(draft: Draft): Promise<boolean>
@@ -29,6 +31,7 @@ let kept: Draft | undefined
 export function useDraft(saved: VersionedRules, reload: () => Promise<void>): Drafting {
   const { request } = useWalletgate()
   const [draft, setDraft] = useState(kept)
+  const [isBusy, setBusy] = useState(false)
   useEffect(() => {
     kept = draft
     window.onbeforeunload = draft ? (event) => event.preventDefault() : null
@@ -36,7 +39,9 @@ export function useDraft(saved: VersionedRules, reload: () => Promise<void>): Dr
 
   async function propose(rules: AccessRules, base: VersionedRules, clashes?: string[]): Promise<void> {
     if (rules.require === base.rules.require && changedRoles(base.rules, rules).length === 0) return setDraft(undefined)
-    setDraft({ base, rules, clashes, preview: await request('POST', '/admin/rules/preview', { rules }) })
+    setBusy(true)
+    const preview = await request<RulesPreview>('POST', '/admin/rules/preview', { rules }).finally(() => setBusy(false))
+    setDraft({ base, rules, clashes, preview })
   }
 
   async function save({ base, rules }: Draft): Promise<boolean> {
@@ -59,6 +64,7 @@ export function useDraft(saved: VersionedRules, reload: () => Promise<void>): Dr
 
   return {
     draft,
+    isBusy,
     propose: (rules) => propose(rules, draft?.base ?? saved, draft?.clashes),
     save,
     discard: () => setDraft(undefined),
