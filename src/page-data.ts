@@ -33,5 +33,11 @@ export type OidcScreen =
   | { step: 'login'; app: string; staleSessionId: string | undefined }
   | { step: 'consent'; app: string; destination: string; userId: string }
   | { step: 'access'; app: string; message: string; links: Link[] | undefined }
-  | { step: 'logout'; destination: string | undefined }
-  | { step: 'error'; message: string }
+  | { step: 'logout'; destination?: string; unregistered?: UnregisteredUri }
+  | { step: 'error'; message: string; unregistered?: UnregisteredUri }
+
+/** Where an app asked for a browser to be sent. It is a stranger's text, and never a link. */
+export interface UnregisteredUri {
+  uri: string
+  app: { id: string; name: string } | undefined
+}

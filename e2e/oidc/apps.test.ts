@@ -11,6 +11,7 @@ import { CHROMIUM, installWallet, newProfile } from '../support/browser.ts'
 import { startChain } from '../support/chain.ts'
 import { codeOf } from '../support/docs.ts'
 import { freePort, later, tempFolder } from '../support/needs.ts'
+import { addApp } from '../support/oidc.ts'
 import { alertOf, click, review } from '../support/page.ts'
 import { startServer } from '../support/server.ts'
 import { deployTokens } from '../support/tokens.ts'
@@ -35,41 +36,87 @@ async function browserOf(wallet) {
   return { ...profile, page: await profile.context.newPage() }
 }
 
+const heading = (page, name) => page.getByRole('heading', { name }).waitFor()
+
 describe.runIf(CHROMIUM)('in Chromium', () => {
-  it.runIf(APACHE)('Apache lets in a holder, tells a stranger why not, and takes both kinds of logout', async () => {
-    const origin = await startApache(server)
-    const wiki = `${origin}/wiki/page.html`
-    const stranger = await browserOf(newWallet())
-    await stranger.page.goto(wiki)
-    await stranger.page.getByText('continue to Club wiki').waitFor()
-    await click(stranger.page, 'Sign in with Test Wallet')
-    expect(await alertOf(stranger.page)).toContain('which takes a Club pass')
-    await review(stranger.page, 'oidc-refused')
-    await click(stranger.page, 'Back to Club wiki')
-    await stranger.page.waitForURL(/error=access_denied/)
+  describe.runIf(APACHE)('Apache', () => {
+    let [origin, wiki] = []
+    beforeAll(async () => {
+      origin = await startApache(server)
+      wiki = `${origin}/wiki/page.html`
+    })
 
+    it('tells a stranger why they cannot come in', async () => {
+      const { page } = await browserOf(newWallet())
+      await page.goto(wiki)
+      await page.getByText('continue to Club wiki').waitFor()
+      await click(page, 'Sign in with Test Wallet')
+      expect(await alertOf(page)).toContain('which takes a Club pass')
+      await review(page, 'oidc-refused')
+      await click(page, 'Back to Club wiki')
+      await page.waitForURL(/error=access_denied/)
+    })
+
+    it('lets in a holder, and signs them out here too', async () => {
+      const { page, problems } = await browserOf(holder)
+      await page.goto(wiki)
+      await click(page, 'Sign in with Test Wallet')
+      await heading(page, 'Sign in to Club wiki')
+      await review(page, 'oidc-consent')
+      await click(page, 'Continue')
+      await heading(page, 'The wiki')
+      await page.goto(`${origin}/wiki/callback?logout=${origin}/bye.html`)
+      await heading(page, 'Goodbye')
+      await page.goto(`${wiki}?again`)
+      await page.getByText('continue to Club wiki').waitFor()
+      expect(problems).toEqual([])
+    })
+
+    it('hears that its user has signed out here', async () => {
+      const wallet = newWallet()
+      await server.command('users', 'add', wallet.address, '--role', 'member')
+      const { page, problems } = await browserOf(wallet)
+      await page.goto(wiki)
+      await click(page, 'Sign in with Test Wallet')
+      await click(page, 'Continue')
+      await heading(page, 'The wiki')
+      await page.goto(server.origin)
+      await page.getByRole('button', { name: 'End access for Club wiki' }).waitFor()
+      await review(page, 'account-apps')
+      // Leaving the page any sooner could cut the request off.
+      await Promise.all([
+        page.waitForResponse((reply) => reply.request().method() === 'DELETE'),
+        click(page, 'Sign out'),
+      ])
+      await expect.poll(async () => (await page.goto(`${wiki}?${Math.random()}`)).url()).toContain('/oidc/interaction/')
+      expect(problems).toEqual([])
+    })
+  })
+
+  it('shows a URI that is not registered as text, and the console puts it right', async () => {
+    const { id } = await addApp(server, ['--role', 'member', '--skip-consent'])
     const { page, problems } = await browserOf(holder)
-    const heading = (name) => page.getByRole('heading', { name }).waitFor()
-    await page.goto(wiki)
-    await click(page, 'Sign in with Test Wallet')
-    await heading('Sign in to Club wiki')
-    await review(page, 'oidc-consent')
-    await click(page, 'Continue')
-    await heading('The wiki')
-    await page.goto(`${origin}/wiki/callback?logout=${origin}/bye.html`)
-    await heading('Goodbye')
-
-    await page.goto(`${wiki}?again`)
-    await click(page, 'Sign in with Test Wallet')
-    await heading('The wiki')
-    await page.goto(server.origin)
-    await page.getByRole('button', { name: 'End access for Club wiki' }).waitFor()
-    await review(page, 'account-apps')
-    await click(page, 'Sign out')
-    await expect.poll(async () => (await page.goto(`${wiki}?${Math.random()}`)).url()).toContain('/oidc/interaction/')
-    await page.goto(`${server.origin}/oidc/authorize?client_id=nobody`)
-    await heading('That did not work')
+    const [uri, bye] = [`${server.origin}/healthz?${'long'.repeat(20)}`, 'https://app.example/<b>bye</b>']
+    const authorize = `${server.origin}/oidc/authorize?client_id=${id}&response_type=code&scope=openid&redirect_uri=${uri}`
+    await page.goto(authorize)
+    await page.getByText(uri).waitFor()
     await review(page, 'oidc-error')
+    await page.goto(`${server.origin}/oidc/logout?client_id=${id}&post_logout_redirect_uri=${bye}`)
+    await page.getByText(bye).waitFor()
+    await review(page, 'oidc-signed-out')
+
+    await page.goto(`${server.origin}/admin#/apps`)
+    await click(page, 'Sign in with Test Wallet')
+    const card = page.getByRole('region', { name: 'Wiki', exact: true })
+    await click(card, 'Edit')
+    await card.getByLabel('Redirect URIs').fill('nonsense')
+    await click(card, 'Save')
+    expect(await alertOf(card)).toContain('whole URL')
+    await review(page, 'admin-app-edit')
+    await card.getByLabel('Redirect URIs').fill(uri)
+    await click(card, 'Save')
+    await card.getByText('For those with the role member').waitFor()
+    expect((await page.goto(authorize)).url()).toContain('code=')
     expect(problems).toEqual([])
   })
 
@@ -77,16 +124,23 @@ describe.runIf(CHROMIUM)('in Chromium', () => {
     const port = await freePort()
     const origin = `http://127.0.0.1:${port}`
     const { page: admin } = await browserOf(holder)
+    // The list of apps arrives only once the form has been filled in, which must not empty it.
+    let release
+    const filled = new Promise((resolve) => {
+      release = resolve
+    })
+    await admin.route('**/admin/clients', (route) => filled.then(() => route.continue()), { times: 1 })
     await admin.goto(`${server.origin}/admin#/apps`)
     await click(admin, 'Sign in with Test Wallet')
     const fields = {
       'App name': 'Shop',
       'Redirect URIs': `${origin}/auth/callback/wallet`,
-      'Required role': 'member',
       'URIs after signing out': `${origin}/auth/signout`,
     }
     for (const [label, value] of Object.entries(fields)) await admin.getByLabel(label).fill(value)
     await admin.getByLabel('Skip consent').check()
+    await admin.getByLabel('Required role').selectOption('member')
+    await Promise.all([admin.waitForResponse(/admin\/clients$/).then((reply) => reply.finished()), release()])
     await click(admin, 'Add app')
     const clientSecret = await admin.getByLabel('Your new client secret').inputValue()
     const clientId = await admin.getByRole('region', { name: 'Shop' }).locator('dd').first().innerText()

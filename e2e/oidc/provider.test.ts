@@ -1,11 +1,13 @@
 // These follow the OpenID Foundation's Basic OP plan. Passing them is no certification.
 import { get } from 'node:http'
+import { join } from 'node:path'
 import { json } from 'node:stream/consumers'
 import { setTimeout } from 'node:timers/promises'
-import { decodeProtectedHeader } from 'jose'
+import { createLocalJWKSet, decodeProtectedHeader, jwtVerify } from 'jose'
 import * as openid from 'openid-client'
 import { describe, expect, it } from 'vitest'
-import { SECRET } from '../support/app.ts'
+import { createAccessTokenVerifier } from '../../src/index.ts'
+import { SECRET, startApp } from '../support/app.ts'
 import { addApp, CALLBACK, follow } from '../support/oidc.ts'
 import { startServer } from '../support/server.ts'
 import { bearer, handOff } from '../support/visitor.ts'
@@ -13,7 +15,7 @@ import { newWallet } from '../support/wallet.ts'
 
 const BYE = 'https://app.example/bye'
 const FORM = { 'content-type': 'application/x-www-form-urlencoded' }
-const server = await startServer({ RATE_LIMIT: 'off', DEBUG: '*' })
+const server = await startServer({ RATE_LIMIT: 'off', DEBUG: '*', TOKEN_ROLE: 'authenticated' })
 const [app, other] = [
   await addApp(server, ['--post-logout-uri', BYE]),
   await addApp(server, ['--skip-consent'], { authenticate: openid.ClientSecretPost }),
@@ -78,6 +80,32 @@ describe('the code flow', () => {
     expect((await native.begin(browser, {}, { hasChecks: false })).error).toBe('invalid_request')
     for (const redirect_uri of ['http://127.0.0.1:5111/cb', 'com.example.app:/cb'])
       expect((await native.logIn(browser, { redirect_uri })).claims().sub).toBe(browser.user.id)
+  })
+
+  it("lets one client with a secret be a site and a phone app, with PKCE for the app's own scheme", async () => {
+    const uris = ['app.photos:///callback', 'http://photos.lan/cb', 'http://127.0.0.1:81/cb']
+    const photos = await addApp(server, ['--skip-consent', '--redirect-uri', ...uris])
+    const browser = await signedIn()
+    const [phone, unchecked] = [{ redirect_uri: uris[0] }, { hasChecks: false }]
+    const stop = await photos.begin(browser, phone)
+    expect(stop.url.href).toMatch(/^app\.photos:\/\/\/callback\?code=/)
+    expect((await stop.redeem()).claims().sub).toBe(browser.user.id)
+    expect((await photos.begin(browser, phone, unchecked)).error).toBe('invalid_request')
+    for (const redirect_uri of [CALLBACK, uris[1]])
+      expect((await photos.logIn(browser, { redirect_uri }, unchecked)).claims().sub).toBe(browser.user.id)
+    expect((await photos.begin(browser, { redirect_uri: 'http://127.0.0.1:82/cb' })).status).toBe(400)
+  })
+
+  it("takes a refresh that repeats the login's scope, but none that asks for more", async () => {
+    const browser = await signedIn()
+    for (const scope of ['openid email offline_access', 'openid phone email x']) {
+      const { refresh_token } = await other.logIn(browser, { scope })
+      const refresh = (scope) => openid.refreshTokenGrant(other.config, refresh_token, { scope })
+      for (const again of [scope, `${scope} `, 'offline_access'])
+        expect((await refresh(again)).scope).toBe('openid email')
+      expect((await refresh('openid')).claims().email).toBeUndefined()
+      await expect(refresh('openid groups')).rejects.toMatchObject({ error: 'invalid_scope' })
+    }
   })
 
   it('takes authorization by POST, and userinfo by POST with the token in the header or the body', async () => {
@@ -151,6 +179,7 @@ describe('the code flow', () => {
         screen: { step: 'error' },
         text: expect.not.stringContaining('<b>'),
       })
+    expect((await other.begin(browser, { client_id: 'nobody' })).screen.message).toContain('client id "nobody"')
     const errors = []
     for (const params of [{ response_type: '' }, { request: 'e30.e30.' }, { request_uri: 'https://app.example/r' }])
       errors.push((await other.begin(browser, params)).error)
@@ -199,6 +228,26 @@ describe('prompts', () => {
   })
 })
 
+it("checks access tokens by discovery's keys, and lets no kind of token pass as another", async () => {
+  const browser = await signedIn()
+  const tokens = await other.logIn(browser)
+  const { issuer, jwks_uri } = other.config.serverMetadata()
+  const keys = createLocalJWKSet((await browser.get(new URL(jwks_uri).pathname)).body)
+  const { accessToken } = (await browser.post('/auth/token', { audience: server.origin })).body
+  const { payload } = await jwtVerify(accessToken, keys, { issuer, audience: server.origin })
+  expect([payload.role, payload.sub, tokens.claims().role]).toEqual(['authenticated', browser.user.id, undefined])
+
+  const verifier = createAccessTokenVerifier({ issuer, audience: other.id, jwksUrl: `${server.url}/oidc/jwks` })
+  await expect(verifier(tokens.id_token)).rejects.toMatchObject({ code: 'AUTHENTICATION_TOKEN_ERROR' })
+  expect((await other.begin(browser, { id_token_hint: accessToken })).error).toBe('invalid_request')
+  for (const path of ['/oidc/userinfo', '/auth/session'])
+    expect((await server.visitor(bearer(accessToken)).get(path)).status).toBe(401)
+  const careless = await startApp({ url: join(server.cwd, 'data/walletgate.db'), tokenAudiences: [other.id] })
+  expect((await (await careless.member()).post('/auth/token', { audience: other.id })).text).toContain(
+    "an OIDC app's id",
+  )
+})
+
 it('takes a hand-off, but no API token or admin key, and none of its own tokens is a session', async () => {
   const browser = await handOff(server.visitor, newWallet())
   const tokens = await other.logIn(browser)
@@ -225,18 +274,74 @@ it("signs out at once for this session's ID token, and otherwise asks", async ()
       browser,
       openid.buildEndSessionUrl(app.config, { post_logout_redirect_uri: BYE, state: 'z', ...params }),
     )
-  expect((await logOut({ post_logout_redirect_uri: 'https://other.example/' })).screen.step).toBe('error')
-  for (const params of [{}, { id_token_hint: foreign.id_token }])
+  for (const params of [{}, { id_token_hint: foreign.id_token }, { id_token_hint: `${own.id_token}AA` }])
     expect((await logOut(params)).screen).toEqual({ step: 'logout', destination: `${BYE}?state=z` })
   expect((await app.probe(browser, own)).refresh).toBe('works')
   expect((await logOut({ id_token_hint: own.id_token })).url.href).toBe(`${BYE}?state=z`)
   expect((await app.probe(browser, own)).refresh).toBe('invalid_grant')
 })
 
+it('ends the login that a hint names where no cookie comes with it, and no other', async () => {
+  const browser = await signedIn()
+  const [tokens, kept] = [await app.logIn(browser), await other.logIn(browser)]
+  const logOut = (by) =>
+    follow(server, server.visitor(), openid.buildEndSessionUrl(by.config, { id_token_hint: tokens.id_token }))
+  await logOut(other)
+  expect((await app.probe(browser, tokens)).refresh).toBe('works')
+  await logOut(app)
+  expect(await app.probe(browser, tokens)).toMatchObject({ refresh: 'invalid_grant', userinfo: 401, silent: 'works' })
+  expect((await other.probe(browser, kept)).refresh).toBe('works')
+})
+
+it('names a URI that is not registered, signs out all the same, and takes it once the client is edited', async () => {
+  const [wiki, browser] = [await addApp(server, ['--skip-consent']), await signedIn()]
+  const uri = 'https://new.example/cb'
+  const unregistered = { uri, app: { id: wiki.id, name: 'Wiki' } }
+  const tokens = await wiki.logIn(browser)
+  const logOut = (hint) =>
+    follow(server, browser, openid.buildEndSessionUrl(wiki.config, { post_logout_redirect_uri: uri, ...hint }))
+  expect((await wiki.begin(browser, { redirect_uri: uri })).screen).toMatchObject({ step: 'error', unregistered })
+  expect((await logOut({ id_token_hint: tokens.id_token })).screen).toEqual({ step: 'logout', unregistered })
+  expect((await wiki.probe(browser, tokens)).refresh).toBe('invalid_grant')
+
+  const underWay = await wiki.begin(browser)
+  await server.command('clients', 'edit', wiki.id, '--redirect-uri', uri, '--post-logout-uri', uri)
+  expect((await logOut()).url.href).toBe(uri)
+  await browser.signIn(browser.wallet)
+  expect((await wiki.logIn(browser, { redirect_uri: uri })).claims().aud).toBe(wiki.id)
+  expect((await underWay.reload()).status).toBe(400)
+  const resumed = await follow(server, browser, underWay.url.href.replace('interaction', 'authorize'))
+  expect(resumed.screen.unregistered.uri).toBe(CALLBACK)
+})
+
+it('edits only what the flags name, and clears a field with its --no- flag', async () => {
+  const flags = ['--role', 'a', '--skip-consent', '--post-logout-uri', BYE, '--backchannel-logout-uri', server.url]
+  const { id } = await addApp(server, flags)
+  const edit = async (...flags) => JSON.parse((await server.command('clients', 'edit', id, '--json', ...flags)).stdout)
+  const kept = { id, name: 'Docs', redirectUris: [CALLBACK], isPublic: false }
+  expect(await edit('--name', 'Docs')).toMatchObject({ ...kept, role: 'a', skipsConsent: true, postLogoutUris: [BYE] })
+  expect(
+    await edit('--no-role', '--no-skip-consent', '--no-post-logout-uri', '--no-backchannel-logout-uri'),
+  ).toMatchObject({
+    ...kept,
+    role: null,
+    skipsConsent: false,
+    postLogoutUris: [],
+    backchannelLogoutUri: null,
+  })
+  for (const bad of [[], ['--role', '']]) expect((await server.command('clients', 'edit', id, ...bad)).status).toBe(1)
+})
+
+it('has doctor warn of the made-up emails, and say which claim to show', async () => {
+  expect((await server.command('doctor')).stdout).toMatch(
+    /warning .*@wallet\.invalid.*OIDC_EMAIL_DOMAIN.*\n.*claim "name"/,
+  )
+})
+
 it.each([
   ['javascript:alert(1)', '--public'],
   ['data:/x', '--public'],
-  ['com.example.app:/cb'],
+  ['https:/app.example/cb'],
   ['https://*.app.example/cb'],
   ['app.example/cb'],
   ['localhost:3000/cb', '--public'],
@@ -308,6 +413,27 @@ it('takes its URLs and cookies from its settings, under a prefix, and applies th
   expect(tokens.claims().email).toMatch(/@users\.example$/)
   for (let turn = 0; turn < 7; turn++) await openid.refreshTokenGrant(wiki.config, tokens.refresh_token)
   await expect(openid.refreshTokenGrant(wiki.config, tokens.refresh_token)).rejects.toMatchObject({ status: 429 })
-  for (let turn = 0; turn < 3; turn++) await wiki.begin(plain)
-  expect((await wiki.begin(plain)).status).toBe(429)
+
+  await openid.tokenRevocation(wiki.config, tokens.refresh_token)
+  for (let turn = 0; turn < 10; turn++) {
+    for (const dead of [tokens.refresh_token, 'unknown'])
+      await expect(openid.refreshTokenGrant(wiki.config, dead)).rejects.toMatchObject({ error: 'invalid_grant' })
+    expect((await plain.get('/id/oidc/userinfo', bearer(tokens.access_token))).status).toBe(401)
+  }
+  // So far there has been the first authorization, and a whole login, which counts three times.
+  for (let turn = 0; turn < 3; turn++) expect((await wiki.begin(plain)).url.searchParams.has('code')).toBe(true)
+  const guess = () => plain.post('/id/oidc/token', `client_id=${wiki.id}&client_secret=wrong`, FORM)
+  expect([(await guess()).status, (await guess()).status, (await wiki.begin(plain)).status]).toEqual([401, 429, 429])
+})
+
+it('lets 150 people at one address log in within a minute, as it is set up by default', async () => {
+  const plain = await startServer()
+  const wiki = await addApp(plain)
+  async function logIn() {
+    const browser = plain.visitor()
+    const stop = await wiki.begin(browser)
+    const { user } = (await browser.signIn(newWallet())).body
+    return (await stop.answer({ userId: user.id })).url.searchParams.has('code')
+  }
+  expect(await Promise.all(Array.from({ length: 150 }, logIn))).not.toContain(false)
 })

@@ -3,22 +3,26 @@ import {
   addClient,
   type Client,
   type ClientCredentials,
+  editClient,
   listClients,
   removeClient,
   rotateClientSecret,
 } from '../engine/admin/clients.ts'
 import { type Operator, processOperator } from '../engine/admin/operator.ts'
+import { findRoleSlips } from '../engine/roles/in-use.ts'
 import { repeated } from './input.ts'
 import { type Columns, print, printList, warn } from './output.ts'
 import { withAdmin } from './with-admin.ts'
 
-interface AddFlags {
-  redirectUri: string[]
+/** `false` comes from a `--no-` flag of `edit`. */
+interface Flags {
+  name?: string
+  redirectUri?: string[]
   public?: true
-  role?: string[]
-  skipConsent?: true
-  postLogoutUri?: string[]
-  backchannelLogoutUri?: string
+  role?: string[] | false
+  skipConsent?: boolean
+  postLogoutUri?: string[] | false
+  backchannelLogoutUri?: string | false
   json?: true
 }
 
@@ -35,18 +39,20 @@ const asOperator = (work: (operator: Operator) => Promise<void>, needsDatabase =
 
 export function addClientCommands(program: Command): void {
   const clients = program.command('clients').description('manage the apps that sign in through OpenID Connect')
-  clients
-    .command('add')
+  withFieldFlags(clients.command('add').requiredOption('--redirect-uri <uri...>', "the app's callback"))
     .description('register an app, and print its secret this once')
     .argument('<name>', 'as its users will see it')
-    .requiredOption('--redirect-uri <uri...>', "the app's callback")
     .option('--public', 'an app that can keep no secret, and so uses PKCE')
-    .option('--role <name>', 'let in only those who have this role', repeated)
-    .option('--skip-consent', 'do not ask users first, as for an app of your own')
-    .option('--post-logout-uri <uri...>', 'where the app may send users after signing them out')
-    .option('--backchannel-logout-uri <uri>', 'where the app hears that a session has ended')
-    .option('--json', 'print JSON')
-    .action((name: string, flags: AddFlags) => asOperator((operator) => add(operator, name, flags), false))
+    .action((name: string, flags: Flags) => asOperator((operator) => add(operator, { ...flags, name }), false))
+  withFieldFlags(clients.command('edit').option('--redirect-uri <uri...>', "all of the app's callbacks"))
+    .description('replace what the flags name; the id and secret stay')
+    .argument('<id-or-name>')
+    .option('--name <name>', 'as its users will see it')
+    .option('--no-role', 'let in anyone who can sign in')
+    .option('--no-skip-consent', 'ask users first')
+    .option('--no-post-logout-uri', 'send users nowhere after signing them out')
+    .option('--no-backchannel-logout-uri', 'send the app no logouts')
+    .action((id: string, flags: Flags) => asOperator((operator) => edit(operator, id, flags)))
   clients
     .command('list')
     .description('list the apps')
@@ -56,7 +62,7 @@ export function addClientCommands(program: Command): void {
     )
   clients
     .command('remove')
-    .description('remove an app, and end its tokens')
+    .description('remove an app, and log its users out of it')
     .argument('<id-or-name>')
     .action((id: string) =>
       asOperator((operator) => removeClient(operator, id).then(() => print('Removed the client.'))),
@@ -71,21 +77,43 @@ export function addClientCommands(program: Command): void {
     )
 }
 
-async function add(operator: Operator, name: string, flags: AddFlags): Promise<void> {
-  // Joined, several roles are refused as a name, and none is quietly dropped.
-  const role = flags.role?.join()
-  const credentials = await addClient(operator, {
-    name,
-    role,
+function withFieldFlags(command: Command): Command {
+  const addRole = (role: string, earlier: Flags['role']): string[] => repeated(role, earlier || [])
+  return command
+    .option('--role <name>', 'let in only those who have this role', addRole)
+    .option('--skip-consent', 'do not ask users first, as for an app of your own')
+    .option('--post-logout-uri <uri...>', 'where the app may send users after signing them out')
+    .option('--backchannel-logout-uri <uri>', 'where the app hears that a session has ended')
+    .option('--json', 'print JSON')
+}
+
+function toFields(flags: Flags): object {
+  const orCleared = (value: unknown): unknown => (value === false ? null : value)
+  return {
+    name: flags.name,
     redirectUris: flags.redirectUri,
-    isPublic: flags.public,
+    // Joined, several roles are refused as a name, and none is quietly dropped.
+    role: orCleared(Array.isArray(flags.role) ? flags.role.join() : flags.role),
     skipsConsent: flags.skipConsent,
-    postLogoutUris: flags.postLogoutUri,
-    backchannelLogoutUri: flags.backchannelLogoutUri,
-  })
+    postLogoutUris: orCleared(flags.postLogoutUri),
+    backchannelLogoutUri: orCleared(flags.backchannelLogoutUri),
+  }
+}
+
+async function add(operator: Operator, flags: Flags): Promise<void> {
+  const credentials = await addClient(operator, { ...toFields(flags), isPublic: flags.public })
   await printCredentials(operator, credentials, flags.json)
-  if (role && !operator.engine.rules?.roles.has(role))
-    warn(`No rule defines "${role}", so only those who are granted it can use this app.`)
+  await warnOfRole(operator, flags)
+}
+
+async function edit(operator: Operator, idOrName: string, flags: Flags): Promise<void> {
+  const client = await editClient(operator, idOrName, toFields(flags))
+  await (flags.json ? print(JSON.stringify(client)) : printList([client], COLUMNS, undefined))
+  await warnOfRole(operator, flags)
+}
+
+async function warnOfRole({ engine }: Operator, flags: Flags): Promise<void> {
+  for (const slip of await findRoleSlips(engine, flags.role || [])) warn(slip)
 }
 
 function printCredentials(

@@ -40,11 +40,14 @@ export function addMaintenanceCommands(program: Command): void {
     .command('keys')
     .description('manage the keys that sign access tokens and OIDC tokens')
     .command('rotate')
-    .description('sign with a new key from now on; tokens already issued stay valid')
-    .option('--revoke', 'withdraw the old keys too, and with them their tokens')
+    .description('publish new keys, which sign once others have had time to learn them')
+    .option('--revoke', 'sign with them at once, and withdraw the old keys and their tokens')
     .action(({ revoke = false }: { revoke?: boolean }) =>
       withAdmin(
-        async (admin) => print(`Access tokens are now signed with key ${await admin.rotateKeys({ revoke })}.`),
+        async (admin) =>
+          print(
+            `Access tokens will be signed with key ${await admin.rotateKeys({ revoke })} ${revoke ? 'from now on' : 'in 30 minutes'}.`,
+          ),
         { needsSecret: true },
       ),
     )

@@ -17,7 +17,7 @@ export async function beginConnection({ engine, settings }: Discord, actor: Acto
   await actor.caller.charge?.()
   const state = randomHex()
   const expiresAt = engine.config.now() + STATE_LIFE_MS
-  await engine.store.putArtifact({ idHash: hashOf(actor, state), payload: '{}', expiresAt })
+  await engine.store.changeArtifacts({ puts: [{ idHash: hashOf(actor, state), payload: '{}', expiresAt }] })
   const query = new URLSearchParams({
     client_id: settings.clientId,
     response_type: 'code',
@@ -34,7 +34,8 @@ export async function finishConnection(discord: Discord, actor: Actor, query: UR
   const { config, store } = discord.engine
   const idHash = hashOf(actor, query.get('state') ?? '')
   const state = await store.findArtifact(idHash)
-  if (!state || state.expiresAt <= config.now() || !(await store.consumeArtifact(idHash, config.now()))) {
+  const spend = { idHash, at: config.now() }
+  if (!state || state.expiresAt <= spend.at || !(await store.changeArtifacts({ spend }))) {
     throw new AuthError('BAD_REQUEST', 'That try has ended, or was started in another browser. Connect again here.')
   }
   const code = query.get('code')

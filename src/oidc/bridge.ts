@@ -12,7 +12,16 @@ export const UNUSED_COOKIE = 'walletgate.unused'
 const REQUEST_HEADERS = ['authorization', 'content-type', 'cookie']
 const REPLY_HEADERS = ['content-security-policy', 'location', 'www-authenticate']
 
-export type CallProvider = (exchange: Exchange, visit: Visit, body?: string) => Promise<KoaContextWithOIDC>
+// The library never reads from it or writes to it.
+const NO_SOCKET = new Socket()
+
+/** What the library is shown in place of the request's own. */
+interface Overrides {
+  url?: string
+  body?: string | undefined
+}
+
+export type CallProvider = (exchange: Exchange, visit: Visit, overrides?: Overrides) => Promise<KoaContextWithOIDC>
 
 export function createBridge(engine: Engine, provider: Provider): CallProvider {
   provider.use(async (koa, next) => {
@@ -29,18 +38,32 @@ export function createBridge(engine: Engine, provider: Provider): CallProvider {
   provider.on('error' as 'server_error', noteFailure)
   const handle = provider.callback()
 
-  return async (exchange, visit, body) => {
-    await visits.run(visit, () => handle(...toNodeRequest(engine, exchange, body)))
+  return async (exchange, visit, overrides) => {
+    await visits.run(visit, () => handle(...toNodeRequest(engine, exchange, overrides)))
     if (visit.failure) throw visit.failure
-    return visit.koa as KoaContextWithOIDC
+    const koa = visit.koa as KoaContextWithOIDC
+    if (await commit(engine, visit)) return koa
+    koa.status = 400
+    koa.body = { error: 'invalid_grant', error_description: 'grant request is invalid' }
+    return koa
   }
 }
 
+/** `false` if another request has spent the same code or token first. */
+export async function commit({ store }: Engine, { changes }: Visit): Promise<boolean> {
+  const isEmpty = !changes.spend && changes.puts.length + changes.deletes.length === 0
+  return isEmpty || store.changeArtifacts(changes)
+}
+
 /** The library builds its URLs from the host and the target, so those come from configuration. */
-export function toNodeRequest({ config }: Engine, { request }: Exchange, body = ''): [IncomingMessage, ServerResponse] {
+export function toNodeRequest(
+  { config }: Engine,
+  { request }: Exchange,
+  { url = request.url, body = '' }: Overrides = {},
+): [IncomingMessage, ServerResponse] {
   const { protocol, host } = new URL(config.apiOrigin)
-  const { pathname, search } = new URL(request.url)
-  const incoming = Object.assign(new IncomingMessage(new Socket()), {
+  const { pathname, search } = new URL(url)
+  const incoming = Object.assign(new IncomingMessage(NO_SOCKET), {
     method: request.method,
     url: pathname.slice(config.pathPrefix.length).replace(/\/$/, '') + search,
     baseUrl: config.pathPrefix,

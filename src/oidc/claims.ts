@@ -10,6 +10,21 @@ export const CLAIMS_BY_SCOPE = {
   groups: ['groups'],
 }
 
+/** Leaves out of a token request what means nothing here, as the authorization did. Apps repeat it when they refresh. */
+export function withKnownScopes(body: string): string {
+  const form = new URLSearchParams(body)
+  const [scope, twin] = form.getAll('scope')
+  if (scope === undefined || twin !== undefined) return body
+  form.set(
+    'scope',
+    scope
+      .split(' ')
+      .filter((name) => Object.hasOwn(CLAIMS_BY_SCOPE, name))
+      .join(' '),
+  )
+  return String(form)
+}
+
 export function toClaims({ user, session, roles }: Actor, emailDomain: string): AccountClaims {
   const username = toUsername(user.id)
   return {

@@ -1,44 +1,88 @@
-import type { KoaContextWithOIDC, Provider } from 'oidc-provider'
+import type { Provider } from 'oidc-provider'
 import { sweepWhenDue } from '../engine/core/sweep.ts'
-import { readKeySet } from '../engine/keys/signing-keys.ts'
+import { readPublicKeys, readSigner } from '../engine/keys/signing-keys.ts'
 import { AuthError, quote } from '../errors.ts'
 import { readText } from '../http/body.ts'
-import { type Exchange, readCaller, replyJson } from '../http/exchange.ts'
+import { type Exchange, readCaller, reply, replyJson } from '../http/exchange.ts'
 import { noteRefusal } from '../http/router.ts'
 import { type CallProvider, createBridge, redirect, toResponse } from './bridge.ts'
-import { type OidcContext, PATHS } from './context.ts'
+import { withKnownScopes } from './claims.ts'
+import { describeUnregistered, isRegistered } from './clients.ts'
+import type { OidcContext } from './context.ts'
 import { endSession } from './end-session.ts'
 import { answerStep, showStep } from './interactions.ts'
 import { createProvider } from './provider.ts'
-import { identifyVisitor, type Visitor } from './steps.ts'
+import { identifyVisitor } from './steps.ts'
+import { createVisit, type Visit } from './visit.ts'
 
 type Endpoint = (exchange: Exchange) => Promise<Response>
 
-export type Endpoints = Record<'api' | 'authorize' | 'showStep' | 'answerStep' | 'logOut' | 'redirectToGet', Endpoint>
+export type Endpoints = Record<
+  'api' | 'token' | 'keys' | 'authorize' | 'resume' | 'showStep' | 'answerStep' | 'logOut' | 'redirectToGet',
+  Endpoint
+>
+
+interface Library {
+  keyId: string
+  provider: Provider
+  call: CallProvider
+}
 
 export function createEndpoints(oidc: OidcContext): Endpoints {
   const { engine, limiter } = oidc
   const charge = (exchange: Exchange): Promise<void> | void => readCaller(oidc, exchange).charge?.()
-  let current: { keyIds: string; provider: Provider; call: CallProvider } | undefined
+  let current: Library | undefined
 
-  async function load(): Promise<NonNullable<typeof current>> {
-    const { opened } = await readKeySet(engine, 'oidc')
-    const keyIds = opened.map(({ id }) => id).join()
-    if (current?.keyIds !== keyIds) {
-      const provider = createProvider(oidc, opened)
-      current = { keyIds, provider, call: createBridge(engine, provider) }
+  async function loadToSign(): Promise<Library> {
+    const key = await readSigner(engine, 'oidc')
+    if (current?.keyId !== key.id) {
+      const provider = createProvider(oidc, key)
+      current = { keyId: key.id, provider, call: createBridge(engine, provider) }
     }
     return current
   }
 
-  /** Throws what the library could not send back to the app. */
-  async function callForBrowser(exchange: Exchange, visitor: Visitor): Promise<KoaContextWithOIDC> {
-    const visit = { visitor, errorMessage: undefined }
-    const koa = await (await load()).call(exchange, visit)
-    const message = visit.errorMessage ?? (koa.body as { error_description?: string } | undefined)?.error_description
-    if (message) throw new AuthError('BAD_REQUEST', `The app's request was refused: ${quote(message)}.`)
-    return koa
+  const load = async (): Promise<Library> => current ?? loadToSign()
+
+  async function callForApp({ call }: Library, exchange: Exchange, visit: Visit, body?: string): Promise<Response> {
+    const koa = await call(exchange, visit, { body })
+    // All of an app's users share its address, so their dead tokens do not count against it. Its own bad secret does.
+    if (koa.status >= 400 && Object(koa.body).error === 'invalid_client') await charge(exchange)
+    return toResponse(exchange, koa)
   }
+
+  /** What the library could not send back to the app is shown to the user. */
+  async function callForBrowser(exchange: Exchange, visit: Visit, url = exchange.request.url): Promise<Response> {
+    const koa = await (await load()).call(exchange, visit, { url })
+    const { client, refusal = Object(koa.body) } = visit
+    const { client_id: clientId, redirect_uri: uri } = koa.oidc?.params ?? {}
+    // The library does not look again when it resumes a login, and the app may have been edited meanwhile.
+    if (client && typeof uri === 'string' && !isRegistered(client, 'redirectUris', uri)) {
+      const message = `${client.name} asked to send you to an address that is not registered for it.`
+      return oidc.show(exchange, { step: 'error', message, unregistered: describeUnregistered(client, uri) }, 400)
+    }
+    if (!refusal.error) return toResponse(exchange, koa)
+    if (!client && typeof clientId === 'string')
+      throw new AuthError('BAD_REQUEST', `No app is registered here with the client id ${quote(clientId)}.`)
+    throw new AuthError(
+      'BAD_REQUEST',
+      `The app's request was refused: ${quote(refusal.error_description ?? refusal.error)}.`,
+    )
+  }
+
+  const resume: Endpoint = async (exchange) =>
+    callForBrowser(exchange, createVisit({ visitor: await identifyVisitor(oidc, exchange) }))
+
+  /** Any failure becomes an error of OAuth's. */
+  const forApps =
+    (endpoint: Endpoint): Endpoint =>
+    (exchange) =>
+      endpoint(exchange).catch((failure: unknown) => {
+        const { message, status } = noteRefusal(oidc, exchange, failure)
+        const error =
+          { 429: 'slow_down', 500: 'server_error', 503: 'temporarily_unavailable' }[status] ?? 'invalid_request'
+        return replyJson(exchange, { error, error_description: message }, status)
+      })
 
   /** Any failure becomes our error page. */
   const forBrowsers =
@@ -55,31 +99,32 @@ export function createEndpoints(oidc: OidcContext): Endpoints {
     }
 
   return {
-    async api(exchange) {
-      try {
-        const body = exchange.request.method === 'POST' ? await readText(exchange.request) : undefined
-        const isForTokens = exchange.route?.endsWith(PATHS.token)
-        const visit = { visitor: {}, charge: isForTokens ? (grantId: string) => limiter?.charge(grantId) : undefined }
-        const koa = await (await load()).call(exchange, visit, body)
-        // All of an app's users share its address, so only what is refused counts against that.
-        if (koa.status >= 400) await charge(exchange)
-        return toResponse(exchange, koa)
-      } catch (failure) {
-        const { message, status } = noteRefusal(oidc, exchange, failure)
-        const error =
-          { 429: 'slow_down', 500: 'server_error', 503: 'temporarily_unavailable' }[status] ?? 'invalid_request'
-        return replyJson(exchange, { error, error_description: message }, status)
-      }
-    },
+    api: forApps(async (exchange) => {
+      const body = exchange.request.method === 'POST' ? await readText(exchange.request) : undefined
+      return callForApp(await load(), exchange, createVisit(), body)
+    }),
+    token: forApps(async (exchange) => {
+      const body = withKnownScopes(await readText(exchange.request))
+      const visit = createVisit({ charge: (grantId) => limiter?.charge(grantId) })
+      return callForApp(await loadToSign(), exchange, visit, body)
+    }),
+    keys: forApps(async (exchange) => {
+      const sets = await Promise.all([readPublicKeys(engine, 'oidc'), readPublicKeys(engine, 'access')])
+      return reply(exchange, 'application/jwk-set+json; charset=utf-8', JSON.stringify({ keys: sets.flat() }))
+    }),
 
+    // A login is counted once, where it starts.
     authorize: forBrowsers(async (exchange) => {
       await charge(exchange)
       sweepWhenDue(engine)
-      return toResponse(exchange, await callForBrowser(exchange, await identifyVisitor(oidc, exchange)))
+      return resume(exchange)
     }),
-    showStep: forBrowsers(async (exchange) => showStep(oidc, (await load()).provider, exchange)),
+    resume: forBrowsers(resume),
+    showStep: forBrowsers(async (exchange) =>
+      showStep(oidc, (await load()).provider, exchange, (visit, url) => callForBrowser(exchange, visit, url)),
+    ),
     answerStep: async (exchange) => answerStep(oidc, (await load()).provider, exchange),
-    logOut: forBrowsers(async (exchange) => endSession(oidc, exchange, await callForBrowser(exchange, {}))),
+    logOut: forBrowsers((exchange) => endSession(oidc, exchange)),
 
     // Browsers hold back our cookie from another site's POST, and send it with the GET that follows.
     redirectToGet: forBrowsers(async (exchange) =>

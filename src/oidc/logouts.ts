@@ -1,7 +1,7 @@
 // Back-channel logouts, sent through the outbox, since the library's own have no retry.
 import { SignJWT } from 'jose'
 import type { Engine } from '../engine/core/engine.ts'
-import { readKeySet } from '../engine/keys/signing-keys.ts'
+import { readSigner } from '../engine/keys/signing-keys.ts'
 import { createOutbox } from '../engine/outbox/outbox.ts'
 import { send } from '../engine/outbox/send.ts'
 import { randomHex } from '../util/random.ts'
@@ -13,11 +13,10 @@ const LIFE_SECONDS = 120
 export function startLogouts(engine: Engine): () => void {
   const { config, store } = engine
   return createOutbox(engine, {
-    listReceivers: async () =>
-      (await store.listClients()).filter((client) => client.backchannelLogoutUri).map(({ id }) => id),
+    listReceivers: async () => [...(await store.listLogoutUris()).keys()],
 
     async deliver({ receiver, payload }) {
-      const [client, { signer }] = await Promise.all([store.findClient(receiver), readKeySet(engine, 'oidc')])
+      const [uris, signer] = await Promise.all([store.listLogoutUris(), readSigner(engine, 'oidc')])
       const iat = Math.floor(config.now() / 1000)
       const claims = {
         iss: config.baseUrl,
@@ -32,7 +31,7 @@ export function startLogouts(engine: Engine): () => void {
         .sign(signer.privateKey)
       const headers = { 'content-type': 'application/x-www-form-urlencoded' }
       // With 400 an app says that it has judged the token, and another would fare no better.
-      return send({ url: String(client?.backchannelLogoutUri), headers, body: `logout_token=${token}` }, [400])
+      return send({ url: String(uris.get(receiver)), headers, body: `logout_token=${token}` }, [400])
     },
   })
 }

@@ -1,6 +1,6 @@
-// The library's configuration. It reads its keys once, so a new provider is made whenever they change.
+// The library's configuration. It reads its key once, so a new provider is made whenever that changes.
 import { timingSafeEqual } from 'node:crypto'
-import { type Configuration, interactionPolicy, type KoaContextWithOIDC, Provider } from 'oidc-provider'
+import { type Configuration, errors, interactionPolicy, type KoaContextWithOIDC, Provider } from 'oidc-provider'
 import { hmacSha256Base64url, sha256Hex } from '#digest'
 import type { Engine } from '../engine/core/engine.ts'
 import type { ClientRecord } from '../engine/core/store/clients.ts'
@@ -8,18 +8,21 @@ import type { SigningKey } from '../engine/keys/signing-keys.ts'
 import { createAdapter, createGrantId, findGrantActor } from './adapter.ts'
 import { UNUSED_COOKIE } from './bridge.ts'
 import { CLAIMS_BY_SCOPE, toClaims } from './claims.ts'
+import { isRegistered } from './clients.ts'
 import { type OidcContext, PATHS } from './context.ts'
-import { findStep, type Step } from './steps.ts'
+import { readHint } from './hints.ts'
+import { findLack, findStep, type Step } from './steps.ts'
 import { currentVisit } from './visit.ts'
 
 // Apps look at roles again when they refresh, so this bounds how long they go by old ones.
 const TOKEN_SECONDS = 15 * 60
+const INTERACTION_COOKIE = 'walletgate.interaction'
 const SCOPES = [...Object.keys(CLAIMS_BY_SCOPE), 'offline_access']
 // What `prompt=none` is told in place of each step.
 const SILENT_ERRORS = { login: 'login_required', access: 'access_denied', consent: 'consent_required' }
 
-export function createProvider(oidc: OidcContext, keys: SigningKey[]): Provider {
-  const provider = new Provider(oidc.engine.config.baseUrl, configure(oidc, keys))
+export function createProvider(oidc: OidcContext, key: SigningKey): Provider {
+  const provider = new Provider(oidc.engine.config.baseUrl, configure(oidc, key))
   // The forwarding headers that it then trusts are written by `toNodeRequest`, from configuration.
   provider.proxy = true
   provider.Session.get = async () => {
@@ -29,14 +32,29 @@ export function createProvider(oidc: OidcContext, keys: SigningKey[]): Provider 
   }
   Object.assign(provider.Client.prototype, {
     includeSid: () => true,
+    redirectUriAllowed: (uri: unknown) => isRegistered(currentClient(), 'redirectUris', String(uri)),
     compareClientSecret(this: { clientSecret: string }, given: string): boolean {
       return timingSafeEqual(Buffer.from(sha256Hex(String(given))), Buffer.from(this.clientSecret))
+    },
+  })
+  // URIs were checked when they were registered. The library would not let one client be both a site and a phone app.
+  const { Schema } = provider.Client as unknown as { Schema: { prototype: object } }
+  Object.assign(Schema.prototype, { redirectUris() {} })
+  Object.assign(provider.IdToken, {
+    async validate(hint: string, { clientId }: { clientId: string }): Promise<object> {
+      const payload = await readHint(oidc.engine, hint)
+      if (payload?.aud !== clientId) throw new errors.InvalidRequest('could not validate id_token_hint')
+      return { payload }
     },
   })
   return provider
 }
 
-function configure({ engine, emailDomain }: OidcContext, keys: SigningKey[]): Configuration {
+function currentClient(): ClientRecord {
+  return currentVisit().client as ClientRecord
+}
+
+function configure({ engine, emailDomain }: OidcContext, key: SigningKey): Configuration {
   const { config } = engine
   const { discovery: _, interaction, ...routes } = PATHS
   const sessionSeconds = Math.ceil(config.jwtExpirationPeriod / 1000)
@@ -45,11 +63,12 @@ function configure({ engine, emailDomain }: OidcContext, keys: SigningKey[]): Co
   const off = { enabled: false }
   return {
     adapter: (kind) => createAdapter(engine, kind),
-    jwks: { keys: keys.map(({ id, privateJwk }) => ({ ...privateJwk, kid: id, alg: 'RS256', use: 'sig' })) },
+    jwks: { keys: [{ ...key.privateJwk, kid: key.id, alg: 'RS256', use: 'sig' }] },
     routes,
     cookies: {
       keys: [hmacSha256Base64url(config.secret, 'walletgate oidc cookies')],
-      names: { session: UNUSED_COOKIE, interaction: 'walletgate.interaction', resume: 'walletgate.resume' },
+      // With one name on two paths, our page's cookie is enough to resume the login.
+      names: { session: UNUSED_COOKIE, interaction: INTERACTION_COOKIE, resume: INTERACTION_COOKIE },
     },
     responseTypes: ['code'],
     clientAuthMethods: ['client_secret_basic', 'client_secret_post', 'none'],
@@ -66,7 +85,11 @@ function configure({ engine, emailDomain }: OidcContext, keys: SigningKey[]): Co
       pushedAuthorizationRequests: off,
       resourceIndicators: off,
     },
-    pkce: { required: (_, client) => client.clientAuthMethod === 'none' },
+    pkce: {
+      // Any app on a phone can claim a scheme, and so be handed the code.
+      required: ({ oidc }, client) =>
+        client.clientAuthMethod === 'none' || !/^https?:/i.test(String(oidc.params?.redirect_uri)),
+    },
     issueRefreshToken: () => true,
     // A second use revokes the grant, which would sign out a server whose workers refresh together.
     rotateRefreshToken: (koa) => koa.oidc.client?.clientAuthMethod === 'none',
@@ -83,26 +106,30 @@ function configure({ engine, emailDomain }: OidcContext, keys: SigningKey[]): Co
     },
     interactions: { policy: createPolicy(engine), url: (_, { uid }) => `${config.baseUrl}${interaction}/${uid}` },
     loadExistingGrant: (koa) => grantIfDone(engine, koa),
-    async findAccount(_, accountId, token) {
+    async findAccount({ oidc }, accountId, token) {
       const actor = token ? await findGrantActor(engine, String(token.grantId)) : currentVisit().visitor.actor
-      return actor?.user.id === accountId ? { accountId, claims: () => toClaims(actor, emailDomain) } : undefined
+      if (actor?.user.id !== accountId) return undefined
+      const wantsGroups = String((token ?? oidc.params)?.scope)
+        .split(' ')
+        .includes('groups')
+      // This throws in an outage, since an app would take a role that is missing for one that is lost.
+      if (wantsGroups) for (const role of engine.rules?.roles.keys() ?? []) findLack(actor, role)
+      return { accountId, claims: () => toClaims(actor, emailDomain) }
     },
-    renderError(_, { error, error_description }) {
-      currentVisit().errorMessage = error_description ?? error
+    renderError(_, refusal) {
+      currentVisit().refusal = refusal
     },
   }
 }
 
 function stepOf(engine: Engine, { oidc }: KoaContextWithOIDC): Promise<Step> {
   const visit = currentVisit()
-  const request = {
+  visit.step ??= findStep(engine, visit.visitor, {
+    client: currentClient(),
     params: oidc.params ?? {},
     startedAt: Number.POSITIVE_INFINITY,
     answeredBy: oidc.result?.answeredBy,
-  }
-  visit.step ??= engine.store
-    .findClient(String(oidc.client?.clientId))
-    .then((client) => findStep(engine, visit.visitor, { ...request, client: client as ClientRecord }))
+  })
   return visit.step
 }
 

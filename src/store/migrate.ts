@@ -17,8 +17,9 @@ import { rules } from './migrations/006-rules.ts'
 import { roles } from './migrations/007-roles.ts'
 import { tickets } from './migrations/008-tickets.ts'
 import { discord } from './migrations/009-discord.ts'
+import { removedClients } from './migrations/010-removed-clients.ts'
 
-const MIGRATIONS = [initial, proofBlocks, handoffs, operators, oidc, rules, roles, tickets, discord]
+const MIGRATIONS = [initial, proofBlocks, handoffs, operators, oidc, rules, roles, tickets, discord, removedClients]
 
 export const LATEST_FORMAT = MIGRATIONS.length
 

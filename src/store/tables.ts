@@ -33,7 +33,7 @@ export interface Tables {
   walletgate_keys: KeyRecord
   walletgate_admin_keys: AdminKeyRecord
   walletgate_rules: RulesRecord
-  walletgate_clients: ClientRecord
+  walletgate_clients: ClientRecord & { removedAt: number | null }
   walletgate_consents: ConsentRecord
   walletgate_logins: LoginRecord
   walletgate_artifacts: ArtifactRecord

@@ -23,6 +23,8 @@ export interface AccessTokenClaims {
   account: string
   chainId: number
   roles: string[]
+  /** The server's `TOKEN_ROLE`, if it has one. It is the same for every user. */
+  role?: string
 }
 
 export const ACCESS_TOKEN_OPTIONS = ['issuer', 'audience', 'jwksUrl']

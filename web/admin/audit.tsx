@@ -29,6 +29,7 @@ const EVENTS: Record<AuditEvent, string> = {
   admin_key_revoked: 'Admin key revoked',
   delivery_retried: 'Delivery retried',
   client_added: 'App added',
+  client_changed: 'App changed',
   client_removed: 'App removed',
   client_secret_rotated: "App's secret replaced",
   app_allowed: 'App allowed',

@@ -6,51 +6,77 @@ import { config } from '../shared/site.tsx'
 import { useAction } from '../shared/use-action.ts'
 import { useReply } from '../shared/use-reply.ts'
 import { Facts, Title } from './parts.tsx'
+import { RolePicker } from './role-picker.tsx'
+
+type Change = (method: string, path: string, body?: object) => Promise<void>
 
 export function Clients(): ReactElement {
   const { request } = useWalletgate()
-  const { error, run } = useAction()
   const listing = useReply<{ clients: Client[] }>('/admin/clients')
   const [secret, setSecret] = useState<string | null>()
-  const change = (method: string, path: string, body?: object): Promise<void> =>
-    run(async () => {
-      setSecret((await request<Partial<ClientCredentials>>(method, `/admin/clients${path}`, body)).secret)
-      await listing.reload()
-    })
+  // It empties the form after each app. The listing must not, since it can arrive while someone is typing.
+  const [added, setAdded] = useState(0)
+  const change: Change = async (method, path, body) => {
+    const reply = await request<Partial<ClientCredentials>>(method, `/admin/clients${path}`, body)
+    if (reply.secret) setSecret(reply.secret)
+    await listing.reload()
+  }
 
   return (
     <>
       <Title about={`They sign in through OpenID Connect. The issuer is ${location.origin}${config.pathPrefix}`}>
         Apps
       </Title>
-      <Failure error={error} />
       <LoadFailure of={listing} />
       {secret && <NewSecret key={secret} kind="client secret" value={secret} onDone={() => setSecret(null)} />}
       {listing.reply?.clients.map((client) => (
-        <Section
-          key={client.id}
-          title={client.name}
-          about={client.role ? `For those with the role ${client.role}.` : 'For anyone who can sign in.'}
-        >
-          <Details client={client} />
-          <div className="actions">
-            {!client.isPublic && (
-              <Confirm
-                label="Replace the secret"
-                warning="The app cannot sign anyone in until it has the new one."
-                onConfirm={() => change('POST', `/${client.id}/secret`)}
-              />
-            )}
-            <Confirm
-              label="Remove"
-              warning="All of its tokens stop at once."
-              onConfirm={() => change('DELETE', `/${client.id}`)}
-            />
-          </div>
-        </Section>
+        <ClientCard key={client.id} client={client} change={change} />
       ))}
-      <NewClient key={listing.reply?.clients.length} onAdd={(body) => change('POST', '', body)} />
+      <Section title="Add an app" about="Its own settings name the redirect URI. Separate several with spaces.">
+        <ClientForm key={added} save={(body) => change('POST', '', body).then(() => setAdded(added + 1))} />
+      </Section>
     </>
+  )
+}
+
+function ClientCard({ client, change }: { client: Client; change: Change }): ReactElement {
+  const { error, run } = useAction()
+  const [isEditing, setEditing] = useState(false)
+  const about = client.role ? `For those with the role ${client.role}.` : 'For anyone who can sign in.'
+  const close = (): void => setEditing(false)
+  if (isEditing) {
+    return (
+      <Section title={client.name} about="Its id and secret stay. Anyone who lacks a new role is signed out of it.">
+        <ClientForm
+          client={client}
+          save={(body) => change('PATCH', `/${client.id}`, body).then(close)}
+          onCancel={close}
+        />
+      </Section>
+    )
+  }
+  return (
+    <Section title={client.name} about={about}>
+      <Details client={client} />
+      <Failure error={error} />
+      <div className="actions">
+        <button type="button" onClick={() => setEditing(true)}>
+          Edit
+        </button>
+        {!client.isPublic && (
+          <Confirm
+            label="Replace the secret"
+            warning="The app cannot sign anyone in until it has the new one."
+            onConfirm={() => run(() => change('POST', `/${client.id}/secret`))}
+          />
+        )}
+        <Confirm
+          label="Remove"
+          warning="All of its tokens stop at once, and its users are signed out of it if it takes logouts."
+          onConfirm={() => run(() => change('DELETE', `/${client.id}`))}
+        />
+      </div>
+    </Section>
   )
 }
 
@@ -65,42 +91,68 @@ function Details({ client }: { client: Client }): ReactElement {
   return <Facts facts={details} />
 }
 
-function NewClient({ onAdd }: { onAdd(body: object): void }): ReactElement {
+interface ClientFormProps {
+  /** The app to edit. Without one, the form adds an app. */
+  client?: Client
+  save(body: object): Promise<void>
+  onCancel?(): void
+}
+
+function ClientForm({ client, save, onCancel }: ClientFormProps): ReactElement {
+  const { error, run } = useAction()
   const uris = (text: string): string[] => text.split(/\s+/).filter(Boolean)
-  const submit = (read: (name: string) => string): void =>
-    onAdd({
-      name: read('name'),
-      redirectUris: uris(read('redirect')),
-      role: read('role') || null,
-      postLogoutUris: uris(read('postLogout')),
-      backchannelLogoutUri: read('backchannel') || null,
-      isPublic: read('public') !== '',
-      skipsConsent: read('skip') !== '',
-    })
+  const toBody = (read: (name: string) => string): object => ({
+    name: read('name'),
+    redirectUris: uris(read('redirect')),
+    role: read('role') || null,
+    postLogoutUris: uris(read('postLogout')),
+    backchannelLogoutUri: read('backchannel') || null,
+    skipsConsent: read('skip') !== '',
+    ...(!client && { isPublic: read('public') !== '' }),
+  })
   return (
-    <Section title="Add an app" about="Its own settings name the redirect URI. Separate several with spaces.">
-      <Form onSubmit={submit}>
-        <div className="row">
-          <Field label="App name" name="name" maxLength={100} placeholder="Grafana" required />
-          <Field label="Redirect URIs" name="redirect" placeholder="https://app.example/callback" required />
-        </div>
-        <div className="row">
-          <Field label="Required role" name="role" placeholder="None" />
-          <Field label="URIs after signing out" name="postLogout" placeholder="None" />
-          <Field label="Back-channel logout URI" name="backchannel" placeholder="None" />
-        </div>
+    <Form onSubmit={(read) => run(() => save(toBody(read)))}>
+      <div className="row">
+        <Field label="App name" name="name" maxLength={100} defaultValue={client?.name} autoFocus={!!client} required />
+        <RolePicker label="Required role" name="role" none="Anyone who can sign in" defaultValue={client?.role ?? ''} />
+      </div>
+      <Field label="Redirect URIs" name="redirect" defaultValue={client?.redirectUris.join(' ')} required />
+      <div className="row">
+        <Field
+          label="URIs after signing out (optional)"
+          name="postLogout"
+          defaultValue={client?.postLogoutUris.join(' ')}
+        />
+        <Field
+          label="Back-channel logout URI (optional)"
+          name="backchannel"
+          defaultValue={client?.backchannelLogoutUri ?? ''}
+        />
+      </div>
+      {!client && (
         <Field
           label="Public: it runs in a browser or on a phone, and can keep no secret"
           name="public"
           type="checkbox"
         />
-        <Field label="Skip consent: it is an app of your own" name="skip" type="checkbox" />
-        <div className="actions">
-          <button type="submit" className="primary">
-            Add app
+      )}
+      <Field
+        label="Skip consent: it is an app of your own"
+        name="skip"
+        type="checkbox"
+        defaultChecked={client?.skipsConsent}
+      />
+      <Failure error={error} />
+      <div className="actions">
+        <button type="submit" className="primary">
+          {client ? 'Save' : 'Add app'}
+        </button>
+        {onCancel && (
+          <button type="button" onClick={onCancel}>
+            Cancel
           </button>
-        </div>
-      </Form>
-    </Section>
+        )}
+      </div>
+    </Form>
   )
 }

@@ -1,6 +1,6 @@
 import { type ReactElement, useEffect } from 'react'
 import { shortAddress } from '../../src/message/address.ts'
-import type { OidcScreen } from '../../src/page-data.ts'
+import type { OidcScreen, UnregisteredUri } from '../../src/page-data.ts'
 import { useWalletgate } from '../../src/ui/context.tsx'
 import { Identicon } from '../../src/ui/identicon.tsx'
 import { LABELS } from '../../src/ui/labels.ts'
@@ -21,7 +21,13 @@ export function Screen(screen: OidcScreen): ReactElement {
   if (screen.step === 'logout') return <Logout {...screen} />
   return (
     <View title="That did not work" hint={<span role="alert">{screen.message}</span>} mark={<Mark icon="alert" />}>
-      <p className="muted centred">Go back to the app and try again. If this keeps happening, tell whoever runs it.</p>
+      {screen.unregistered ? (
+        <Unregistered {...screen.unregistered} list="redirect URIs" flag="--redirect-uri" />
+      ) : (
+        <p className="muted centred">
+          Go back to the app and try again. If this keeps happening, tell whoever runs it.
+        </p>
+      )}
     </View>
   )
 }
@@ -94,12 +100,21 @@ function Refused({ app, message, links }: Props<'access'>): ReactElement {
   )
 }
 
-function Logout({ destination }: Props<'logout'>): ReactElement {
+function Logout({ destination, unregistered }: Props<'logout'>): ReactElement {
   const { status, signOut } = useWalletgate()
   const isOut = status === 'signedOut'
   useEffect(() => void (isOut && destination && location.replace(destination)), [isOut, destination])
   if (status === 'loading') return <View title={LABELS.loading} />
-  if (isOut) return <View title="You are signed out" hint="You can close this page." mark={<Mark icon="check" />} />
+  if (isOut) {
+    const hint = unregistered
+      ? 'The app asked to send you on, to an address that is not registered.'
+      : 'You can close this page.'
+    return (
+      <View title="You are signed out" hint={hint} mark={<Mark icon="check" />}>
+        {unregistered && <Unregistered {...unregistered} list="URIs after signing out" flag="--post-logout-uri" />}
+      </View>
+    )
+  }
   return (
     <View
       title={`Sign out of ${config.name ?? location.host}?`}
@@ -116,6 +131,26 @@ function Logout({ destination }: Props<'logout'>): ReactElement {
         </a>
       </div>
     </View>
+  )
+}
+
+/** The URI stays out of the command, since anyone can make a link that shows one here. */
+function Unregistered({ uri, app, list, flag }: UnregisteredUri & { list: string; flag: string }): ReactElement {
+  return (
+    <div className="panel">
+      <p className="mono">{uri}</p>
+      {app ? (
+        <>
+          <p className="muted">
+            If you run this site, and that address really is {app.name}'s, add it to the app's {list} in the console. Or
+            give it, with those that are to stay, to:
+          </p>
+          <p className="mono muted">{`walletgate clients edit ${app.id} ${flag}`}</p>
+        </>
+      ) : (
+        <p className="muted">If you run the app, have it send its client_id or an id_token_hint with that address.</p>
+      )}
+    </div>
   )
 }
 

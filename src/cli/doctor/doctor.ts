@@ -10,6 +10,7 @@ import { readSettings } from '../../server/settings/settings.ts'
 import { createStore } from '../../server/storage.ts'
 import { randomHex } from '../../util/random.ts'
 import { count, print } from '../output.ts'
+import { checkApps } from './apps.ts'
 import { checkEndpoints, checkRules } from './chains.ts'
 import { checkDatabase } from './databases.ts'
 import { checkNamesInUse } from './names.ts'
@@ -53,6 +54,8 @@ export async function doctor(): Promise<boolean> {
     if (isOpen) await report('Roles', await checkPass(engine, settings.roleSyncPeriod))
     await report('Accounts and roles', await checkNamesInUse(engine, isOpen).catch((error: unknown) => [fault(error)]))
     await report('Who can get in', [ok(describeAdmission(engine)), ...findAdmissionWarnings(engine).map(warning)])
+    const apps = isOpen ? await engine.store.listClients() : []
+    await report('Apps', checkApps(settings.oidcEmailDomain, apps.length > 0))
     await engine.store.close()
   }
   await print(faults === 0 ? 'No faults were found.' : `Found ${count(faults, 'fault')}.`)

@@ -4,9 +4,10 @@ import { moveCredentials } from '../../util/basic-auth.ts'
 import { createId } from '../../util/id.ts'
 import { randomSecret } from '../../util/random.ts'
 import { isWebhookUrl } from '../core/config.ts'
-import { readInput } from '../core/inputs.ts'
+import { type Input, readInput } from '../core/inputs.ts'
 import { toTime } from '../core/public-shapes.ts'
-import type { ClientRecord } from '../core/store/clients.ts'
+import type { ClientChanges, ClientRecord } from '../core/store/clients.ts'
+import { checkReliedLogins } from '../sessions/relied-logins.ts'
 import { type Operator, stampOf } from './operator.ts'
 
 export interface Client {
@@ -27,38 +28,36 @@ export interface ClientCredentials {
   secret: string | null
 }
 
+const BLANK: Required<ClientChanges> = {
+  name: '',
+  redirectUris: '',
+  postLogoutUris: '',
+  backchannelLogoutUri: null,
+  role: null,
+  skipsConsent: 0,
+}
+const WHOLE_URI = /^(?:https?:\/|(?!https?:)[a-z][\w+.-]*:)\/[!-~]*$/i
 const UNSAFE_SCHEME = /^(?:about|blob|data|file|filesystem|ftp|javascript|mailto|vbscript|view-source|wss?):/i
 
 export async function addClient(operator: Operator, input: unknown): Promise<ClientCredentials> {
-  const { name, redirectUris, isPublic, role, skipsConsent, postLogoutUris, backchannelLogoutUri } = readInput(
-    'client',
-    input,
-  )
-  const uris = [...redirectUris, ...(postLogoutUris ?? [])]
-  for (const uri of uris) checkUri(uri, isPublic === true && uris.every(suitsInstalledApps))
-  if (
-    backchannelLogoutUri != null &&
-    (!isWebhookUrl(backchannelLogoutUri) || moveCredentials(backchannelLogoutUri).headers.authorization)
-  ) {
-    throw new AuthError(
-      'BAD_REQUEST',
-      'The back-channel logout URI must be an http(s) URL with no user name or password.',
-    )
-  }
+  const { isPublic, ...fields } = readInput('client', input)
   const [id, secret, stamp] = [createId(), isPublic ? null : randomSecret(), stampOf(operator)]
-  const record: ClientRecord = {
-    id,
-    name,
-    secretHash: secret && sha256Hex(secret),
-    redirectUris: redirectUris.join(' '),
-    postLogoutUris: postLogoutUris?.join(' ') ?? '',
-    backchannelLogoutUri: backchannelLogoutUri ?? null,
-    role: role ?? null,
-    skipsConsent: skipsConsent ? 1 : 0,
-    createdAt: stamp.at,
-  }
-  await operator.engine.store.addClient(record, stamp)
+  const columns = { ...BLANK, ...toColumns(fields) }
+  await operator.engine.store.addClient(
+    { ...columns, id, secretHash: secret && sha256Hex(secret), createdAt: stamp.at },
+    stamp,
+  )
   return { id, secret }
+}
+
+/** A field that is left out stays, and one that is `null` is cleared. */
+export async function editClient(operator: Operator, idOrName: string, input: unknown): Promise<Client> {
+  const changes = toColumns(readInput('clientChanges', input))
+  if (Object.keys(changes).length === 0) throw new AuthError('BAD_REQUEST', 'Name at least one thing to change.')
+  const { id } = await findClient(operator, idOrName)
+  await operator.engine.store.changeClient(id, changes, stampOf(operator))
+  if (changes.role) await checkReliedLogins(operator.engine, id)
+  return findClient(operator, id)
 }
 
 export async function listClients({ engine }: Operator): Promise<Client[]> {
@@ -88,23 +87,37 @@ export function toClient({ secretHash, ...record }: ClientRecord): Client {
   }
 }
 
-/** RFC 8252: a scheme of the app's own, https, or plain http on loopback alone. */
-export function suitsInstalledApps(uri: string): boolean {
-  const isLoopback = /^https?:\/\/(?:localhost|127\.0\.0\.1|\[::1\])(?:[:/?]|$)/i.test(uri)
-  return /^http:/i.test(uri) ? isLoopback : !isLoopback
+/** The columns of the fields that are given. */
+function toColumns(fields: Input<'clientChanges'>): ClientChanges {
+  const { name, role, redirectUris, postLogoutUris, backchannelLogoutUri, skipsConsent } = fields
+  if (
+    backchannelLogoutUri != null &&
+    (!isWebhookUrl(backchannelLogoutUri) || moveCredentials(backchannelLogoutUri).headers.authorization)
+  ) {
+    throw new AuthError(
+      'BAD_REQUEST',
+      'The back-channel logout URI must be an http(s) URL with no user name or password.',
+    )
+  }
+  return {
+    ...(name !== undefined && { name }),
+    ...(role !== undefined && { role }),
+    ...(redirectUris !== undefined && { redirectUris: joinUris(redirectUris) }),
+    ...(postLogoutUris !== undefined && { postLogoutUris: joinUris(postLogoutUris ?? []) }),
+    ...(backchannelLogoutUri !== undefined && { backchannelLogoutUri }),
+    ...(skipsConsent !== undefined && { skipsConsent: skipsConsent ? 1 : 0 }),
+  }
 }
 
-function checkUri(uri: string, mayHaveOwnScheme: boolean): void {
-  const refuse = (rule: string): never => {
-    throw new AuthError('BAD_REQUEST', `${quote(uri)} ${rule}.`)
+function joinUris(uris: string[]): string {
+  for (const uri of uris) {
+    const refusal = (rule: string): AuthError => new AuthError('BAD_REQUEST', `${quote(uri)} ${rule}.`)
+    if (!WHOLE_URI.test(uri) || !URL.canParse(uri))
+      throw refusal('must be a whole URL in ASCII, such as https://app.example/callback')
+    if (/[#*]/.test(uri)) throw refusal('must be exact, with no * and no #')
+    if (UNSAFE_SCHEME.test(uri)) throw refusal('has a scheme that no app can be reached by')
   }
-  if (!/^[a-z][\w+.-]*:\/[!-~]*$/i.test(uri) || !URL.canParse(uri))
-    refuse('must be a whole URL in ASCII, such as https://app.example/callback')
-  if (/[#*]/.test(uri)) refuse('must be exact, with no * and no #')
-  if (UNSAFE_SCHEME.test(uri)) refuse('has a scheme that no app can be reached by')
-  if (!/^https?:\/\//i.test(uri) && !mayHaveOwnScheme) {
-    refuse("has an app's own scheme, which is only for a public client whose web URIs are https, or http on loopback")
-  }
+  return uris.join(' ')
 }
 
 async function findClient(operator: Operator, idOrName: string): Promise<Client> {

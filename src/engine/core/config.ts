@@ -74,7 +74,7 @@ const rateLimit = reading((input) => {
   const periodMs = parseDuration(/^\d/.test(period ?? '') ? period : `1${period}`)
   return periodMs >= 1000 && periodMs <= DAY_MS
     ? { count: Number(count), periodMs }
-    : refuse('like 120/1m, or off', input)
+    : refuse('like 600/1m, or off', input)
 })
 
 export function isWebhookUrl(text: unknown): boolean {
@@ -132,7 +132,11 @@ const schema = z.strictObject({
     .default([...AUDIT_EVENTS]),
   auditRetention: duration(1000, CENTURY_MS, 'of a second or more').optional(),
   tokenAudiences: list(z.string('must be text').min(1, 'must not be empty')).optional(),
-  rateLimit: rateLimit.default({ count: 120, periodMs: 60_000 }),
+  tokenRole: z
+    .string('must be text')
+    .regex(/^\w[\w.:-]{0,62}$/, 'must be one word, such as authenticated')
+    .optional(),
+  rateLimit: rateLimit.default({ count: 600, periodMs: 60_000 }),
   cookieDomain: z
     .string('must be text')
     .transform((domain) => domain.toLowerCase().replace(/^\./, ''))

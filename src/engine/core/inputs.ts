@@ -36,6 +36,15 @@ const order = oneOf(['oldest', 'newest']).nullish()
 // The rules' own parser checks the rest, and names the place of a mistake.
 const rules = z.looseObject({}, NOT_AN_OBJECT).refine((given) => 'roles' in given, 'must have roles')
 
+const clientFields = {
+  name: label(100),
+  redirectUris: uris.min(1, 'must name at least one URI'),
+  role: role.nullish(),
+  skipsConsent: flag,
+  postLogoutUris: uris.nullish(),
+  backchannelLogoutUri: text.max(2000).nullish(),
+}
+
 // Each is built at its first use, since building them all would slow the start.
 const inputs = {
   nonce: () => z.object({ mode, expiresIn }, NOT_AN_OBJECT),
@@ -96,19 +105,8 @@ const inputs = {
     }),
   deliverySearch: () =>
     z.strictObject({ status: oneOf(['pending', 'delivered', 'failed']).nullish(), ...numberedPage }),
-  client: () =>
-    z.strictObject(
-      {
-        name: label(100),
-        redirectUris: uris.min(1, 'must name at least one URI'),
-        isPublic: flag,
-        role: role.nullish(),
-        skipsConsent: flag,
-        postLogoutUris: uris.nullish(),
-        backchannelLogoutUri: text.max(2000).nullish(),
-      },
-      NOT_AN_OBJECT,
-    ),
+  client: () => z.strictObject({ ...clientFields, isPublic: flag }, NOT_AN_OBJECT),
+  clientChanges: () => z.strictObject(clientFields, NOT_AN_OBJECT).partial(),
   rules: () => z.strictObject({ rules, version: whole(0, 2 ** 31 - 2, 'a whole number') }, NOT_AN_OBJECT),
   rulesPreview: () => z.strictObject({ rules }, NOT_AN_OBJECT),
   rulesTrial: () => z.strictObject({ rules, account: text }, NOT_AN_OBJECT),

@@ -62,7 +62,9 @@ export interface AuthOptions {
   auditRetention?: Duration
   /** What access tokens may be asked for. Default: `origins`. */
   tokenAudiences?: readonly string[]
-  /** Nonces and verifications per client address. Default `'120/1m'`, or `'off'`. */
+  /** A `role` claim for every access token, as Supabase and PostgREST want. */
+  tokenRole?: string
+  /** Nonces and verifications per client address. Default `'600/1m'`, or `'off'`. */
   rateLimit?: string
   /** Shares the session cookie with the subdomains of this domain. */
   cookieDomain?: string

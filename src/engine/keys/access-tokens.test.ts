@@ -43,6 +43,7 @@ describe.each(stores())('access tokens on $name', (kind) => {
       chainId: 1,
       roles: [],
     })
+    expect(payload).not.toHaveProperty('role')
     expect([payload.exp - payload.iat, payload.exp * 1000]).toEqual([300, Date.parse(expiresAt)])
     expect((await member.post('/auth/token', { audience: 'https://app.example' })).code).toBe('BAD_REQUEST')
     expect(
@@ -54,13 +55,17 @@ describe.each(stores())('access tokens on $name', (kind) => {
     )
   })
 
-  it('come from one key on every replica, until it is rotated', async () => {
+  it('come from one key on every replica, until half an hour after it is rotated', async () => {
     const one = await start()
     const [two, member] = [await start({ url: one.databaseUrl, now: one.now }), await one.member()]
     const tokens = [...(await Promise.all([1, 2, 3].map(() => issue(one, member)))), await issue(two, member)]
     expect(new Set(tokens.map((token) => decodeProtectedHeader(token).kid)).size).toBe(1)
 
     const kid = await one.auth.admin.rotateKeys()
+    expect((await two.auth.getJwks()).keys).toMatchObject([{ kid }, {}])
+    one.advance(25 * 60)
+    expect(decodeProtectedHeader(await issue(two, member)).kid).not.toBe(kid)
+    one.advance(5 * 60)
     const next = await issue(two, member)
     expect([decodeProtectedHeader(next).kid, await check(two, tokens[0])]).toEqual([kid, 'valid'])
     one.advance(361)
@@ -74,7 +79,9 @@ describe.each(stores())('access tokens on $name', (kind) => {
     const member = await before.member()
     const old = await issue(before, member)
     const after = await start({ url: before.databaseUrl, secret: `${SECRET}, changed` })
+    expect(await after.auth.getJwks()).toEqual(await before.auth.getJwks())
     const fresh = await issue(after, member)
+    expect(await after.auth.getJwks()).toEqual(await before.auth.getJwks())
     expect(decodeProtectedHeader(fresh).kid).not.toBe(decodeProtectedHeader(old).kid)
     expect([await check(after, old), await check(after, fresh)]).toEqual(['valid', 'valid'])
   })

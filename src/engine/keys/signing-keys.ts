@@ -12,44 +12,36 @@ export interface SigningKey extends KeyRecord {
   privateKey: CryptoKey
 }
 
-export interface KeySet {
-  signer: SigningKey
-  /** The published keys that this secret can open, with the signer first. */
-  opened: SigningKey[]
-  published: JWK[]
-}
-
 export const ACCESS_TOKEN_MS = 5 * MINUTE_MS
 
 const ALGORITHMS = { access: 'ES256', oidc: 'RS256' }
-// Apps cache the OIDC keys and are slow to look again, so a new one is published for this long before it signs.
-const OIDC_NOTICE_MS = 10 * MINUTE_MS
+// Others cache our keys, Supabase for half an hour. So a retired key signs on for this long, while its heir gets known.
+const NOTICE_MS = { access: 30 * MINUTE_MS, oidc: 10 * MINUTE_MS }
 
 const unsealed = new WeakMap<Engine, Map<string, Promise<Omit<SigningKey, keyof KeyRecord> | undefined>>>()
 
-/** The database is asked each time, so a rotation holds at once on every replica. The first call makes a key. */
-export async function readKeySet(engine: Engine, purpose: KeyPurpose): Promise<KeySet> {
+/** The database is asked each time, so all replicas change keys together. The first call under a secret makes a key. */
+export async function readSigner(engine: Engine, purpose: KeyPurpose): Promise<SigningKey> {
   const records = await engine.store.listKeys(purpose)
-  const now = engine.config.now()
-  const isWithin = (ms: number) => (key: KeyRecord) => key.retiredAt === null || (ms > 0 && now < key.retiredAt + ms)
-  const published = records.filter(isWithin(publishedMs(engine, purpose)))
-  const opened = (await Promise.all(published.map((record) => open(engine, record)))).filter((key) => key !== undefined)
-  const signer = purpose === 'oidc' ? opened.findLast(isWithin(OIDC_NOTICE_MS)) : opened.find(isWithin(0))
-  if (!signer) {
-    await engine.singleFlight(`key ${purpose}`, async () =>
-      engine.store.addKey(await createKey(engine, purpose), records),
-    )
-    return readKeySet(engine, purpose)
+  for (const record of retiredWithin(engine, records, NOTICE_MS[purpose]).reverse()) {
+    const key = await open(engine, record)
+    if (key) return key
   }
-  return {
-    signer,
-    opened: [signer, ...opened.filter((key) => key !== signer)],
-    published: published.map(({ publicJwk }) => JSON.parse(publicJwk)),
-  }
+  await engine.singleFlight(`key ${purpose}`, async () =>
+    engine.store.addKey(await createKey(engine, purpose), records),
+  )
+  return readSigner(engine, purpose)
+}
+
+/** The same on every replica, whichever secret each key is sealed under. */
+export async function readPublicKeys(engine: Engine, purpose: KeyPurpose): Promise<JWK[]> {
+  const published = retiredWithin(engine, await engine.store.listKeys(purpose), publishedMs(engine, purpose))
+  if (published.length === 0) published.push(await readSigner(engine, purpose))
+  return published.map(({ publicJwk }) => JSON.parse(publicJwk))
 }
 
 export async function getJwks(engine: Engine): Promise<{ keys: JWK[] }> {
-  return { keys: (await readKeySet(engine, 'access')).published }
+  return { keys: await readPublicKeys(engine, 'access') }
 }
 
 /** Rotates the OIDC keys too, if there are any. Resolves to the id of the new key for access tokens. */
@@ -69,7 +61,12 @@ export async function rotateKeys(engine: Engine, revoke: boolean, stamp: Stamp):
 
 /** After its retirement. An access token must have expired, and an ID token comes back as a hint while its session lasts. */
 function publishedMs({ config }: Engine, purpose: KeyPurpose): number {
-  return MINUTE_MS + (purpose === 'oidc' ? OIDC_NOTICE_MS + config.jwtExpirationPeriod : ACCESS_TOKEN_MS)
+  return MINUTE_MS + NOTICE_MS[purpose] + (purpose === 'oidc' ? config.jwtExpirationPeriod : ACCESS_TOKEN_MS)
+}
+
+/** With those that are not retired at all. */
+function retiredWithin({ config }: Engine, records: KeyRecord[], ms: number): KeyRecord[] {
+  return records.filter(({ retiredAt }) => retiredAt === null || config.now() < retiredAt + ms)
 }
 
 /** One that was sealed under another secret is passed over. */

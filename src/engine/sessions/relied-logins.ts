@@ -10,7 +10,7 @@ import { factsAfter } from '../roles/roles.ts'
 import { recheckWhenDue } from './recheck.ts'
 
 /** Queues the logout of each login whose user surely lacks a role that it needs, or whose smart account has disowned it. */
-export async function checkReliedLogins(engine: Engine): Promise<void> {
+export async function checkReliedLogins(engine: Engine, clientId?: string): Promise<void> {
   const { config, store } = engine
   const dueUpTo = config.now() - config.recheckPeriod - 1
   const refresh = createRefresher(engine, dueUpTo)
@@ -31,14 +31,14 @@ export async function checkReliedLogins(engine: Engine): Promise<void> {
   }
 
   for (let after: string | undefined; !engine.isClosed; ) {
-    const logins = await store.listReliedLogins({ first: PAGE_SIZE, after })
+    const logins = await store.listReliedLogins({ first: PAGE_SIZE, after }, clientId)
     if (logins.length === 0) return
     const refreshed = await refresh(await store.findUsers(logins.map(({ userId }) => userId)))
     const users = new Map(refreshed.map(({ user }) => [user.id, user]))
     for (const login of logins) {
       const user = users.get(login.userId)
       const isOut = user && (lacks(user, login.role) || lacks(user, engine.rules?.required))
-      await (isOut ? store.endReliedLogin(login, config.now()) : recheckProof(login))
+      await (isOut ? store.endLogin(login, config.now()) : recheckProof(login))
     }
     after = logins.at(-1)?.id
   }

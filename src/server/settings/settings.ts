@@ -83,6 +83,7 @@ export async function readSettings(env: Env, purpose: Purpose, findings: Finding
     webhookEvents: read('AUTH_WEBHOOK_EVENTS', toList) as AuditEvent[] | undefined,
     auditRetention: env.AUDIT_RETENTION,
     tokenAudiences: read('TOKEN_AUDIENCES', toList),
+    tokenRole: env.TOKEN_ROLE,
     rateLimit: env.RATE_LIMIT,
     cookieDomain: env.COOKIE_DOMAIN,
   }

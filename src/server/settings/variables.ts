@@ -41,6 +41,7 @@ export const VARIABLES = [
   'RPC_URL_SOLANA',
   'SIGN_IN_STATEMENT',
   'TOKEN_AUDIENCES',
+  'TOKEN_ROLE',
   'TRUST_PROXY',
 ] as const
 

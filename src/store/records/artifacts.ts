@@ -1,7 +1,7 @@
 import type { ArtifactOperations, ArtifactRecord } from '../../engine/core/store/artifacts.ts'
-import { compile, type Database, pick, prepare } from '../database.ts'
+import { type Database, pick, prepare, unlessConflict } from '../database.ts'
 
-export function artifactOperations({ sql, all, write }: Database): ArtifactOperations {
+export function artifactOperations({ sql, all, writeShared }: Database): ArtifactOperations {
   const upsertArtifact = prepare((artifact: Omit<ArtifactRecord, 'consumedAt'>) =>
     sql
       .insertInto('walletgate_artifacts')
@@ -14,25 +14,26 @@ export function artifactOperations({ sql, all, write }: Database): ArtifactOpera
       .select(['idHash', 'payload', 'consumedAt', 'expiresAt'])
       .where('idHash', '=', idHash),
   )
+  const deleteArtifact = prepare(({ idHash }: { idHash: string }) =>
+    sql.deleteFrom('walletgate_artifacts').where('idHash', '=', idHash),
+  )
+  const spendArtifact = prepare(({ idHash, at, graceFrom }: { idHash: string; at: number; graceFrom: number }) =>
+    sql
+      .updateTable('walletgate_artifacts')
+      .set((row) => ({ consumedAt: row.fn.coalesce('consumedAt', row.val(at)) }))
+      .where('idHash', '=', idHash)
+      .where((row) => row('consumedAt', 'is', null).or('consumedAt', '>', graceFrom)),
+  )
 
   return {
-    async putArtifact(artifact) {
-      await write(async (transaction) => transaction.send(upsertArtifact(artifact)))
-    },
-
     findArtifact: async (idHash) => (await all(selectArtifact({ idHash })))[0],
 
-    consumeArtifact(idHash, consumedAt) {
-      const consume = sql.updateTable('walletgate_artifacts').set({ consumedAt }).where('idHash', '=', idHash)
-      return write(
-        async (transaction) => (await transaction.run(compile(consume.where('consumedAt', 'is', null)))) === 1,
-      )
-    },
-
-    async deleteArtifact(idHash) {
-      await write(async (transaction) =>
-        transaction.send(compile(sql.deleteFrom('walletgate_artifacts').where('idHash', '=', idHash))),
-      )
-    },
+    changeArtifacts: ({ spend, puts = [], deletes = [] }) =>
+      writeShared((writer) => {
+        if (spend) writer.require(spendArtifact({ graceFrom: Number.MAX_SAFE_INTEGER, ...spend }))
+        for (const artifact of puts) writer.send(upsertArtifact(artifact))
+        for (const idHash of deletes) writer.send(deleteArtifact({ idHash }))
+        return true
+      }).catch(unlessConflict),
   }
 }

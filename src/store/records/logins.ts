@@ -1,12 +1,12 @@
 import { type Expression, sql as raw, type SqlBool } from 'kysely'
-import type { LoginOperations } from '../../engine/core/store/logins.ts'
+import type { ConsentRecord, LoginOperations, LoginRecord } from '../../engine/core/store/logins.ts'
 import { randomHex } from '../../util/random.ts'
-import { compile, compileRaw, type Database, prepare, type Sql, type Writer } from '../database.ts'
+import { compile, compileRaw, type Database, pick, prepare, type Sql, type Writer } from '../database.ts'
 import { auditStep } from './audit.ts'
 import { userSteps } from './users.ts'
 
 export function loginOperations(database: Database): LoginOperations {
-  const { sql, all, write } = database
+  const { sql, all, write, writeShared } = database
   const { lockUserOf } = userSteps(database)
   const audit = auditStep(database)
   const selectLogin = prepare(({ id }: { id: string }) =>
@@ -15,18 +15,37 @@ export function loginOperations(database: Database): LoginOperations {
       .innerJoin('walletgate_sessions as s', 's.id', 'l.sessionId')
       .innerJoin('walletgate_clients as c', 'c.id', 'l.clientId')
       .select(['l.id', 'l.sessionId', 'l.userId', 'l.clientId', 'l.expiresAt', 's.tokenHash', 'c.role'])
-      .where('l.id', '=', id),
+      .where('l.id', '=', id)
+      .where('c.removedAt', 'is', null),
+  )
+  const selectLoginId = prepare(({ sessionId, clientId }: Pick<LoginRecord, 'sessionId' | 'clientId'>) =>
+    sql
+      .selectFrom('walletgate_logins')
+      .select('id')
+      .where('sessionId', '=', sessionId)
+      .where('clientId', '=', clientId),
+  )
+  const insertLogin = prepare((login: LoginRecord) =>
+    sql.insertInto('walletgate_logins').values(pick(login, ['id', 'sessionId', 'userId', 'clientId', 'expiresAt'])),
+  )
+  const insertConsent = prepare((consent: ConsentRecord) =>
+    sql
+      .insertInto('walletgate_consents')
+      .values(pick(consent, ['userId', 'clientId', 'createdAt']))
+      .onConflict((conflict) => conflict.doNothing()),
+  )
+  const selectConsents = prepare(({ userId }: { userId: string }) =>
+    sql
+      .selectFrom('walletgate_consents as o')
+      .innerJoin('walletgate_clients as c', 'c.id', 'o.clientId')
+      .select(['o.userId', 'o.clientId', 'o.createdAt', 'c.name'])
+      .where('o.userId', '=', userId)
+      .where('c.removedAt', 'is', null)
+      .orderBy('o.createdAt'),
   )
 
   return {
-    async listConsents(userId) {
-      const consents = sql
-        .selectFrom('walletgate_consents as o')
-        .innerJoin('walletgate_clients as c', 'c.id', 'o.clientId')
-      return all(
-        compile(consents.selectAll('o').select('c.name').where('o.userId', '=', userId).orderBy('o.createdAt')),
-      )
-    },
+    listConsents: async (userId) => all(selectConsents({ userId })),
 
     revokeConsent: ({ id: sessionId, userId, account }, clientId, at) =>
       write(async (transaction) => {
@@ -44,22 +63,24 @@ export function loginOperations(database: Database): LoginOperations {
 
     async beginLogin(session, clientId, at) {
       const { id: sessionId, userId, account, expiresAt } = session
-      const logins = sql.selectFrom('walletgate_logins').select('id').where('sessionId', '=', sessionId)
-      const [existing] = await all(compile(logins.where('clientId', '=', clientId)))
+      const [existing] = await all(selectLoginId({ sessionId, clientId }))
       if (existing) return existing.id
       return write(async (transaction) => {
         await lockUserOf(transaction, session)
-        const consent = sql.insertInto('walletgate_consents').values({ userId, clientId, createdAt: at })
-        if ((await transaction.run(compile(consent.onConflict((conflict) => conflict.doNothing())))) > 0) {
+        if ((await transaction.run(insertConsent({ userId, clientId, createdAt: at }))) > 0) {
           audit(transaction, { at, event: 'app_allowed', userId, account, sessionId, detail: clientId })
         }
         const id = randomHex()
-        transaction.send(
-          compile(sql.insertInto('walletgate_logins').values({ id, sessionId, userId, clientId, expiresAt })),
-        )
+        transaction.send(insertLogin({ id, sessionId, userId, clientId, expiresAt }))
         return id
       })
     },
+
+    endLogin: ({ id, userId }, at) =>
+      writeShared((writer) => {
+        writer.lockUser(userId)
+        endLogins(sql, writer, raw`id = ${id}`, at)
+      }),
 
     findLogin: async (id) => (await all(selectLogin({ id })))[0],
   }

@@ -49,7 +49,7 @@ export function roleOperations(database: Database): RoleOperations {
     hasHeldRoles: async () =>
       (await all(compile(sql.selectFrom('walletgate_held_roles').select('role').limit(1)))).length > 0,
 
-    async listReliedLogins({ first, after = '' }) {
+    async listReliedLogins({ first, after = '' }, clientId) {
       const apps = sql.selectFrom('walletgate_clients').select('id').where('backchannelLogoutUri', 'is not', null)
       if ((await all(compile(apps.limit(1)))).length === 0) return []
       const logins = sql
@@ -59,14 +59,9 @@ export function roleOperations(database: Database): RoleOperations {
         .leftJoin('walletgate_proofs as p', 'p.id', 's.proofId')
         .select(['l.id', 'l.userId', 'l.sessionId', 'c.role', 'p.checkedAt as proofCheckedAt'])
         .where('c.backchannelLogoutUri', 'is not', null)
+        .$if(clientId !== undefined, (query) => query.where('c.id', '=', String(clientId)))
       return all(compile(logins.where('l.id', '>', after).orderBy('l.id').limit(first)))
     },
-
-    endReliedLogin: ({ id, userId }, at) =>
-      writeShared((writer) => {
-        writer.lockUser(userId)
-        endLogins(sql, writer, raw`id = ${id}`, at)
-      }),
   }
 }
 

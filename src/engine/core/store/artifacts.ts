@@ -7,10 +7,16 @@ export interface ArtifactRecord {
   expiresAt: number
 }
 
+/** What one request does to them. */
+export interface ArtifactChanges {
+  puts: Omit<ArtifactRecord, 'consumedAt'>[]
+  deletes: string[]
+  /** The code or refresh token that pays for it. It counts as unspent if it was first spent after `graceFrom`. */
+  spend?: { idHash: string; at: number; graceFrom?: number }
+}
+
 export interface ArtifactOperations {
-  putArtifact(artifact: Omit<ArtifactRecord, 'consumedAt'>): Promise<void>
   findArtifact(idHash: string): Promise<ArtifactRecord | undefined>
-  /** `true` for one caller only. */
-  consumeArtifact(idHash: string, at: number): Promise<boolean>
-  deleteArtifact(idHash: string): Promise<void>
+  /** In one transaction. `false`, with nothing changed, if what was to be spent is spent or gone. */
+  changeArtifacts(changes: Partial<ArtifactChanges>): Promise<boolean>
 }

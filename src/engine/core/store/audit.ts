@@ -21,6 +21,7 @@ export const AUDIT_EVENTS = [
   'admin_key_revoked',
   'delivery_retried',
   'client_added',
+  'client_changed',
   'client_removed',
   'client_secret_rotated',
   'app_allowed',

@@ -15,12 +15,19 @@ export interface ClientRecord {
   createdAt: number
 }
 
+export type ClientChanges = Partial<Omit<ClientRecord, 'id' | 'secretHash' | 'createdAt'>>
+
 export interface ClientOperations {
   addClient(client: ClientRecord, stamp: Stamp): Promise<void>
   findClient(id: string): Promise<ClientRecord | undefined>
   /** Oldest first. */
   listClients(): Promise<ClientRecord[]>
+  /** The back-channel URIs, by client id. */
+  listLogoutUris(): Promise<Map<string, string>>
+  changeClient(id: string, changes: ClientChanges, stamp: Stamp): Promise<void>
   setClientSecret(id: string, secretHash: string, stamp: Stamp): Promise<void>
-  /** Its consents, logins and tokens go with it. */
+  /** Its tokens stop at once, and then its logins are ended. Only `listLogoutUris` still finds it. */
   removeClient(id: string, stamp: Stamp): Promise<void>
+  /** Finishes any removal that was cut off, and deletes the removed clients that are owed no logout. */
+  pruneClients(now: number): Promise<void>
 }

@@ -23,5 +23,7 @@ export interface LoginOperations {
   revokeConsent(session: SessionRecord, clientId: string, at: number): Promise<boolean>
   /** Records the consent if it is new, and gives the id of the session's login to the app. */
   beginLogin(session: SessionRecord, clientId: string, at: number): Promise<string>
+  /** Its tokens stop, and its app is sent a logout. The session and the consent stay. */
+  endLogin(login: Pick<LoginRecord, 'id' | 'userId'>, at: number): Promise<void>
   findLogin(id: string): Promise<(LoginRecord & { tokenHash: string; role: string | null }) | undefined>
 }

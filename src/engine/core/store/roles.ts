@@ -29,6 +29,6 @@ export interface RoleOperations {
   countMembers(): Promise<Map<string, number>>
   /** Whether anyone has a role by rule. */
   hasHeldRoles(): Promise<boolean>
-  listReliedLogins(page: Page): Promise<ReliedLogin[]>
-  endReliedLogin(login: ReliedLogin, at: number): Promise<void>
+  /** To one app, or to all. */
+  listReliedLogins(page: Page, clientId?: string): Promise<ReliedLogin[]>
 }

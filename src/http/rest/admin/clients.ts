@@ -1,5 +1,5 @@
 import * as z from 'zod'
-import { addClient, listClients, removeClient, rotateClientSecret } from '../../../engine/admin/clients.ts'
+import { addClient, editClient, listClients, removeClient, rotateClientSecret } from '../../../engine/admin/clients.ts'
 import { defineRoute } from '../define.ts'
 import { nothing, text, time } from '../replies.ts'
 
@@ -36,6 +36,15 @@ export const ADMIN_CLIENT_ROUTES = [
     run: ({ actor, input }) => addClient(actor, input),
   }),
   defineRoute({
+    method: 'PATCH',
+    path: '/admin/clients/:id',
+    summary: 'Change a client; its id and secret stay',
+    caller: 'admin',
+    body: 'clientChanges',
+    reply: () => z.object({ client: client() }),
+    run: async ({ actor, parameter, input }) => ({ client: await editClient(actor, parameter, input) }),
+  }),
+  defineRoute({
     method: 'POST',
     path: '/admin/clients/:id/secret',
     summary: "Replace a client's secret",
@@ -46,7 +55,7 @@ export const ADMIN_CLIENT_ROUTES = [
   defineRoute({
     method: 'DELETE',
     path: '/admin/clients/:id',
-    summary: 'Remove a client, and end its tokens',
+    summary: 'Remove a client, and log its users out of it',
     caller: 'admin',
     reply: nothing,
     run: ({ actor, parameter }) => removeClient(actor, parameter).then(() => ({})),
