@@ -49,7 +49,8 @@ export function createApi(settings: DiscordSettings, onError: (error: unknown) =
   const rest = new REST({
     api: apiUrl,
     retries: 0,
-    // It would repeat at once after a 429 that names no pause.
+    // After a 429 that names no pause it would repeat at once, and an offset would hide that there is none.
+    offset: 0,
     rejectOnRateLimit: ({ retryAfter, timeToReset }) =>
       retryAfter <= 0 || Math.max(retryAfter, timeToReset) > LONGEST_WAIT_MS,
     // Its own client would pass HTTPS_PROXY by.

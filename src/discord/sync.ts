@@ -39,10 +39,11 @@ export function startSync(discord: Bot): () => void {
         return { status: 'delivered' }
       } catch (error) {
         if (!(error instanceof AuthError && error.code === 'DISCORD_UNAVAILABLE')) throw error
+        const { message: reason, retryAfterSeconds } = error
+        if (retryAfterSeconds) return { status: 'wait', reason, pauseMs: retryAfterSeconds * 1000 }
         config.onError(error)
         // The next member would fare no better, and Discord blocks an address that is refused too often.
-        const pauseMs = Math.max(Math.min(MINUTE_MS, 1000 * 2 ** failures++), (error.retryAfterSeconds ?? 0) * 1000)
-        return { status: 'wait', reason: error.message, pauseMs }
+        return { status: 'wait', reason, pauseMs: Math.min(MINUTE_MS, 1000 * 2 ** failures++) }
       }
     },
   })

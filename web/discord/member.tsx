@@ -73,7 +73,7 @@ export function Member({ identity: { session } }: { identity: Identity }): React
 
 function introduce({ account, roles }: Membership): { title: string; hint: string; mark: ReactElement } {
   if (!account) {
-    const hint = 'We learn your Discord name and id, and nothing else. Our bot never sends you a message.'
+    const hint = 'We keep only your Discord name and id. Our bot never sends you a message.'
     return { title: 'Get your Discord roles', hint, mark: <Logo /> }
   }
   if (!account.isWaiting && (account.standing === 'absent' || account.standing === 'pending')) {
