@@ -1,28 +1,34 @@
-// An operator's work at size, on both stores: imports beside sign-ins, then each of the console's lists at a million users.
-import { writeFileSync } from 'node:fs'
-import { join } from 'node:path'
-import { setTimeout } from 'node:timers/promises'
+// Each of the console's lists at a million users, on both stores. ADMIN_USERS sets another number.
 import Database from 'better-sqlite3'
-import { openConnection } from './connection.js'
-import { prepareWallets, signIn } from './load.js'
+import { importByCommand, makeList, openAdminApi } from './imports.js'
 import { startCluster } from './postgres.js'
-import { check, median, table } from './report.js'
-import { createDatabase, folder, runCommand, startServer, WALLETGATE } from './servers.js'
+import { check, median, table, time } from './report.js'
+import { createDatabase, startServer, WALLETGATE } from './servers.js'
 import { addressOf } from './wallets.js'
 
-const IMPORTS = [100_000, 400_000, 500_000]
+const USERS = Number(process.env.ADMIN_USERS ?? 1_000_000)
+const MAX_IMPORT = 500_000
+const ADDRESS = addressOf(7)
 
+// Those that end in an empty page are the slowest of their kind, since they look at everyone.
 const LISTS = {
   'The overview': '/stats',
   'Users, newest first': '/users?order=newest',
-  'Users by the start of an address': `/users?q=${addressOf(7).slice(0, 6)}`,
-  'Users by the start of a name': '/users?q=member%2099',
+  'Users by the start of an address': `/users?q=${ADDRESS.slice(0, 6)}`,
+  'Users by a shortened address': `/users?q=${ADDRESS.slice(0, 6)}…${ADDRESS.slice(-4)}`,
+  'Users by the end of an address': `/users?q=${ADDRESS.slice(-6)}`,
+  'Users by a common word of a name': '/users?q=member',
+  'Users by a rare word of a name': `/users?q=n${USERS - 1}`,
+  'Users by an email': '/users?q=m7@club.example',
+  'Users by a username that nobody has': '/users?q=wrj8ihp1zxsfc0hf',
   'A search that matches everyone': '/users?q=0x',
-  'Users with a role': '/users?role=member&order=newest',
-  "A user's sessions": `/sessions?user=${addressOf(7)}&live=true`,
+  'Users with a role': '/users?hasRole=member&order=newest',
+  'Banned users, of whom there are none': '/users?disabled=true',
+  'The count of a role that everyone has': '/user-count?hasRole=member',
+  "A user's sessions": `/sessions?user=${ADDRESS}&live=true`,
   'Live sessions': '/sessions?live=true',
   'The audit trail': '/audit?order=newest',
-  "A user's sign-ins": `/audit?user=${addressOf(7)}&event=sign_in`,
+  "A user's sign-ins": `/audit?user=${ADDRESS}&event=sign_in`,
   'A rare event': '/audit?event=users_imported&order=newest',
   'Failed deliveries': '/deliveries?status=failed',
 }
@@ -35,70 +41,35 @@ const HISTORY = `
   insert into walletgate_outbox (receiver, "auditId", payload, "createdAt", tries, "deliveredAt")
     select 'webhook', id, '{}', at, 1, at from walletgate_audit`
 
-async function time(work) {
-  const startedAt = performance.now()
-  await work()
-  return performance.now() - startedAt
-}
-
-/** Seconds for the import, and for the slowest sign-in meanwhile. */
-async function importBesideSignIns(server, url, from, count) {
-  const path = join(folder, 'members.csv')
-  const rows = Array.from({ length: count }, (_, index) => `${addressOf(from + index)},Member ${from + index}`)
-  writeFileSync(path, `address,name\n${rows.join('\n')}`)
-  const connection = await openConnection(server.ports[0])
-  let [importMs, slowestMs] = [0, 0]
-  const importing = time(() => runCommand(WALLETGATE, url, 'users', 'import', path, '--role', 'member')).then((ms) => {
-    importMs = ms
-  })
-  while (importMs === 0) {
-    slowestMs = Math.max(slowestMs, await time(() => signIn(server, connection)))
-    await Promise.race([importing, setTimeout(100)])
-  }
-  connection.close()
-  return [importMs / 1000, slowestMs / 1000]
-}
-
 async function measure(url, addHistory) {
-  const server = await startServer(WALLETGATE, url, '0,1')
-  const results = []
-  for (const [index, count] of IMPORTS.entries())
-    results.push(...(await importBesideSignIns(server, url, index * 1e6, count)))
+  for (let from = 0; from < USERS; from += MAX_IMPORT)
+    await importByCommand(url, makeList(from, Math.min(MAX_IMPORT, USERS - from)))
   addHistory()
-  const { key } = JSON.parse(await runCommand(WALLETGATE, url, 'admin-keys', 'create', 'bench', '--json'))
-  async function ask(path, method) {
-    const init = { method, headers: { authorization: `Bearer ${key}`, connection: 'close' } }
-    const response = await fetch(`http://127.0.0.1:${server.ports[0]}/auth/admin${path}`, init)
-    check(response.ok, `${path} ${await response.text()}`)
-  }
-  for (const path of Object.values(LISTS)) {
+  const server = await startServer(WALLETGATE, url, '0,1')
+  const ask = await openAdminApi(server)
+  const results = []
+  for (const [name, path] of Object.entries(LISTS)) {
+    const { users } = await ask(path)
+    if (path.startsWith('/users?')) check(users.length > 0 !== /nobody|none/.test(name), name)
     const times = []
     for (let round = 0; round < 9; round++) times.push(await time(() => ask(path)))
     results.push(median(times))
   }
-  results.push(await time(() => ask(`/users/${addressOf(7)}?erase=true`, 'DELETE')))
+  results.push(await time(() => ask(`/users/${ADDRESS}?erase=true`, 'DELETE')))
   await server.stop()
   return results
 }
 
 export async function admin() {
-  prepareWallets(5000)
   const path = await createDatabase(WALLETGATE, 'admin')
   const sqlite = await measure(path, () => new Database(path).exec(`pragma cache_size = -500000; ${HISTORY}`).close())
   const cluster = await startCluster()
   const url = cluster.createDatabase('admin')
   const postgres = await measure(url, () => cluster.runSql(url, `${HISTORY}; analyze`))
   await cluster.stop()
-  const names = [
-    ...IMPORTS.flatMap((count) => [
-      `Import of ${count.toLocaleString('en')} rows, s`,
-      'The slowest sign-in meanwhile, s',
-    ]),
-    ...[...Object.keys(LISTS), 'An erasure'].map((name) => `${name}, ms`),
-  ]
   table(
-    'Operators',
+    `Operators, at ${USERS.toLocaleString('en')} users`,
     ['', 'SQLite', 'PostgreSQL'],
-    names.map((name, index) => [name, sqlite[index], postgres[index]]),
+    [...Object.keys(LISTS), 'An erasure'].map((name, index) => [`${name}, ms`, sqlite[index], postgres[index]]),
   )
 }

@@ -27,6 +27,13 @@ export async function interleave(contenders, rounds, measure) {
   return results
 }
 
+/** How many milliseconds it takes. */
+export async function time(work) {
+  const startedAt = performance.now()
+  await work()
+  return performance.now() - startedAt
+}
+
 export function check(isRight, what) {
   if (!isRight) throw new Error(`Wrong answer: ${what}`)
 }

@@ -1,4 +1,4 @@
-// npm run bench -- [library] [http] [embedded] [protocols] [release] [postgres] [scale] [admin] [soak] [--chart]
+// npm run bench -- [library] [http] [embedded] [protocols] [release] [postgres] [scale] [imports] [admin] [soak] [--chart]
 import { execFileSync } from 'node:child_process'
 import { writeFileSync } from 'node:fs'
 import { cpus } from 'node:os'
@@ -6,13 +6,14 @@ import { parseArgs } from 'node:util'
 import { admin } from './admin.js'
 import { chart } from './chart.js'
 import { embedded, http } from './http.js'
+import { imports } from './imports.js'
 import { library } from './library.js'
 import { protocols } from './protocols.js'
 import { release } from './release.js'
 import { soak } from './soak.js'
 import { postgres, scale } from './stores.js'
 
-const PARTS = { library, http, embedded, protocols, release, postgres, scale, admin, soak }
+const PARTS = { library, http, embedded, protocols, release, postgres, scale, imports, admin, soak }
 const { values, positionals } = parseArgs({ options: { chart: { type: 'boolean' } }, allowPositionals: true })
 const names = positionals.length > 0 ? positionals : Object.keys(PARTS)
 if (!names.every((name) => name in PARTS)) throw new Error(`The parts are ${Object.keys(PARTS).join(', ')}.`)

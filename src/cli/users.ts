@@ -35,12 +35,14 @@ export function addUserCommands(program: Command): void {
   users
     .command('list')
     .description('list users, oldest first')
-    .argument('[search]', 'an id, or the start of an address, name or ENS name')
+    .argument('[search]', "an id, an app's username, words of a name or email, or an address's start or end")
     .option('--role <name>', 'only those who were granted this role')
     .option('--has-role <name>', HAS_ROLE)
+    .option('--disabled', 'only those who are banned')
     .option('--json', 'print JSON')
-    .action((q: string | undefined, { json, ...filter }: { role?: string; hasRole?: string; json?: true }) =>
-      withAdmin((admin) => printList(admin.listUsers({ q, ...filter }), COLUMNS, json)),
+    .action(
+      (q: string | undefined, { json, ...filter }: { role?: string; hasRole?: string; disabled?: true; json?: true }) =>
+        withAdmin((admin) => printList(admin.listUsers({ q, ...filter }), COLUMNS, json)),
     )
 
   const change = (name: string, description: string): Command =>

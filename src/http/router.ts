@@ -66,7 +66,7 @@ export function createHandler(http: HttpContext, routes: Route[], getPath?: (req
   return async (request, context) => route(createExchange(request, context?.clientAddress))
 }
 
-/** A route that replies with whatever `run` gives, or `{}`. */
+/** A route that replies with whatever `run` gives, or `{}`. A `Response` goes as it is. */
 export function jsonRoute(
   method: Route['method'],
   path: string,
@@ -77,7 +77,7 @@ export function jsonRoute(
     path,
     async handle(exchange, parameter) {
       const body = await run(exchange, parameter ?? '')
-      return replyJson(exchange, body === undefined ? {} : body)
+      return body instanceof Response ? body : replyJson(exchange, body === undefined ? {} : body)
     },
   }
 }

@@ -1,6 +1,6 @@
 import type { AccountClaims } from 'oidc-provider'
-import { sha256Hex } from '#digest'
 import type { Actor } from '../engine/sessions/authenticate.ts'
+import { toUsername } from '../engine/users/username.ts'
 import { shortAddress } from '../message/address.ts'
 
 export const CLAIMS_BY_SCOPE = {
@@ -40,11 +40,4 @@ export function toClaims({ user, session, roles }: Actor, emailDomain: string): 
     email_verified: true,
     groups: roles,
   }
-}
-
-/** Apps key users on this, so it must never change. Its 77 bits come from an id that no user chooses. */
-function toUsername(userId: string): string {
-  return `w${BigInt(`0x${sha256Hex(userId)}`)
-    .toString(36)
-    .slice(-15)}`
 }

@@ -34,7 +34,8 @@ export function describeApi({ engine, cookies }: HttpContext, routes: readonly R
   }
 }
 
-function describeOperation(name: string, { summary, caller, body, query, takesFile, reply }: RestRoute): unknown {
+function describeOperation(name: string, route: RestRoute): unknown {
+  const { summary, caller, body, query, takesFile, givesFile, reply } = route
   const inPath = [...name.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({
     name,
     in: 'path',
@@ -49,7 +50,7 @@ function describeOperation(name: string, { summary, caller, body, query, takesFi
     parameters: [...inPath, ...inQuery.map(([name, schema]) => ({ name, in: 'query', schema }))],
     requestBody: (body || takesFile) && { required: true, content: body ? asJson(schemaOf(body)) : { 'text/csv': {} } },
     responses: {
-      200: { description: 'Done.', content: asJson(reply()) },
+      200: { description: 'Done.', content: givesFile ? { 'text/csv': {} } : asJson(reply()) },
       default: { description: 'Refused. The code is stable.', content: asJson(refusal()) },
     },
   }

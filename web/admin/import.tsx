@@ -1,10 +1,12 @@
 import { type ReactElement, useState } from 'react'
 import type { ImportResult } from '../../src/engine/admin/import/import.ts'
+import { showAccount } from '../../src/message/chain-names.ts'
 import { Waiting } from '../../src/ui/parts.tsx'
 import { Failure, Field, Form, Section } from '../shared/parts.tsx'
 import { config } from '../shared/site.tsx'
 import { useAction } from '../shared/use-action.ts'
 import { formatCount, splitList, Title } from './parts.tsx'
+import { RolePicker } from './role-picker.tsx'
 
 interface Upload {
   /** A file goes as its bytes, so that the server can tell its encoding. */
@@ -30,7 +32,7 @@ export function Import(): ReactElement {
       <Title about="Register many accounts at once. If any row is bad, nothing is imported.">Import</Title>
       <Section
         title="Members"
-        about="A CSV file or a plain list, of up to 500,000 rows. Columns for name, email and roles are optional."
+        about="A CSV file, a plain list or a JSON array, of up to 500,000 rows. Columns for name, email and roles are optional."
       >
         <Form
           onSubmit={(read) => run(() => send({ body: file ?? read('list'), roles: splitList(read('roles')) }, true))}
@@ -44,12 +46,12 @@ export function Import(): ReactElement {
                 setFile(event.currentTarget.files?.[0])
               }}
             />
-            <Field label="Roles to grant to all" name="roles" placeholder="member" onChange={forget} />
+            <RolePicker label="Roles to grant to all" name="roles" none="None" isMultiple allowsNew onChange={forget} />
           </div>
           {!file && (
             <label>
               Or paste a list
-              <textarea name="list" rows={4} placeholder="0x…" spellCheck={false} onChange={forget} />
+              <textarea name="list" rows={4} spellCheck={false} onChange={forget} />
             </label>
           )}
           <div className="actions">
@@ -96,7 +98,7 @@ function Outcome({
         {sample.map(({ account, name, email, roles }) => (
           <li key={account} className="dense">
             <div>
-              <span className="mono">{account.replace('eip155:0:', '')}</span>
+              <span className="mono">{showAccount(account)}</span>
               <p className="muted">{[name, email, ...roles].filter(Boolean).join(' · ')}</p>
             </div>
           </li>
@@ -122,6 +124,6 @@ async function post({ body, roles }: Upload, dryRun: boolean): Promise<ImportRes
   if (response?.ok && reply) return reply
   throw new Error(
     reply?.error?.message ??
-      'The upload failed, perhaps at a proxy that limits its size. `walletgate users import` has no such trouble.',
+      `The upload failed, perhaps at a proxy that limits its size or its time. ${dryRun ? '' : 'Some rows may be stored, and importing again finishes the rest. '}\`walletgate users import\` has no such limits.`,
   )
 }

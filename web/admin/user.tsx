@@ -1,15 +1,17 @@
 import { type ReactElement, useState } from 'react'
 import type { ManagedUser } from '../../src/engine/admin/users.ts'
 import type { ListedSession } from '../../src/identity.ts'
+import { showAccount } from '../../src/message/chain-names.ts'
 import { useWalletgate } from '../../src/ui/context.tsx'
 import { Identicon } from '../../src/ui/identicon.tsx'
 import { CopyButton, Icon, Waiting } from '../../src/ui/parts.tsx'
-import { Confirm, Failure, Field, Form, LoadFailure, Section } from '../shared/parts.tsx'
+import { Confirm, Failure, Form, LoadFailure, Section } from '../shared/parts.tsx'
 import { formatTime, SessionRow } from '../shared/session-row.tsx'
 import { useAction } from '../shared/use-action.ts'
 import { useReply } from '../shared/use-reply.ts'
 import { AuditList } from './audit.tsx'
 import { Facts, PagedList, Title } from './parts.tsx'
+import { RolePicker } from './role-picker.tsx'
 import { nameOf } from './users.tsx'
 
 /** Calls an admin route, and then reads everything on the page again. */
@@ -19,15 +21,23 @@ export function UserDetail({ name }: { name: string }): ReactElement {
   const { request } = useWalletgate()
   const { error, run } = useAction()
   const [version, setVersion] = useState(0)
+  const [warning, setWarning] = useState<string>()
   const found = useReply<{ user: ManagedUser }>(`/admin/users/${name}`, version)
   const user = found.reply?.user
   if (!user) return found.error ? <LoadFailure of={found} /> : <Waiting>Loading…</Waiting>
 
   const path = `/users/${user.id}`
   const change: Change = (method, to, body) =>
-    run(() => request(method, `/admin${to}`, body).finally(() => setVersion(version + 1)))
+    run(async () => {
+      setWarning(undefined)
+      const changing = request<{ warning?: string }>(method, `/admin${to}`, body)
+      setWarning((await changing.finally(() => setVersion(version + 1))).warning)
+    })
   const erase = (): Promise<void> =>
     run(() => request('DELETE', `/admin${path}?erase=true`).then(() => location.assign('#/users')))
+  const comingBack = user.disabledAt
+    ? 'Their ban stays.'
+    : 'It does not keep them out: a holder, or anyone else who may sign up, can come back unless you ban them first.'
   return (
     <>
       <Title
@@ -37,9 +47,14 @@ export function UserDetail({ name }: { name: string }): ReactElement {
         {nameOf(user)}
       </Title>
       <Failure error={error} />
+      {warning && (
+        <p className="note" role="status">
+          {warning}
+        </p>
+      )}
       <div className="columns">
         <Wallets user={user} />
-        <Roles user={user} version={version} change={change} />
+        <Roles user={user} change={change} />
       </div>
       <Section title="Devices" about="Live sessions and API tokens.">
         <PagedList<ListedSession>
@@ -75,7 +90,7 @@ export function UserDetail({ name }: { name: string }): ReactElement {
           )}
           <Confirm
             label="Erase"
-            warning="This deletes the user, and blanks their accounts in the audit trail. It cannot be undone."
+            warning={`This deletes the user, and blanks their accounts in the audit trail. It cannot be undone. ${comingBack}`}
             onConfirm={erase}
           />
         </div>
@@ -95,7 +110,7 @@ function Wallets({ user }: { user: ManagedUser }): ReactElement {
         {user.accounts.map(({ account, address }) => (
           <li key={account}>
             <Identicon address={address} />
-            <div className="mono">{account.replace('eip155:0:', '')}</div>
+            <div className="mono">{showAccount(account)}</div>
             <CopyButton text={address} label="Copy address" isIcon />
           </li>
         ))}
@@ -105,12 +120,12 @@ function Wallets({ user }: { user: ManagedUser }): ReactElement {
   )
 }
 
-function Roles({ user, version, change }: { user: ManagedUser; version: number; change: Change }): ReactElement {
+function Roles({ user, change }: { user: ManagedUser; change: Change }): ReactElement {
   const path = `/users/${user.id}/roles`
-  const latest = useReply<{ sessions: ListedSession[] }>(`/admin/sessions?user=${user.id}&live=true&first=1`, version)
-  const earned = latest.reply?.sessions[0]?.roles.filter((role) => !user.roles.includes(role)) ?? []
+  const earned = user.currentRoles.filter((role) => !user.roles.includes(role))
+  const checked = user.rolesCheckedAt ? ` The rules were last checked ${formatTime(user.rolesCheckedAt)}.` : ''
   return (
-    <Section title="Roles" about="A grant holds from this user's next request.">
+    <Section title="Roles" about={`A grant holds from this user's next request.${checked}`}>
       {user.roles.length + earned.length === 0 && <p className="muted">None yet.</p>}
       <ul className="rows">
         {user.roles.map((role) => (
@@ -136,7 +151,7 @@ function Roles({ user, version, change }: { user: ManagedUser; version: number; 
       </ul>
       <Form key={user.roles.join()} onSubmit={(read) => change('POST', path, { role: read('role') })}>
         <div className="row inline">
-          <Field label="Role to grant" name="role" placeholder="member" required />
+          <RolePicker label="Role to grant" name="role" allowsNew />
           <button type="submit">Grant</button>
         </div>
       </Form>

@@ -1,45 +1,56 @@
 import { type ReactElement, useState } from 'react'
 import type { ManagedUser } from '../../src/engine/admin/users.ts'
 import { shortAddress } from '../../src/message/address.ts'
-import { useWalletgate } from '../../src/ui/context.tsx'
 import { Identicon } from '../../src/ui/identicon.tsx'
 import { Icon } from '../../src/ui/parts.tsx'
-import { Failure, Field, Form, Section } from '../shared/parts.tsx'
+import { Field } from '../shared/parts.tsx'
 import { formatTime } from '../shared/session-row.tsx'
-import { useAction } from '../shared/use-action.ts'
-import { PagedList, splitList, Title, useTyped } from './parts.tsx'
+import { config } from '../shared/site.tsx'
+import { useReply } from '../shared/use-reply.ts'
+import { AddAccount, BanAccount } from './account-forms.tsx'
+import { countOf, PagedList, Select, Title, useTyped } from './parts.tsx'
+import { RolePicker } from './role-picker.tsx'
 
 export function nameOf({ name, ensName, accounts }: ManagedUser): string {
   return name ?? ensName ?? shortAddress(accounts[0]?.address ?? '')
 }
 
+const FORMS = { Add: AddAccount, Ban: BanAccount }
+
 export function Users(): ReactElement {
   const [q, onSearch] = useTyped()
-  const [role, onRole] = useTyped()
-  const [isAdding, setAdding] = useState(false)
+  // The Roles page links to a role's members.
+  const [hasRole, setRole] = useState(new URLSearchParams(location.hash.split('?')[1]).get('hasRole') ?? '')
+  const [disabled, setDisabled] = useState('')
+  const [open, setOpen] = useState<keyof typeof FORMS>()
   const [version, setVersion] = useState(0)
-  const toggle = (
+  const filter = Object.fromEntries(Object.entries({ q, hasRole, disabled }).filter(([, value]) => value))
+  const OpenForm = open && FORMS[open]
+  const toggles = (['Add', 'Ban'] as const).map((name) => (
     <button
+      key={name}
       type="button"
-      className={isAdding ? undefined : 'primary'}
-      aria-expanded={isAdding}
-      onClick={() => setAdding(!isAdding)}
+      className={name === 'Add' && !open ? 'primary' : undefined}
+      aria-expanded={open === name}
+      onClick={() => setOpen(open === name ? undefined : name)}
     >
-      {isAdding ? 'Close' : 'Add or ban'}
+      {name}
     </button>
-  )
+  ))
   return (
     <>
-      <Title action={toggle}>Users</Title>
-      {isAdding && <NewAccount onAdded={() => setVersion(version + 1)} />}
+      <Title action={<div className="actions">{toggles}</div>}>Users</Title>
+      {OpenForm && <OpenForm onChanged={() => setVersion(version + 1)} />}
       <div className="card">
         <search className="row">
-          <Field label="Search" type="search" placeholder="Address, name, ENS name or id" onChange={onSearch} />
-          <Field label="Granted role" placeholder="Any" onChange={onRole} />
+          <Field label="Search by name, email or address" type="search" onChange={onSearch} />
+          <RolePicker key={version} label="Role" none="Any" defaultValue={hasRole} onChange={setRole} />
+          <Select label="Status" all="Any" options={{ false: 'Not banned', true: 'Banned' }} onChange={setDisabled} />
         </search>
+        <Summary key={String(new URLSearchParams(filter))} filter={filter} version={version} />
         <PagedList<ManagedUser>
           path="/users"
-          filter={{ q, role, order: 'newest' }}
+          filter={{ ...filter, order: 'newest' }}
           version={version}
           empty="Nobody matches."
         >
@@ -47,6 +58,20 @@ export function Users(): ReactElement {
         </PagedList>
       </div>
     </>
+  )
+}
+
+/** How many the filter finds, and the link that downloads them. */
+function Summary({ filter, version }: { filter: Record<string, string>; version: number }): ReactElement {
+  const query = new URLSearchParams(filter)
+  const { reply, error } = useReply<{ count: number }>(`/admin/user-count?${query}`, version)
+  return (
+    <div className="title">
+      <strong aria-live="polite">{reply ? countOf(reply.count, 'user') : !error && 'Counting…'}</strong>
+      <a className="button" href={`${config.pathPrefix}/auth/admin/users.csv?${query}`} download>
+        Export CSV
+      </a>
+    </div>
   )
 }
 
@@ -67,7 +92,7 @@ function UserRow({ user }: { user: ManagedUser }): ReactElement {
       </div>
       <span className="badges">
         {user.disabledAt && <span className="badge bad">Banned</span>}
-        {user.roles.map((role) => (
+        {user.currentRoles.map((role) => (
           <span key={role} className="badge">
             {role}
           </span>
@@ -78,58 +103,5 @@ function UserRow({ user }: { user: ManagedUser }): ReactElement {
       </time>
       <Icon name="next" />
     </li>
-  )
-}
-
-function NewAccount({ onAdded }: { onAdded(): void }): ReactElement {
-  const { request } = useWalletgate()
-  const { error, run } = useAction()
-  const [outcome, setOutcome] = useState<string>()
-
-  async function submit(read: (name: string) => string): Promise<void> {
-    const [account, intent] = [read('account'), read('intent')]
-    setOutcome(undefined)
-    if (intent === 'add') {
-      const { warning } = await request<{ warning?: string }>('POST', '/admin/users', {
-        account,
-        roles: splitList(read('roles')),
-      })
-      setOutcome(`Added. ${warning ?? 'It can sign in now.'}`)
-    } else {
-      await request('PATCH', `/admin/users/${encodeURIComponent(account)}`, { disabled: intent === 'ban' })
-      setOutcome(intent === 'ban' ? 'Banned.' : 'The ban is lifted.')
-    }
-    onAdded()
-  }
-
-  return (
-    <Section
-      title="An account"
-      about="It need never have signed in. Write 0x… for a key, or eip155:<chain>:0x… for a smart account."
-    >
-      <Form onSubmit={(read) => run(() => submit(read))}>
-        <Failure error={error} />
-        <div className="row">
-          <Field label="Account" name="account" className="mono" placeholder="0x…" required />
-          <Field label="Roles to grant" name="roles" placeholder="member, editor" />
-          <label>
-            Action
-            <select name="intent">
-              <option value="add">Add</option>
-              <option value="ban">Ban</option>
-              <option value="lift">Lift a ban</option>
-            </select>
-          </label>
-        </div>
-        <div className="actions">
-          <button type="submit" className="primary">
-            Apply
-          </button>
-          <span className="muted" role="status">
-            {outcome}
-          </span>
-        </div>
-      </Form>
-    </Section>
   )
 }

@@ -25,6 +25,16 @@ import {
 } from './users.ts'
 import { type AuditReport, verifyAudit } from './verify-audit.ts'
 
+interface UserChoice {
+  /** An id, the username that apps show, words of a name or an email, or an address: its start, its end or both. */
+  q?: string
+  /** A granted role. */
+  role?: string
+  /** A role by rule or by grant. */
+  hasRole?: string
+  disabled?: boolean
+}
+
 /** The operator's operations. They check nobody's rights: never expose one without a check of your own. */
 export interface Admin {
   /** Resolves to the number of migrations applied since the store was made. */
@@ -32,8 +42,8 @@ export interface Admin {
   /** Copies a SQLite store to a new file, safely while it is in use. */
   backup(path: string): Promise<void>
 
-  /** Oldest first. `q` is an id, or the start of an address, name or ENS name. `role` is a granted one, and `hasRole` one by rule or by grant. */
-  listUsers(filter?: { q?: string; role?: string; hasRole?: string }): AsyncIterable<ManagedUser>
+  /** Oldest first. */
+  listUsers(filter?: UserChoice): AsyncIterable<ManagedUser>
   /** Here and below, `user` is an account or a user id. */
   getUser(user: string): Promise<ManagedUser>
   /** Registers an account ahead of its first sign-in. */
@@ -46,10 +56,10 @@ export interface Admin {
   enableUser(user: string): Promise<ManagedUser>
   /** Deletes the user with their accounts and sessions. A ban stays, and without `erase` so does the audit trail. */
   deleteUser(user: string, options?: { erase?: boolean }): Promise<ManagedUser>
-  /** Reads a CSV file or a list of addresses, or a JSON array of them. If any row is bad, it stores nothing. */
+  /** Reads a CSV file, or a list or JSON array of addresses. If any row is bad, it stores nothing. */
   importUsers(file: Uint8Array | string, options?: ImportRequest): Promise<ImportResult>
   /** The lines of a CSV file, each with its line end. */
-  exportUsers(filter?: { hasRole?: string }): AsyncIterable<string>
+  exportUsers(filter?: UserChoice): AsyncIterable<string>
 
   /** Asks the chains about every user, and writes the events and logouts for what changed. Call it from a timer of your own. */
   syncRoles(options?: { onProgress?(sync: RoleSync): void }): Promise<RoleSync>

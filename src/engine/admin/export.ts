@@ -3,6 +3,7 @@ import { readInput } from '../core/inputs.ts'
 import { toTime } from '../core/public-shapes.ts'
 import type { UserRecord } from '../core/store/users.ts'
 import type { Operator } from './operator.ts'
+import { toUserFilter } from './user-filter.ts'
 
 // A spreadsheet runs a cell that starts with one of these as a formula, and takes one after an apostrophe for text.
 const FORMULA = /^'*[=+\-@＝＋－＠]/
@@ -11,9 +12,9 @@ export const EXPORT_HEADER = ['account', 'name', 'email', 'roles', 'disabled', '
 
 /** The lines of a CSV file that `importUsers` reads: one for each account. */
 export async function* exportUsers({ engine }: Operator, input: unknown = {}): AsyncIterable<string> {
-  const hasRole = readInput('userExport', input).hasRole ?? undefined
+  const filter = await toUserFilter(engine, readInput('userFilter', input))
   yield `${EXPORT_HEADER.join()}\n`
-  for await (const user of paged<UserRecord>((page) => engine.store.listUsers({ ...page, hasRole }))) {
+  for await (const user of paged<UserRecord>((page) => engine.store.listUsers({ ...filter, ...page }))) {
     const cells = [toCell(user.name), toCell(user.email), user.grantedRoles.join(' '), user.disabledAt !== null]
     for (const { account } of user.accounts) yield `${[account, ...cells, user.id, toTime(user.createdAt)].join()}\n`
   }

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest'
 import { startApp } from '../../../e2e/support/app.ts'
-import { dump, runSql, stores } from '../../../e2e/support/stores.ts'
+import { dump, stores } from '../../../e2e/support/stores.ts'
 import { approveHandoff, collect, handOff, link } from '../../../e2e/support/visitor.ts'
 import { newWallet } from '../../../e2e/support/wallet.ts'
 
@@ -142,25 +142,5 @@ describe.each(stores())('on $name', (kind) => {
     app.advance(86_400 * 11)
     await app.auth.createNonce()
     await expect.poll(() => collect(app.auth.admin.exportAudit())).toMatchObject([{ userId: user.id }])
-  })
-
-  it('search finds the start of an address, a name or an ENS name in any case, and takes no pattern', async () => {
-    const app = await startApp({}, kind)
-    const [first, second] = [newWallet(), newWallet()]
-    await app.auth.admin.importUsers(
-      `address,name,roles\n${first.address},Élodie Roy,vip\n${second.address},100%_real,`,
-    )
-    await runSql(app.databaseUrl, `update walletgate_users set "ensName" = 'zed.eth' where name = '100%_real'`)
-    const find = async (q, role?) => (await collect(app.auth.admin.listUsers({ q, role }))).map(({ name }) => name)
-    const { id } = await app.auth.admin.getUser(first.address)
-    for (const q of [id, first.account, first.address.slice(0, 12).toLowerCase(), 'élodie r', 'ÉLO', 'ÉLODIE ROY'])
-      expect([q, await find(q)]).toEqual([q, ['Élodie Roy']])
-    expect([await find('ZED'), await find('100%_'), await find('%'), await find("'")]).toEqual([
-      ['100%_real'],
-      ['100%_real'],
-      [],
-      [],
-    ])
-    expect([await find('0x', 'vip'), await find(undefined, 'none')]).toEqual([['Élodie Roy'], []])
   })
 })

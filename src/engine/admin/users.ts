@@ -11,6 +11,7 @@ import { currentRoles } from '../roles/roles.ts'
 import { refreshRules } from '../roles/stored-rules.ts'
 import { checkBanHits, resolveAccount } from './accounts.ts'
 import { type Operator, stampOf } from './operator.ts'
+import { toUserFilter } from './user-filter.ts'
 
 /** An account that is banned and has no user is shown as one, with the account for its `id`. */
 export interface ManagedUser extends User {
@@ -24,23 +25,13 @@ export interface ManagedUser extends User {
 }
 
 export async function searchUsers({ engine }: Operator, input: unknown): Promise<ManagedUser[]> {
-  const { q, role, hasRole, order, first, after } = readInput('userSearch', input)
-  if (q && isId(q)) {
-    const user = after ? undefined : await engine.store.findUser(q)
-    const isMatch =
-      user && (!role || user.grantedRoles.includes(role)) && (!hasRole || currentRoles(user).includes(hasRole))
-    return isMatch ? [toManagedUser(user)] : []
-  }
-  const users = await engine.store.listUsers({
-    // Of a whole account, the address is what is indexed.
-    prefix: q?.replace(/^(?:eth|\w+:\w+):(?=\w)/, ''),
-    grantedRole: role ?? undefined,
-    hasRole: hasRole ?? undefined,
-    isNewestFirst: order === 'newest',
-    first: first ?? 100,
-    after: after ?? undefined,
-  })
-  return users.map(toManagedUser)
+  const { order, first, after, ...filter } = readInput('userSearch', input)
+  const page = { isNewestFirst: order === 'newest', first: first ?? 100, after: after ?? undefined }
+  return (await engine.store.listUsers({ ...(await toUserFilter(engine, filter)), ...page })).map(toManagedUser)
+}
+
+export async function countUsers({ engine }: Operator, input: unknown): Promise<number> {
+  return engine.store.countUsers(await toUserFilter(engine, readInput('userFilter', input)))
 }
 
 export async function getUser({ engine }: Operator, name: string): Promise<ManagedUser> {

@@ -32,6 +32,7 @@ const page = { first, after: z.uuid(AFTER).nullish() }
 const numberedPage = { first, after: z.int(AFTER).nullish() }
 const oneOf = <const Values extends readonly string[]>(values: Values): z.ZodEnum<z.core.util.ToEnum<Values[number]>> =>
   z.enum(values, `must be one of ${values.join(', ')}`)
+const userFilter = { q: label(200).nullish(), role: role.nullish(), hasRole: role.nullish(), disabled: flag }
 const order = oneOf(['oldest', 'newest']).nullish()
 // The rules' own parser checks the rest, and names the place of a mistake.
 const rules = z.looseObject({}, NOT_AN_OBJECT).refine((given) => 'roles' in given, 'must have roles')
@@ -86,9 +87,8 @@ const inputs = {
   page: () => z.object({ ...page, live: flag }),
 
   // An operator's are all strict, because a misspelt ban or dry run would otherwise be answered with success.
-  userExport: () => z.strictObject({ hasRole: role.nullish() }),
-  userSearch: () =>
-    z.strictObject({ q: label(200).nullish(), role: role.nullish(), hasRole: role.nullish(), order, ...page }),
+  userFilter: () => z.strictObject(userFilter),
+  userSearch: () => z.strictObject({ ...userFilter, order, ...page }),
   newUser: () => z.strictObject({ account: text, roles }, NOT_AN_OBJECT),
   userChanges: () => z.strictObject({ disabled: flag, roles }, NOT_AN_OBJECT),
   role: () => z.strictObject({ role }),

@@ -41,6 +41,8 @@ export interface RestRoute<Who extends keyof Callers = keyof Callers, Reply = un
   query?: InputName
   /** The body is a CSV file, which `run` reads. */
   takesFile?: boolean
+  /** The reply is a CSV file, for which `run` gives the `Response`. */
+  givesFile?: boolean
   /** A function, since only OpenAPI needs the schema, and building them all would slow the start. */
   reply(): z.ZodType<Reply>
   run(call: Call<Who>): Promise<NoInfer<Reply>>

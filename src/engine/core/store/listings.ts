@@ -1,14 +1,5 @@
-import type { Page } from '../../../util/paged.ts'
+import type { UserFilter, Walk } from './search.ts'
 import type { AccountRecord, UserRecord } from './users.ts'
-
-export interface UserFilter extends Page {
-  /** The start of an address, a name or an ENS name. */
-  prefix?: string | undefined
-  grantedRole?: string | undefined
-  /** By rule or by grant. */
-  hasRole?: string | undefined
-  isNewestFirst?: boolean
-}
 
 export interface OwnedAccount extends AccountRecord {
   userId: string
@@ -20,6 +11,8 @@ export interface ListingOperations {
   /** Each role that anyone has been granted. */
   listGrantedRoles(): Promise<string[]>
   findUsers(ids: string[]): Promise<UserRecord[]>
-  listUsers(filter: UserFilter): Promise<UserRecord[]>
-  countUsers(): Promise<number>
+  /** Tries each user's id, and first those of users who have logged in to an app. */
+  findUserId(test: (id: string) => boolean): Promise<string | undefined>
+  listUsers(page: UserFilter & Walk): Promise<UserRecord[]>
+  countUsers(filter?: UserFilter): Promise<number>
 }

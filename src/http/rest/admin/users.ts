@@ -1,9 +1,11 @@
 import * as z from 'zod'
 import { findGrantWarnings } from '../../../engine/admin/admission.ts'
+import { exportUsers } from '../../../engine/admin/export.ts'
 import { type ImportRequest, importUsers, MAX_IMPORT_BYTES } from '../../../engine/admin/import/import.ts'
 import { revokeSessions, searchSessions } from '../../../engine/admin/sessions.ts'
 import {
   addUser,
+  countUsers,
   deleteUser,
   getUser,
   grantRole,
@@ -15,6 +17,7 @@ import {
 import type { Engine } from '../../../engine/core/engine.ts'
 import type { Input } from '../../../engine/core/inputs.ts'
 import { readBytes } from '../../body.ts'
+import { replyCsv } from '../../csv.ts'
 import { defineRoute } from '../define.ts'
 import { listedSession, nothing, text, time, user } from '../replies.ts'
 
@@ -58,6 +61,25 @@ export const ADMIN_USER_ROUTES = [
     query: 'userSearch',
     reply: () => z.object({ users: z.array(managedUser()) }),
     run: async ({ actor, input }) => ({ users: await searchUsers(actor, input) }),
+  }),
+  defineRoute({
+    method: 'GET',
+    path: '/admin/user-count',
+    summary: 'Count the users that a search finds',
+    caller: 'admin',
+    query: 'userFilter',
+    reply: () => z.object({ count: z.int() }),
+    run: async ({ actor, input }) => ({ count: await countUsers(actor, input) }),
+  }),
+  defineRoute({
+    method: 'GET',
+    path: '/admin/users.csv',
+    summary: 'Export the users that a search finds',
+    caller: 'admin',
+    query: 'userFilter',
+    givesFile: true,
+    reply: () => z.instanceof(Response),
+    run: ({ exchange, actor, input }) => replyCsv(exchange, 'users.csv', exportUsers(actor, input)),
   }),
   defineRoute({
     method: 'POST',
