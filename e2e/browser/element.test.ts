@@ -11,9 +11,10 @@ import { newWallet } from '../support/wallet.ts'
 
 const [site, otherSite] = [await startFrontEnd(), await startFrontEnd('127.0.0.1')]
 const server = await startServer({ ALLOWED_ORIGINS: `${site.origin},${otherSite.origin}`, RATE_LIMIT: 'off' })
-const [BUTTON] = codeOf('docs/browser.md', 'html').map((code) =>
+const [BUTTON, TICKET_FORM] = codeOf('docs/browser.md', 'html').map((code) =>
   code.replace('https://auth.app.example', server.origin),
 )
+const [SCRIPT] = BUTTON.split('\n')
 const LISTEN = `window.events = []
   for (const name of ['sign-in', 'sign-out', 'ticket'])
     document.addEventListener('walletgate:' + name, ({ target }) => events.push(name + ' ' + target.id))`
@@ -105,5 +106,85 @@ describe.runIf(CHROMIUM)('<walletgate-button>', () => {
     await click(page, /^Sign in with/)
     expect(await alertOf(page)).toContain('statement option is wrong: "ü" (U+00FC) is not allowed')
     expect([wallet.calls, problems]).toEqual([[], [expect.stringContaining('must be one of cookie, bearer, ticket')]])
+  })
+})
+
+describe.runIf(CHROMIUM)('a ticket', () => {
+  const redeem = async (ticket, { origin }, extra = {}) =>
+    (await server.visitor().post('/auth/tickets/redeem', { ticket, origin, ...extra })).body
+  async function submitted(page, act) {
+    const [request] = await Promise.all([page.waitForRequest('**/settings/wallet'), act()])
+    await page.waitForURL('**/settings/wallet')
+    return request.postDataJSON()
+  }
+
+  it("goes with its form from another site, sets no cookie, and is for the wallet's selected account each time", async () => {
+    const { page, wallet, context, problems } = await visit(SCRIPT + TICKET_FORM, { at: otherSite })
+    for (const signer of [wallet.signer, newWallet()]) {
+      wallet.signer = signer
+      await page.goto(otherSite.origin)
+      await click(page, 'Connect a wallet')
+      await page.getByRole('heading', { name: 'Connect a wallet' }).waitFor()
+      expect(await page.getByText('on your phone').count()).toBe(0)
+      const form = await submitted(page, () => click(page, /^Continue with/))
+      expect(await redeem(form.walletgate_ticket, otherSite)).toMatchObject({ account: signer.account })
+    }
+    expect([await context.cookies(), problems]).toEqual([[], []])
+  })
+
+  it('goes to the button that was pressed last, whichever prompt is confirmed, and its event can hold back the form', async () => {
+    const forms = ['a', 'b'].map((id) =>
+      TICKET_FORM.replace('label="Connect a wallet"', `id="${id}" label="Form ${id}"`),
+    )
+    const script = `${LISTEN}; document.addEventListener('walletgate:ticket', (event) => { event.preventDefault(); window.ticket = event.detail.ticket })`
+    const { page, wallet } = await visit(SCRIPT + forms.join(''), { script })
+    Object.assign(wallet, { isSlow: true, isConnected: true, granted: [wallet.signer] })
+    for (const [index, name] of ['Form a', 'Form b'].entries()) {
+      await page.keyboard.press('Escape')
+      await click(page, name)
+      await click(page, /^Continue with/)
+      await expect.poll(() => wallet.prompts).toHaveLength(index + 1)
+    }
+    wallet.prompts[0].confirm()
+    await page.getByRole('dialog').waitFor({ state: 'detached' })
+    expect([await page.evaluate('events'), await page.locator('input').count()]).toEqual([['ticket b'], 0])
+    expect((await redeem(await page.evaluate('ticket'), site)).account).toBe(wallet.signer.account)
+  })
+
+  it('comes by hand-off if the element asks for that', async () => {
+    const { page } = await visit(SCRIPT + TICKET_FORM.replace('mode=', 'handoff name="proof" mode='))
+    await click(page, 'Connect a wallet')
+    await click(page, 'Use a wallet on your phone')
+    await page.locator('.qr path').waitFor()
+    const phone = await newProfile()
+    const wallet = await installWallet(phone.context, newWallet())
+    const approval = await phone.open(
+      await page.locator('walletgate-button').evaluate(({ client }) => client.getState().handoff.url),
+    )
+    await click(approval, /^Approve with/)
+    await page.getByLabel('Code', { exact: true }).fill(await approval.locator('output').innerText())
+    const { proof } = await submitted(page, () => page.keyboard.press('Enter'))
+    expect(await redeem(proof, site, { acceptsHandoff: true })).toMatchObject({
+      account: wallet.signer.account,
+      isHandedOff: true,
+    })
+  })
+
+  it("is given to the React button's onTicket, and leaves a session as it is", async () => {
+    const script = await bundle(`
+      import { createRoot } from 'react-dom/client'
+      import { SignInButton, WalletgateProvider } from 'walletgate/react'
+      createRoot(root).render(<WalletgateProvider baseUrl="${server.origin}/auth">
+        <SignInButton /><SignInButton onTicket={(ticket) => (window.ticket = ticket)}>Prove</SignInButton>
+      </WalletgateProvider>)`)
+    const { page, wallet } = await visit('<div id="root"></div>', { script })
+    await click(page, 'Sign in')
+    await click(page, /^Sign in with/)
+    await reach(page, 'signedIn', 2)
+    await click(page, 'Prove')
+    await click(page, /^Continue with/)
+    await page.getByRole('dialog').waitFor({ state: 'detached' })
+    expect((await redeem(await page.evaluate('ticket'), site)).account).toBe(wallet.signer.account)
+    await reach(page, 'signedIn', 2)
   })
 })

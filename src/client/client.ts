@@ -15,7 +15,7 @@ export type IdleClient = Client & { start(): void }
 export function createIdleClient(options: ClientOptions): IdleClient {
   const api = createApi(options)
   const store = createStore()
-  const wallets = createWallets(api, store, options.provider)
+  const wallets = createWallets(api, store, options)
   const session = createSessionKeeper(api, store, options, {
     onChange: (isSignedIn) => signIns.onSessionChange(isSignedIn),
     prepare: () => signIns.prepare(),

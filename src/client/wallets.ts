@@ -8,7 +8,7 @@ import { clientError, isRefusal, noWallet, walletLocked } from './errors.ts'
 import { isLinking } from './link.ts'
 import { openPicker, readAccounts, requestAccounts, revoke, type Signer, toSigner } from './provider.ts'
 import type { Store } from './state.ts'
-import type { AccountChooser, ClientError, Provider, Wallet } from './types.ts'
+import type { AccountChooser, ClientError, ClientOptions, Provider, Wallet } from './types.ts'
 
 /** A wallet that was found, or with no `id` the provider that the app handed in. */
 interface Source {
@@ -38,21 +38,23 @@ export interface Wallets {
   start(signal: AbortSignal): void
 }
 
-export function createWallets(api: Api, store: Store, provider: Provider | undefined): Wallets {
-  let given = provider
+export function createWallets(api: Api, store: Store, options: ClientOptions): Wallets {
+  let given = options.provider
   let lookAgain: (() => void) | undefined
   let refused: string | undefined
 
   const openPrompts = new Map<Provider, Promise<string[]>>()
 
   const first = (): Source | undefined => (given ? { provider: given } : store.get().wallets[0])
+  // In ticket mode, another client on the page may have one.
+  const hasSession = (): boolean => Boolean(options.mode === 'ticket' ? api.load().sessionId : store.get().session)
   const askAnew = (): void => api.save({ asksAnew: true })
 
   async function share({ id, provider }: Source, mustAsk: (shared: string[]) => boolean): Promise<string[]> {
     let shared = await readAccounts(provider)
     if (shared.length > 0 && mustAsk(shared)) {
       // The app's own connection is not ours to end, and a session must not take this for a disconnect.
-      if (id && api.load().grants?.includes(id) && (!store.get().session || isLinking(api))) {
+      if (id && api.load().grants?.includes(id) && (!hasSession() || isLinking(api))) {
         await revoke(provider)
         shared = await readAccounts(provider)
       }
@@ -90,8 +92,8 @@ export function createWallets(api: Api, store: Store, provider: Provider | undef
     async connect(source, { choose, onShared, isOwn }) {
       // An app that hands in a provider has chosen the account too, until that is refused.
       const isAppsChoice = !source.id && !refused && !isOwn
-      const isStale = !isAppsChoice && Boolean(refused ?? api.load().asksAnew)
-      const mustAsk = (shared: string[]): boolean => (isOwn ? shared.every(isOwn) : isStale)
+      const isStale = Boolean(source.id && api.load().asksAnew)
+      const mustAsk = (shared: string[]): boolean => (isOwn ? shared.every(isOwn) : isStale || shared[0] === refused)
       const accounts = await join(source.provider, share(source, mustAsk))
       onShared?.()
       if (accounts.length === 0) throw walletLocked()
