@@ -1,6 +1,7 @@
 import { accountTaken, nonceMismatch } from '../../engine/core/refusals.ts'
 import type { LinkOperations } from '../../engine/core/store/links.ts'
 import { AuthError } from '../../errors.ts'
+import { showAccount } from '../../message/chain-names.ts'
 import { compile, type Database } from '../database.ts'
 import { auditStep } from './audit.ts'
 import { sessionSteps } from './sessions.ts'
@@ -23,7 +24,8 @@ export function linkOperations(database: Database): LinkOperations {
         if ((await transaction.run(compile(spend))) === 0) throw nonceMismatch()
         const owner = await readOwner(transaction, account)
         if (owner.user) throw accountTaken(account)
-        if (owner.bannedAt !== null) throw new AuthError('USER_DISABLED', `${account} is banned, and cannot be linked.`)
+        if (owner.bannedAt !== null)
+          throw new AuthError('USER_DISABLED', `${showAccount(account)} is banned, and cannot be linked.`)
         if (user.accounts.length >= MAX_ACCOUNTS) {
           throw new AuthError('BAD_REQUEST', `A user can have at most ${MAX_ACCOUNTS} accounts. Unlink one first.`)
         }
@@ -51,11 +53,14 @@ export function linkOperations(database: Database): LinkOperations {
         transaction.lockAccount(account)
         const user = await lockUserOf(transaction, by)
         const rank = (name: string): number => user.accounts.findIndex((own) => own.account === name)
-        if (rank(account) < 0) throw new AuthError('NOT_FOUND', `${account} is not one of your accounts.`)
+        if (rank(account) < 0) throw new AuthError('NOT_FOUND', `${showAccount(account)} is not one of your accounts.`)
         if (user.accounts.length === 1) throw new AuthError('LAST_ACCOUNT', 'Your only account cannot be unlinked.')
         // Otherwise whoever got a wallet linked could push the owner out.
         if (rank(by.account) > rank(account)) {
-          throw new AuthError('ACCESS_DENIED', `Only ${account} itself, or an account linked before it, can unlink it.`)
+          throw new AuthError(
+            'ACCESS_DENIED',
+            `Only ${showAccount(account)} itself, or an account linked before it, can unlink it.`,
+          )
         }
         const userId = user.id
         transaction.send(compile(sql.deleteFrom('walletgate_accounts').where('account', '=', account)))
