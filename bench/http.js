@@ -15,7 +15,7 @@ export async function compare(servers) {
 
 /** Speed, start time and memory on SQLite, with the first kind's ratio to each other one. */
 export async function compareServers(kinds) {
-  const contenders = await Promise.all(kinds.map(async (kind) => [kind, await createDatabase(kind, kind.name)]))
+  const contenders = await Promise.all(kinds.map(async (kind) => [kind, await createDatabase(kind)]))
   const startTimes = await interleave(contenders, ROUNDS, async (contender) => {
     const { startMs, stop } = await startServer(...contender)
     await stop()

@@ -45,15 +45,16 @@ export async function checkSession(server, connection) {
 }
 
 /** Repeats an operation on every connection. Gives the rate a second, and the 99th percentile in milliseconds. */
-export async function load(server, operation, seconds) {
+export async function load(server, operation, seconds, most = MAX_OPERATIONS) {
   server.resume()
   const connections = await Promise.all(
     Array.from({ length: CONNECTIONS }, (_, i) => openConnection(server.ports[i % server.ports.length])),
   )
   const latencies = []
+  let begun = 0
   const startedAt = performance.now()
   async function repeat(connection) {
-    for (let at = startedAt; at < startedAt + seconds * 1000 && latencies.length < MAX_OPERATIONS; ) {
+    for (let at = startedAt; at < startedAt + seconds * 1000 && begun++ < most; ) {
       await operation(server, connection)
       const now = performance.now()
       latencies.push(now - at)

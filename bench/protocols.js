@@ -13,7 +13,7 @@ async function askMe(server, connection) {
 }
 
 /** A new wallet's whole way into an app: the redirects, the sign-in page and its sign-in, and the code's exchange. */
-async function logIn(server, connection) {
+export async function logIn(server, connection) {
   const { id, secret } = server.client
   const query = new URLSearchParams({
     client_id: id,
@@ -42,21 +42,17 @@ async function logIn(server, connection) {
   check(Buffer.from(claims, 'base64url').includes(address), body)
 }
 
+/** A server that has an app. */
+export async function startProvider() {
+  const database = await createDatabase(WALLETGATE)
+  const flags = ['--redirect-uri', CALLBACK, '--skip-consent', '--json']
+  const added = await runCommand(WALLETGATE, database, 'clients', 'add', 'App', ...flags)
+  return { ...(await startServer(WALLETGATE, database)), client: JSON.parse(added) }
+}
+
 export async function protocols() {
   prepareWallets(60_000)
-  const database = await createDatabase(WALLETGATE, 'protocols')
-  const added = await runCommand(
-    WALLETGATE,
-    database,
-    'clients',
-    'add',
-    'App',
-    '--redirect-uri',
-    CALLBACK,
-    '--skip-consent',
-    '--json',
-  )
-  const server = { ...(await startServer(WALLETGATE, database)), client: JSON.parse(added) }
+  const server = await startProvider()
   const rows = []
   for (const [name, ...operations] of [
     ['A whole OIDC login, against a sign-in', signIn, logIn],

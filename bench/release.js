@@ -1,20 +1,27 @@
-// This tree against the last release, which is built from git. RELEASE_FOLDER names a clone that is built already.
+// This tree against the last release, which is built from git the first time.
 import { execSync } from 'node:child_process'
-import { symlinkSync, writeFileSync } from 'node:fs'
+import { existsSync, rmSync, writeFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { compareServers } from './http.js'
 import { prepareWallets } from './load.js'
 import { ratio, table } from './report.js'
-import { folder, RELEASE, runCommand, startHelper, WALLETGATE } from './servers.js'
+import { folder, runCommand, startHelper, WALLETGATE } from './servers.js'
 
 const LAST_RELEASE = '1f6b398'
 
+/** RELEASE_FOLDER names a clone that is built already. */
+export function lastRelease() {
+  const clone = resolve(process.env.RELEASE_FOLDER ?? `bench/node_modules/.cache/${LAST_RELEASE}`)
+  if (!process.env.RELEASE_FOLDER && !existsSync(join(clone, 'dist/THIRD-PARTY-NOTICES.txt'))) {
+    rmSync(clone, { recursive: true, force: true })
+    execSync(`git clone -q . "${clone}" && cd "${clone}" && git checkout -q ${LAST_RELEASE} && npm ci`)
+  }
+  return { ...WALLETGATE, name: 'Release', script: join(clone, 'dist/bin/walletgate.js') }
+}
+
 export async function release() {
-  const clone = join(folder, 'release')
-  if (process.env.RELEASE_FOLDER) symlinkSync(resolve(process.env.RELEASE_FOLDER), clone)
-  else execSync(`git clone -q . "${clone}" && cd "${clone}" && git checkout -q ${LAST_RELEASE} && npm ci`)
   const receiver = await startHelper('receiver')
-  const { rows } = await compareServers([WALLETGATE, withWebhooks(receiver), RELEASE])
+  const { rows } = await compareServers([WALLETGATE, { ...withWebhooks(receiver), seed: grantRoles }, lastRelease()])
   const against = rows.map(([name, now, busy, released]) => [
     name,
     now,
@@ -28,26 +35,19 @@ export async function release() {
     ['', 'Now', 'With webhooks and grants', 'Release', 'Ratio', 'Ratio with those'],
     against,
   )
-  console.log(`\nWebhooks received: ${await (await fetch(`http://127.0.0.1:${receiver.port}`)).text()}`)
+  console.log(`\nWebhooks received: ${await receiver.count()}`)
   await receiver.stop()
 }
 
-function withWebhooks({ port }) {
-  return {
-    ...WALLETGATE,
-    name: 'Webhooks',
-    env: { AUTH_WEBHOOK_URL: `http://127.0.0.1:${port}`, AUTH_WEBHOOK_SECRET: `whsec_${'a'.repeat(32)}` },
-    // The first wallets are those whose sessions are checked.
-    async seed(database) {
-      const path = join(folder, 'granted.csv')
-      writeFileSync(
-        path,
-        prepareWallets(5000)
-          .slice(0, 5000)
-          .map(({ address }) => address)
-          .join('\n'),
-      )
-      await runCommand(WALLETGATE, database, 'users', 'import', path, '--role', 'member', '--role', 'editor')
-    },
-  }
+export function withWebhooks({ port }) {
+  const env = { AUTH_WEBHOOK_URL: `http://127.0.0.1:${port}`, AUTH_WEBHOOK_SECRET: `whsec_${'a'.repeat(32)}` }
+  return { ...WALLETGATE, name: 'Webhooks', env }
+}
+
+/** To the first wallets, which are those whose sessions are checked. */
+async function grantRoles(database) {
+  const path = join(folder, 'granted.csv')
+  const wallets = prepareWallets(5000).slice(0, 5000)
+  writeFileSync(path, wallets.map(({ address }) => address).join('\n'))
+  await runCommand(WALLETGATE, database, 'users', 'import', path, '--role', 'member', '--role', 'editor')
 }

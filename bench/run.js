@@ -1,4 +1,4 @@
-// npm run bench -- [library] [http] [embedded] [protocols] [release] [postgres] [scale] [imports] [admin] [soak] [--chart]
+// npm run bench -- [part…] [--chart]
 import { execFileSync } from 'node:child_process'
 import { writeFileSync } from 'node:fs'
 import { cpus } from 'node:os'
@@ -9,11 +9,27 @@ import { embedded, http } from './http.js'
 import { imports } from './imports.js'
 import { library } from './library.js'
 import { protocols } from './protocols.js'
+import { checks, signIns } from './ratios.js'
 import { release } from './release.js'
 import { soak } from './soak.js'
 import { postgres, scale } from './stores.js'
+import { trips } from './trips.js'
 
-const PARTS = { library, http, embedded, protocols, release, postgres, scale, imports, admin, soak }
+const PARTS = {
+  library,
+  http,
+  embedded,
+  protocols,
+  release,
+  postgres,
+  scale,
+  imports,
+  admin,
+  soak,
+  'sign-ins': signIns,
+  checks,
+  trips,
+}
 const { values, positionals } = parseArgs({ options: { chart: { type: 'boolean' } }, allowPositionals: true })
 const names = positionals.length > 0 ? positionals : Object.keys(PARTS)
 if (!names.every((name) => name in PARTS)) throw new Error(`The parts are ${Object.keys(PARTS).join(', ')}.`)

@@ -22,7 +22,6 @@ const kind = (name, script, nonce, verify, session) => ({
   paths: { nonce, verify, session },
 })
 export const WALLETGATE = kind('Walletgate', 'dist/bin/walletgate.js', '/auth/nonce', '/auth/verify', '/auth/session')
-export const RELEASE = { ...WALLETGATE, name: 'Release', script: join(folder, 'release/dist/bin/walletgate.js') }
 export const BETTER_AUTH = kind(
   'better-auth',
   'bench/peers/better-auth.js',
@@ -56,8 +55,10 @@ export async function runCommand({ script }, databaseUrl, ...args) {
   return (await promisify(execFile)('taskset', ['-c', '0,1', process.execPath, script, ...args], options)).stdout
 }
 
-export async function createDatabase(kind, name) {
-  const path = join(folder, `${name}.db`)
+let databases = 0
+
+export async function createDatabase(kind, name = kind.name) {
+  const path = join(folder, `${name}-${databases++}.db`)
   if (kind.hasTables !== false) await runCommand(kind, path, 'migrate')
   await kind.seed?.(path)
   return path
@@ -72,12 +73,13 @@ export async function freePort() {
 }
 
 /** Starts a program on the given cores, with its output in a file. */
-export function launch(cores, command, options) {
+export function launch(cores, command, { hasChannel = false, ...options } = {}) {
   const log = openSync(join(folder, 'log'), 'a')
-  const child = spawn('taskset', ['-c', cores, ...command], { cwd: folder, stdio: ['ignore', log, log], ...options })
+  const stdio = ['ignore', log, log, hasChannel ? 'ipc' : 'ignore']
+  const child = spawn('taskset', ['-c', cores, ...command], { cwd: folder, stdio, ...options })
   children.add(child)
   const stop = async () => children.delete(child) && end(child) && once(child, 'exit')
-  return { pid: child.pid, stop }
+  return { child, pid: child.pid, stop }
 }
 
 export async function waitUntil(isReady) {
@@ -87,14 +89,19 @@ export async function waitUntil(isReady) {
   }
 }
 
-/** Starts one of the benchmark's own small servers, on the client's core. */
+/** Starts one of the benchmark's own small servers, on the client's core. `count` asks it what it has counted. */
 export async function startHelper(name, env) {
   const port = await freePort()
-  const { stop } = launch('1', [process.execPath, resolve(`bench/peers/${name}.js`)], {
+  const { child, stop } = launch('1', [process.execPath, resolve(`bench/peers/${name}.js`)], {
     env: { PATH: process.env.PATH, PORT: port, ...env },
+    hasChannel: true,
   })
   await waitUntil(async () => (await openConnection(port)).close())
-  return { port, stop }
+  async function count() {
+    child.send('count')
+    return (await once(child, 'message'))[0]
+  }
+  return { port, stop, count }
 }
 
 /** `startMs` runs from the spawn to the first answer of the session route. */

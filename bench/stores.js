@@ -28,15 +28,15 @@ export async function postgres() {
 const tokenOf = (index) => `${index}.`.padEnd(280, 'x')
 
 /** Rows as that many sign-ins by different users would have left them, written directly because it is quicker. */
-function seed(path, count) {
+function seed(path, count, lastUsedAt) {
   const db = new Database(path)
   db.pragma('cache_size = -1000000')
   const { message, signature } = signedMessage(newWallet(), 'a'.repeat(32))
   const inserts = [
     'walletgate_users (id, createdAt) values (:id, :at)',
     'walletgate_accounts (userId, position, account, address, createdAt) values (:id, 0, :account, :address, :at)',
-    `walletgate_sessions (id, tokenHash, userId, account, address, chainId, method, isUserCreated, createdAt, expiresAt)
-     values (:id, :tokenHash, :id, :account, :address, 1, 'key', 0, :at, :at + 604800000)`,
+    `walletgate_sessions (id, tokenHash, userId, account, address, chainId, method, isUserCreated, createdAt, expiresAt, lastUsedAt)
+     values (:id, :tokenHash, :id, :account, :address, 1, 'key', 0, :at, :at + 604800000, :lastUsedAt)`,
     "walletgate_audit (at, event, userId, account, sessionId, message, signature) values (:at, 'sign_in', :id, :account, :id, :message, :signature)",
   ].map((rest) => db.prepare(`insert into ${rest}`))
   db.transaction(() => {
@@ -46,6 +46,7 @@ function seed(path, count) {
       const row = {
         id,
         at,
+        lastUsedAt,
         address,
         account: `eip155:0:${address}`,
         tokenHash: hash('sha256', tokenOf(index)),
@@ -58,18 +59,19 @@ function seed(path, count) {
   db.close()
 }
 
+/** A server with that many sessions, any of which a check may pick. */
+export async function startSeeded(count, lastUsedAt) {
+  const path = await createDatabase(WALLETGATE)
+  seed(path, count, lastUsedAt)
+  const sessionAt = (index) => ({ cookie: `walletgate.session=${tokenOf(index)}`, address: addressOf(index) })
+  const pickSession = () => sessionAt(Math.floor(Math.random() * count))
+  return { ...(await startServer(WALLETGATE, path)), sessionAt, pickSession }
+}
+
 export async function scale() {
   const counts = [100_000, 1_000_000]
   const servers = []
-  for (const count of counts) {
-    const path = await createDatabase(WALLETGATE, count)
-    seed(path, count)
-    const pickSession = (index = Math.floor(Math.random() * count)) => ({
-      cookie: `walletgate.session=${tokenOf(index)}`,
-      address: addressOf(index),
-    })
-    servers.push({ ...(await startServer(WALLETGATE, path)), pickSession })
-  }
+  for (const count of counts) servers.push(await startSeeded(count, null))
   const rows = rowsOf(counts, await compare(servers))
   for (const server of servers) await server.stop()
   table('SQLite by size', ['Stored sessions', ...HEAD], [...rows, ratioRow(rows[1], rows[0])])

@@ -1,8 +1,9 @@
-// Takes webhooks, and says how many it has had.
+// Takes webhooks, and counts them.
 import { createServer } from 'node:http'
 
 let count = 0
+process.on('message', () => process.send(count))
 createServer((request, response) => {
-  if (request.method === 'POST') count++
-  request.resume().on('end', () => response.end(request.method === 'GET' ? String(count) : ''))
+  count++
+  request.resume().on('end', () => response.end())
 }).listen(process.env.PORT, '127.0.0.1')
