@@ -1,18 +1,15 @@
-import { existsSync, readdirSync, writeFileSync } from 'node:fs'
-import { createRequire } from 'node:module'
-import { dirname, join, resolve } from 'node:path'
-import { expect, it } from 'vitest'
-import { bundle } from '../support/front-end.ts'
-import { later, need, tempFolder } from '../support/needs.ts'
-import { INSTALL_MS, run, shell } from '../support/server.ts'
+import { writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { describe, expect, it } from 'vitest'
+import { SECRET, startApp } from '../support/app.ts'
+import { codeOf } from '../support/docs.ts'
+import { findPostgres } from '../support/postgres.ts'
+import { BUN, DENO, PEERS, runtimeEnv, siteAt, startWorker } from '../support/runtimes.ts'
+import { launch, run } from '../support/server.ts'
 import { newSolanaWallet } from '../support/solana.ts'
+import { POSTGRES, runSql, SQLITE } from '../support/stores.ts'
+import { bearer, visitor } from '../support/visitor.ts'
 import { messageFor, newWallet } from '../support/wallet.ts'
-
-const PEERS = resolve('e2e/peers/newer')
-const inPeers = (scope: string, file: string) =>
-  readdirSync(join(PEERS, 'node_modules', scope))
-    .map((name) => join(PEERS, 'node_modules', scope, name, file))
-    .find((path) => existsSync(path) && !path.includes('musl'))
 
 const wallet = newWallet()
 const message = messageFor(wallet.address, 'abcdefgh12')
@@ -35,64 +32,83 @@ const CHECK = `import * as solana from 'walletgate/solana'
   const check = async () => (await Promise.all(all().map((each) => each.then(({ account }) => account, ({ code }) => code)))).join(' ')`
 const EXPECTED = `${wallet.account} INVALID_SIGNATURE ${solana.account}${' INVALID_SIGNATURE'.repeat(3)}`
 
+/** Where it finds the installed package. */
+function writeScript(name: string, code: string) {
+  const path = join(PEERS, `node_modules/.${name}.mjs`)
+  writeFileSync(path, code)
+  return path
+}
+
 it.each([
-  ['Bun', () => inPeers('@oven', 'bin/bun'), []],
-  ['Deno', () => inPeers('@deno', 'deno'), ['run', '--no-lock', '--node-modules-dir=manual']],
-])('parses and verifies on %s', async (_, find, args) => {
-  const script = join(PEERS, 'node_modules/.check.mjs')
-  writeFileSync(script, `${CHECK}\nconsole.log(await check())`)
-  const env = { HOME: tempFolder(), DO_NOT_TRACK: '1', DENO_NO_UPDATE_CHECK: '1' }
-  expect(await run(find(), [...args, script], { cwd: PEERS, env })).toMatchObject({ stdout: `${EXPECTED}\n` })
+  ['Bun', BUN, []],
+  ['Deno', DENO, ['run', '--no-lock', '--node-modules-dir=manual']],
+])('parses and verifies on %s', async (_, program, args) => {
+  const script = writeScript('check', `${CHECK}\nconsole.log(await check())`)
+  expect(await run(program, [...args, script], { cwd: PEERS, env: runtimeEnv() })).toMatchObject({
+    stdout: `${EXPECTED}\n`,
+  })
 })
 
 it('parses and verifies on workerd', async () => {
-  const { Miniflare } = createRequire(join(PEERS, 'package.json'))('miniflare')
-  const worker = `${CHECK}\nexport default { fetch: async () => new Response(await check()) }`
-  const script = await bundle(worker, {
-    resolveDir: PEERS,
-    conditions: ['workerd', 'worker', 'browser'],
-    tsconfigRaw: {},
-  })
-  expect(script).not.toContain('WebAssembly.compile')
-  const miniflare = new Miniflare({ modules: true, script, cf: false, compatibilityDate: '2025-01-01' })
-  later(() => miniflare.dispose())
-  expect(await (await miniflare.dispatchFetch('http://localhost/')).text()).toBe(EXPECTED)
+  const worker = await startWorker(`${CHECK}\nexport default { fetch: async () => new Response(await check()) }`)
+  expect(worker.script).not.toContain('WebAssembly.compile')
+  expect((await worker.visitor().get('/')).text).toBe(EXPECTED)
 })
 
-const node24 = join(PEERS, `node_modules/node-linux-${process.arch}/bin/node`)
+it('keeps sessions in SQLite on Bun, which cannot load the addon, and shares the file with Node', async () => {
+  const url = await SQLITE.create()
+  const script = writeScript(
+    'serve',
+    `import { createAuth } from 'walletgate'
+    import { sqliteStore } from 'walletgate/sqlite'
+    const auth = createAuth({ store: sqliteStore('${url}'), secret: '${SECRET}', origins: ['https://app.example'], signupEnabled: true })
+    console.log(String(Bun.serve({ hostname: '127.0.0.1', port: 0, fetch: (request) => auth.handler(request) }).url))`,
+  )
+  const [address] = await launch(BUN, [script], { cwd: PEERS, env: runtimeEnv() }).waitFor(/http:\S+(?=\/\n)/)
+  const site = siteAt(address)
+  const replies = await Promise.all(
+    Array.from({ length: 8 }, () => visitor(site).signIn(newWallet(), { mode: 'bearer' })),
+  )
+  expect(replies.map(({ status }) => status)).toEqual(Array(8).fill(200))
 
-// The tests of whatever rests on Node's own modules or on the addon. The rest is plain JavaScript.
-const NODE_TESTS = [
-  'src/store/store',
-  'src/store/formats',
-  'src/verify/verify',
-  'src/verify/solana',
-  'src/engine/keys',
-  'src/engine/outbox/webhooks',
-  'src/integrations/adapters',
-  'e2e/cli/cli',
-  'e2e/oidc/provider',
-  'e2e/server/crashes',
-  'e2e/server/operations',
-  'e2e/server/server',
-]
+  const { token, session } = replies[0].body
+  const onNode = (await startApp({ url })).visitor(bearer(token))
+  expect((await onNode.get('/auth/session')).body.session).toEqual(session)
+  await onNode.delete('/auth/session')
+  expect((await visitor(site, bearer(token)).get('/auth/session')).code).toBe('SESSION_EXPIRED')
+})
 
-it.runIf(need(existsSync(node24), 'Node 24', 'run them on Linux'))(
-  'passes the tests of the store and the server on Node 24, with better-sqlite3 13',
-  { timeout: INSTALL_MS },
-  async () => {
-    // A copy, since this tree's SQLite is compiled for the Node that installed it.
-    const cwd = tempFolder()
-    await shell(
-      `git ls-files -z --cached --others --exclude-standard | tar -c --null --ignore-failed-read -T - | tar -x -C "${cwd}"
-      cp -a dist "${cwd}"
-      mkdir "${cwd}/node_modules"
-      ln -s "$PWD"/node_modules/* "${cwd}/node_modules"
-      ln -sfn "${PEERS}/node_modules/better-sqlite3-13" "${cwd}/node_modules/better-sqlite3"`,
-      '.',
+describe.runIf(findPostgres())('postgresStore on workerd', () => {
+  const optionsFor = async () => ({
+    compatibilityFlags: ['nodejs_compat'],
+    bindings: { DATABASE_URL: await POSTGRES.create(), JWT_SECRET: SECRET },
+  })
+
+  it("signs in and out with the guide's engine for each request, and leaves no connection open", async () => {
+    const options = await optionsFor()
+    const worker = await startWorker(codeOf('docs/guides/workers.md', 'ts')[0], options)
+    const browsers = Array.from({ length: 4 }, () => worker.visitor())
+    const replies = await Promise.all(browsers.map((browser) => browser.signIn(newWallet())))
+    expect(replies.map(({ status }) => status)).toEqual(Array(4).fill(200))
+    expect((await browsers[0].get('/auth/session')).body).toEqual(replies[0].body)
+    await browsers[0].delete('/auth/session')
+    expect((await browsers[0].get('/auth/session')).body).toBeNull()
+    const others = 'select pid from pg_stat_activity where datname = current_database() and pid <> pg_backend_pid()'
+    await expect.poll(() => runSql(options.bindings.DATABASE_URL, others)).toEqual([])
+  })
+
+  it('refuses to share an engine between requests, together or in turn, and names the cure', async () => {
+    const worker = await startWorker(
+      `import { createAuth } from 'walletgate'
+      import { postgresStore } from 'walletgate/postgres'
+      import { env } from 'cloudflare:workers'
+      const auth = createAuth({ store: postgresStore(env.DATABASE_URL), secret: env.JWT_SECRET, origins: ['https://app.example'] })
+      export default { fetch: (request) => auth.handler(request) }`,
+      await optionsFor(),
     )
-    const script = `node --version; node node_modules/vitest/vitest.mjs run --maxWorkers 1 ${NODE_TESTS.join(' ')}`
-    const output = await shell(script, cwd, { PATH: `${dirname(node24)}:${process.env.PATH}` })
-    expect(output).toMatch(/^v24\./)
-  },
-)
+    const ask = async () => (await worker.visitor().post('/auth/nonce')).body.error?.message ?? 'OK'
+    const answers = [...(await Promise.all([ask(), ask()])), await ask()]
+    const cure = expect.stringContaining('each request has its own engine')
+    expect(answers.sort()).toEqual(['OK', cure, cure])
+  })
+})

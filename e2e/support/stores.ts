@@ -20,7 +20,7 @@ export const SQLITE: StoreKind = {
 
 let cluster
 
-const POSTGRES: StoreKind = {
+export const POSTGRES: StoreKind = {
   name: 'PostgreSQL',
   async create() {
     cluster ??= startPostgres()
@@ -31,10 +31,21 @@ const POSTGRES: StoreKind = {
 
 export const stores = () => (findPostgres() ? [SQLITE, POSTGRES] : [SQLITE])
 
+/** With the library that the store has in this process. */
+function openFile(path: string) {
+  try {
+    return new Sqlite(path)
+  } catch (error) {
+    const builtIn = process.getBuiltinModule('node:sqlite')
+    if (!builtIn) throw error
+    return new builtIn.DatabaseSync(path, { timeout: 5000 })
+  }
+}
+
 /** Runs statements past the store, as an operator or a fault would, and gives the rows of a query. */
 export async function runSql(url: string, sql: string) {
   if (url.startsWith('postgres')) return queryPostgres(url, sql)
-  const sqlite = new Sqlite(url)
+  const sqlite = openFile(url)
   try {
     return /^(select|pragma)/.test(sql) ? sqlite.prepare(sql).all() : void sqlite.exec(sql)
   } finally {

@@ -11,7 +11,7 @@ import { postgresDriver } from './postgres/driver.ts'
 import { toStoreError } from './sql-store.ts'
 import { backUp } from './sqlite/connection.ts'
 import { sqliteDriver } from './sqlite/driver.ts'
-import { loadAddon } from './sqlite/faults.ts'
+import { openSqlite } from './sqlite/library.ts'
 import type { Tables } from './tables.ts'
 
 type Table = Exclude<keyof Tables, 'walletgate_migrations'>
@@ -55,7 +55,7 @@ const NUMBERED: Table[] = ['walletgate_audit', 'walletgate_outbox']
 const BATCH = 1000
 
 export async function copyToPostgres(path: string, url: string, onProgress: OnProgress): Promise<CopyReport> {
-  const source = new (await loadAddon())(path, { readonly: true })
+  const source = await openSqlite(path, { readonly: true })
   const readVersion = (): unknown => source.pragma('data_version', { simple: true })
   const folder = mkdtempSync(join(tmpdir(), 'walletgate-copy-'))
   try {

@@ -89,6 +89,8 @@ export interface Driver {
   explain(error: DriverError): string | undefined
   isMissingTable(error: DriverError): boolean
   privileges?: Privileges
+  /** Is called along with `connect`. What it gives throws wherever that connection cannot be used. */
+  tieToCaller?(): () => void
 }
 
 export interface DriverError {

@@ -43,11 +43,13 @@ export function sqlStore(driver: Driver): Store {
   const webhooks: WebhookQueue = { events: [], queued: 0 }
   let opening: Promise<Connection> | undefined
   let opened: Connection | undefined
+  let checkCaller: (() => void) | undefined
   let applied = 0
   let onStatement: ((sql: string) => void) | undefined
   let onUpgrade = (notice: string): void => console.warn(`walletgate: ${notice}`)
 
   async function open(): Promise<Connection> {
+    checkCaller = driver.tieToCaller?.()
     const connection = await driver.connect()
     try {
       applied = await migrate(connection, sql, driver)
@@ -71,6 +73,7 @@ export function sqlStore(driver: Driver): Store {
         opening = undefined
         throw error
       })
+      checkCaller?.()
       return await work(opened ?? (await opening))
     } catch (cause) {
       throw cause instanceof Conflict ? cause : toStoreError(driver, cause)

@@ -3,6 +3,7 @@ import type { Driver, Idioms } from '../database.ts'
 import { connect } from './connection.ts'
 import { explain } from './faults.ts'
 import { privileges } from './privileges.ts'
+import { tieToRequest } from './workers.ts'
 
 const idioms: Idioms = {
   among: (column, values) => sql<boolean>`${sql.ref(column)} = any(${values})`,
@@ -28,5 +29,6 @@ export function postgresDriver(url: string): Driver {
     explain,
     isMissingTable: ({ code }) => code === '42P01',
     privileges,
+    tieToCaller: tieToRequest,
   }
 }

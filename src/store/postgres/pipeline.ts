@@ -37,7 +37,8 @@ export function runPipeline(
   const knownColumns = (): Column[] => described ?? prepared?.get(nameAt[results.length] as string) ?? []
 
   function submit(wire: Wire): void {
-    wire.stream.cork()
+    // The socket of Cloudflare Workers has no cork.
+    wire.stream.cork?.()
     for (const [index, { sql, parameters }] of statements.entries()) {
       const name = nameAt[index] as string
       const isNew = !prepared?.has(name)
@@ -49,7 +50,7 @@ export function runPipeline(
       wire.execute({}, true)
     }
     wire.sync()
-    wire.stream.uncork()
+    wire.stream.uncork?.()
   }
 
   return new Promise((resolve, reject) => {

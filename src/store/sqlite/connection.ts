@@ -1,18 +1,17 @@
 import { appendFileSync, existsSync, mkdirSync, renameSync, rmSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
-import type { Statement as Prepared, Database as Sqlite } from 'better-sqlite3'
 import { AuthError } from '../../errors.ts'
 import { Conflict, type Connection, type Statement, type Transaction } from '../database.ts'
 import { groupReads } from '../group-reads.ts'
-import { loadAddon } from './faults.ts'
 import { groupCommit } from './group-commit.ts'
+import { openSqlite } from './library.ts'
+import type { Prepared, Sqlite } from './types.ts'
 
 export async function connect(path: string): Promise<Connection> {
-  const Database = await loadAddon()
   const isInMemory = path === ':memory:'
   if (!isInMemory) createPrivateFile(path)
-  const writer = new Database(path)
+  const writer = await openSqlite(path)
   try {
     await configure(writer)
   } catch (error) {
@@ -20,11 +19,11 @@ export async function connect(path: string): Promise<Connection> {
     throw error
   }
   // Reads have their own connection, so that they never see a write that is not yet committed.
-  const reader = isInMemory ? writer : new Database(path, { readonly: true })
+  const reader = isInMemory ? writer : await openSqlite(path, { readonly: true })
   const { write, idle } = groupCommit(writer, runner(writer))
   const { all } = runner(reader)
   const readEach = (statements: Statement<unknown>[]): never[][] => statements.map(all) as never[][]
-  const readTogether = reader.transaction(readEach)
+  const readTogether = underOneLock(reader, readEach)
   return {
     all: groupReads((statements) => (statements.length === 1 ? readEach : readTogether)(statements)),
     write,
@@ -54,13 +53,26 @@ async function configure(sqlite: Sqlite): Promise<void> {
   sqlite.pragma('wal_autocheckpoint = 8000')
   // The writer's cache would otherwise fill 16 MB with pages that were appended and are never read again.
   sqlite.pragma('cache_size = -4000')
-  sqlite.prepare('select 1 from sqlite_schema').get()
+  sqlite.prepare('select 1 from sqlite_schema limit 1').all()
   sqlite.pragma('busy_timeout = 0')
 }
 
+function underOneLock<Input, Result>(sqlite: Sqlite, read: (input: Input) => Result): (input: Input) => Result {
+  // A savepoint begins a transaction, or nests in the writer's where a database in memory has one connection for both.
+  const [begin, end] = [sqlite.prepare('savepoint reads'), sqlite.prepare('release reads')]
+  return (input) => {
+    begin.run()
+    try {
+      return read(input)
+    } finally {
+      if (sqlite.inTransaction) end.run()
+    }
+  }
+}
+
 function runner(sqlite: Sqlite): Transaction {
-  const cache = new Map<string, Prepared<unknown[]>>()
-  const prepared = ({ sql }: Statement<unknown>): Prepared<unknown[]> => {
+  const cache = new Map<string, Prepared>()
+  const prepared = ({ sql }: Statement<unknown>): Prepared => {
     let statement = cache.get(sql)
     if (!statement) {
       statement = sqlite.prepare(sql)
@@ -83,10 +95,10 @@ function runner(sqlite: Sqlite): Transaction {
   }
 }
 
-const columnsOf = new WeakMap<Prepared<unknown[]>, string[]>()
+const columnsOf = new WeakMap<Prepared, string[]>()
 
 /** The addon makes arrays much faster than it makes objects. */
-function readRows(statement: Prepared<unknown[]>, parameters: readonly unknown[]): unknown[] {
+function readRows(statement: Prepared, parameters: readonly unknown[]): unknown[] {
   const rows = statement.raw().all(parameters) as unknown[][]
   if (rows[0] && columnsOf.get(statement)?.length !== rows[0].length)
     columnsOf.set(

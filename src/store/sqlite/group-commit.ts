@@ -1,8 +1,8 @@
 import { setTimeout } from 'node:timers/promises'
-import type { Database as Sqlite } from 'better-sqlite3'
 import type { Connection, Transaction } from '../database.ts'
 import { gather } from '../gather.ts'
 import { beginLongWrite, hasWaitedEnough } from './long-writes.ts'
+import type { Sqlite } from './types.ts'
 
 interface Job {
   work(transaction: Transaction): Promise<unknown>

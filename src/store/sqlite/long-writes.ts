@@ -1,6 +1,6 @@
 // SQLite has one writer. While an import holds that place, a file beside the database asks other processes to wait longer.
 import { rmSync, statSync, writeFileSync } from 'node:fs'
-import type { Database as Sqlite } from 'better-sqlite3'
+import type { Sqlite } from './types.ts'
 
 const LOCK_WAIT_MS = 5000
 // Less than a browser's client waits for its reply.
