@@ -1,4 +1,5 @@
 import { beforeAll, describe, expect, it, vi } from 'vitest'
+import { unwrapStore } from '../../src/engine/core/store/store.ts'
 import { SECRET } from '../support/app.ts'
 import { OUTAGE, rateLimit, startDiscord } from '../support/discord.ts'
 import { startReceiver } from '../support/receiver.ts'
@@ -25,6 +26,7 @@ async function startSite(kind, extra = {}) {
     database,
     env,
     holder,
+    owner,
     server: await startServer(env),
     admin: (method, path, body?) => site.server.visitor(bearer(token)).send(method, `/auth/admin${path}`, body),
     map: (roles) => site.admin('PUT', '/discord/roles', { roles }),
@@ -88,8 +90,11 @@ describe.each(stores())('on $name', (kind) => {
     expect((await shownTo(member)).roles[0].lack.message).toContain('has not been granted the role "holder"')
   })
 
-  it('follows a ban and its lifting, by a command that has no Discord settings', async () => {
-    const member = await site.addHolder()
+  it('follows an import, and a ban and its lifting, by a command that has no Discord settings', async () => {
+    const member = await site.addMember([])
+    await site.settled()
+    await site.admin('POST', '/imports?roles=holder', member.wallet.address)
+    await expect.poll(member.roles).toEqual(['Holder'])
     const env = { DATABASE_URL: site.database }
     await walletgate(['users', 'disable', member.wallet.address], { env })
     await expect.poll(member.roles).toEqual([])
@@ -274,6 +279,16 @@ describe('connecting', () => {
     expect((await site.server.command('doctor')).stdout).toContain('The bot is in "Example Club"')
   })
 
+  it('gives no role to a member who has lost the required one', async () => {
+    const member = await site.addMember(['holder', 'member'])
+    await expect.poll(member.roles).toEqual(['Holder'])
+    const rules = { require: 'member', roles: { member: { accounts: [site.owner.address] } } }
+    expect((await site.admin('PUT', '/rules', { rules, version: 0 })).status).toBe(200)
+    await site.grant(member, ['holder'])
+    await expect.poll(member.roles).toEqual([])
+    await site.admin('PUT', '/rules', { rules: { roles: {} }, version: 1 })
+  })
+
   it("has revoked each member's token, and logged and stored none", async () => {
     await site.addHolder()
     await site.server.stop()
@@ -335,6 +350,21 @@ describe('when Discord fails', () => {
     const member = await site.addMember(['holder', 'patron'])
     await site.settled()
     expect((await shownTo(member)).roles.map(({ isGiven }) => isGiven)).toEqual([true, false])
+  })
+
+  it('keeps the id of an erased member for 30 days at most, if their roles cannot be taken away', async () => {
+    const member = members.pop()
+    discord.fault = () => OUTAGE
+    await site.admin('DELETE', `/users/${member.id}?erase=true`)
+    const store = unwrapStore(SQLITE.open(site.database))
+    const { since } = await store.findDiscordAccount('discordId', member.user.id)
+    await store.pruneSessions(since)
+    expect(await store.findDiscordAccount('discordId', member.user.id)).toMatchObject({ userId: null, name: null })
+    await store.pruneSessions(since + 1)
+    await store.close()
+    expect(await dump(site.database)).not.toContain(member.user.id)
+    discord.fault = undefined
+    await site.settled()
   })
 
   it('delays no sign-in or webhook while Discord hangs, and loses no change to kill -9', async () => {

@@ -1,5 +1,6 @@
 // An import goes in short transactions, so that sign-ins get in between. Each only adds what is missing, so one that was
 // cut off is finished by running it again.
+
 import { setTimeout } from 'node:timers/promises'
 import { sha256Hex } from '#digest'
 import type { Stamp } from '../../engine/core/store/audit.ts'
@@ -8,6 +9,7 @@ import { createId } from '../../util/id.ts'
 import { compile, compileRaw, type Database, insertMany, prepare, type Reader, type Transaction } from '../database.ts'
 import { PAUSE_MS, STEP } from '../in-steps.ts'
 import { auditStep } from './audit.ts'
+import { discordSteps } from './discord.ts'
 import { GRANTED_ROLES, splitRoles } from './users.ts'
 
 interface Candidate extends Member {
@@ -160,5 +162,7 @@ async function carryOut(database: Database, transaction: Transaction, plan: Plan
   insertMany(database, transaction, 'walletgate_users', users)
   insertMany(database, transaction, 'walletgate_accounts', accounts)
   insertMany(database, transaction, 'walletgate_granted_roles', plan.grants)
+  const grantees = plan.grants.map(({ userId }) => userId)
+  if (grantees.length > 0) discordSteps(database).queueUpdates(transaction, 'userId', grantees, createdAt)
   for (const profile of plan.profiles) transaction.send(fillProfile(profile))
 }
