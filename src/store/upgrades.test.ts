@@ -1,7 +1,7 @@
 // What a newer release, or its migration, does to a database that an older one still uses.
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { describe, expect, it, vi } from 'vitest'
+import { afterAll, describe, expect, it, vi } from 'vitest'
 import { startApp } from '../../e2e/support/app.ts'
 import { tempFolder } from '../../e2e/support/needs.ts'
 import { dump, runSql, SQLITE, stores } from '../../e2e/support/stores.ts'
@@ -12,6 +12,7 @@ vi.mock('./database.ts', async (importOriginal) => {
   const original = await importOriginal()
   return { ...original, prepare: (build) => prepared[prepared.push(original.prepare(build)) - 1] }
 })
+afterAll(() => vi.doUnmock('./database.ts'))
 
 async function loadLastRelease(kind) {
   const url = await kind.create()
