@@ -3,7 +3,7 @@ import { chmodSync, existsSync, mkdirSync, writeFileSync } from 'node:fs'
 import { get } from 'node:http'
 import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
-import { expect } from 'vitest'
+import { expect, vi } from 'vitest'
 import { codeOf } from './docs.ts'
 import { findProgram, freePort, need, tempFolder } from './needs.ts'
 import { BIN, launch, shell } from './server.ts'
@@ -43,7 +43,7 @@ export async function startApache(server, env = {}) {
   writeFileSync(join(folder, 'conf'), config.join('\n'))
   // Apache signals its whole process group when it stops.
   launch(APACHE, ['-d', folder, '-f', 'conf', '-DFOREGROUND'], { detached: true })
-  await expect.poll(() => fetch(`${origin}/bye.html`).then(({ ok }) => ok)).toBe(true)
+  await vi.waitFor(async () => expect((await fetch(`${origin}/bye.html`)).ok).toBe(true), { timeout: 30_000 })
   return origin
 }
 
