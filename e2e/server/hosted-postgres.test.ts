@@ -24,8 +24,8 @@ async function loseCommits(url: string) {
       server.write(bytes)
     })
     server.on('data', (bytes) => {
-      if (!isLost) client.write(bytes)
-      else if (bytes.includes('COMMIT')) client.end(poolerError)
+      if (isLost && bytes.includes('COMMIT')) client.end(poolerError)
+      else client.write(bytes)
     })
     client.on('error', () => {}).on('close', () => server.destroy())
     server.on('error', () => {})

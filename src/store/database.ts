@@ -50,7 +50,7 @@ export function unlessConflict(error: unknown): false {
 }
 
 export interface WriteOptions {
-  /** Lifts the time-outs, for work that grows with the data. */
+  /** Lifts PostgreSQL's time-outs, for a migration or a copy. Other long work goes in steps. */
   isLong?: boolean
 }
 
@@ -108,7 +108,8 @@ export interface Privileges {
 export type Sql = Kysely<Tables>
 
 /** What the store's parts work with. */
-export interface Database extends Pick<Connection, 'all' | 'write' | 'writeShared'>, Idioms {
+export interface Database extends Pick<Connection, 'all' | 'writeShared'>, Idioms {
+  write<Result>(work: (transaction: Transaction) => Promise<Result>): Promise<Result>
   sql: Sql
   webhooks: WebhookQueue
 }

@@ -128,7 +128,7 @@ export function sqlStore(driver: Driver): Store {
     webhooks,
     ...driver.idioms,
     all: (statement) => use((connection) => connection.all(report(statement))),
-    write: (work, options) => commit(({ write }) => write((transaction) => work(traced(transaction)), options)),
+    write: (work) => commit(({ write }) => write((transaction) => work(traced(transaction)))),
     writeShared: (work) => commit(({ writeShared }) => writeShared((writer) => work(traced(writer)))),
   }
 

@@ -1,25 +1,9 @@
-import { setTimeout } from 'node:timers/promises'
-import Sqlite from 'better-sqlite3'
 import { describe, expect, it } from 'vitest'
 import { startApp } from '../../e2e/support/app.ts'
 import { runSql, SQLITE, stores } from '../../e2e/support/stores.ts'
 import { collect } from '../../e2e/support/visitor.ts'
 import { newWallet } from '../../e2e/support/wallet.ts'
 import { unwrapStore } from '../engine/core/store/store.ts'
-import { beginLongWrite } from './sqlite/long-writes.ts'
-
-it('waits for the write lock beyond its usual time while another process imports', async () => {
-  const app = await startApp()
-  await app.auth.admin.migrate()
-  const importer = new Sqlite(app.databaseUrl).exec('begin immediate')
-  const end = beginLongWrite(importer)
-  const waiting = app.visitor().post('/auth/nonce')
-  await setTimeout(5500)
-  importer.exec('commit')
-  end()
-  importer.close()
-  expect((await waiting).status).toBe(200)
-})
 
 describe.each(stores())('$name', (kind) => {
   const count = async ({ databaseUrl }, table) =>

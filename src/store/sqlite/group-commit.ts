@@ -1,12 +1,10 @@
 import { setTimeout } from 'node:timers/promises'
 import type { Connection, Transaction } from '../database.ts'
 import { gather } from '../gather.ts'
-import { beginLongWrite, hasWaitedEnough } from './long-writes.ts'
 import type { Sqlite } from './types.ts'
 
 interface Job {
   work(transaction: Transaction): Promise<unknown>
-  isLong: boolean
   resolve(result: unknown): void
   reject(error: unknown): void
 }
@@ -15,6 +13,7 @@ type Outcome = () => void
 
 const MAX_GROUP = 256
 const MAX_WAITING = 10_000
+const LOCK_WAIT_MS = 5000
 
 /**
  * Commits the writes that arrive together in one transaction, so that they share one flush to disk.
@@ -44,7 +43,7 @@ export function groupCommit(
         return begin()
       } catch (error) {
         const isBusy = String((error as { code?: string }).code).startsWith('SQLITE_BUSY')
-        if (!isBusy || hasWaitedEnough(sqlite, Date.now() - startedAt)) throw error
+        if (!isBusy || Date.now() - startedAt > LOCK_WAIT_MS) throw error
       }
     }
   }
@@ -81,11 +80,9 @@ export function groupCommit(
 
   async function runGroup(group: Job[]): Promise<void> {
     let hasBegun = false
-    let endLongWrite: (() => void) | undefined
     try {
       await takeWriteLock()
       hasBegun = true
-      if (group[0]?.isLong) endLongWrite = beginLongWrite(sqlite)
       const outcomes = (await runPlainly(group)) ?? (await runGuarded(group))
       commit()
       for (const settle of outcomes) settle()
@@ -94,17 +91,13 @@ export function groupCommit(
       // Some errors undo the whole transaction. Running each job alone finds whose fault it was.
       if (hasBegun && group.length > 1) for (const job of group) await runGroup([job])
       else for (const job of group) job.reject(error)
-    } finally {
-      endLongWrite?.()
     }
   }
 
   async function drain(): Promise<void> {
     do {
       await gather(queue)
-      // A long job runs alone, so that no other's failure makes it start again.
-      const firstLong = queue.findIndex(({ isLong }) => isLong)
-      const group = queue.splice(0, Math.min(MAX_GROUP, firstLong < 0 ? MAX_GROUP : firstLong || 1))
+      const group = queue.splice(0, MAX_GROUP)
       await runGroup(group).catch((error: unknown) => {
         for (const job of group) job.reject(error)
       })
@@ -113,10 +106,10 @@ export function groupCommit(
   }
 
   return {
-    write: (work, { isLong = false } = {}) =>
+    write: (work) =>
       new Promise((resolve, reject) => {
         if (queue.length >= MAX_WAITING) return reject(new Error('Too many writes are waiting.'))
-        queue.push({ work, isLong, resolve, reject })
+        queue.push({ work, resolve, reject })
         draining ??= drain()
       }),
     idle: async () => draining,
