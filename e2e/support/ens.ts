@@ -48,20 +48,24 @@ contract UniversalResolver {
   error HttpError(uint16 status, string message);
   mapping(bytes => string) names;
   mapping(bytes => string[]) urls;
+  mapping(bytes => uint256) depths;
 
   function set(bytes calldata who, string calldata name, string[] memory gateways) external {
     names[who] = name;
     urls[who] = gateways;
   }
+  function nest(bytes calldata who, uint256 depth) external { depths[who] = depth; }
   function reverseWithGateways(bytes memory who, uint256 coinType, string[] memory gateways) external view returns (string memory, address, address) {
     require(coinType == 60);
     if (urls[who].length == 0) return (names[who], address(this), address(this));
     Request[] memory batch = new Request[](1);
     batch[0] = Request(address(0xbeef), urls[who], who);
+    for (uint256 i; i < depths[who]; i++) batch[0] = Request(address(0xbeef), gateways, abi.encodeCall(BatchGateway.query, (batch)));
     revert OffchainLookup(address(this), gateways, abi.encodeCall(BatchGateway.query, (batch)), this.resume.selector, who);
   }
   function resume(bytes calldata response, bytes calldata who) external view returns (string memory, address, address) {
     (bool[] memory failures, bytes[] memory answers) = abi.decode(response, (bool[], bytes[]));
+    for (uint256 i; i < depths[who] && !failures[0]; i++) (failures, answers) = abi.decode(answers[0], (bool[], bytes[]));
     if (failures[0]) revert HttpError(0, "");
     if (keccak256(answers[0]) != keccak256(who)) revert ReverseAddressMismatch(names[who], answers[0]);
     return (names[who], address(this), address(this));
@@ -75,6 +79,8 @@ export async function deployUniversalResolver(chain) {
   return {
     /** With `urls`, a gateway must confirm that the name points back. */
     name: (wallet, name: string, urls: string[] = []) => chain.mined(resolver.write.set([wallet.address, name, urls])),
+    /** Wraps the look-up in so many more batches. */
+    nest: (wallet, depth: number) => chain.mined(resolver.write.nest([wallet.address, depth])),
     readByViem: ({ address }) => chain.client.getEnsName({ address, universalResolverAddress: resolver.address }),
   }
 }

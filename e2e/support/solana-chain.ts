@@ -16,7 +16,7 @@ export const PROGRAMS = {
 export async function startSolana() {
   const [svm, payer] = [new LiteSVM(), await kit.generateKeyPairSigner()]
   svm.airdrop(payer.address, 10n ** 12n)
-  const cluster = { url: '', slot: 1000, genesis: '5eykt4UsFv8P8NJdTREpY1vzqKqZKvdpKuc147dw2N9d' }
+  const cluster = { url: '', slot: 1000, index: undefined, genesis: '5eykt4UsFv8P8NJdTREpY1vzqKqZKvdpKuc147dw2N9d' }
 
   const show = ({ data, programAddress }) => ({
     data: [Buffer.from(data).toString('base64'), 'base64'],
@@ -32,14 +32,19 @@ export async function startSolana() {
         .filter(({ data }) => data.length >= 165 && addressAt(data, 0) === mint && addressAt(data, 32) === owner)
         .map((account) => ({ pubkey: account.address, account: show(account) })),
   }
-  const answer = ({ id, method, params }) => ({
-    jsonrpc: '2.0',
-    id,
-    result:
-      method === 'getGenesisHash'
-        ? cluster.genesis
-        : { context: { slot: cluster.slot }, value: methods[method](...params) },
-  })
+  /** As in Metaplex's reference server, the filter matches whatever claims the collection. */
+  function searchAssets({ ownerAddress, grouping: [, collection], limit, page }) {
+    const found = cluster.index.filter(({ claims, foundFor }) => claims === collection && foundFor === ownerAddress)
+    const items = found.slice((page - 1) * limit, page * limit).map(({ item }) => item)
+    return { total: items.length, limit, page, items }
+  }
+  function run(method, params) {
+    if (method === 'getGenesisHash') return { result: cluster.genesis }
+    if (method === 'searchAssets' && cluster.index) return { result: searchAssets(params) }
+    if (!methods[method]) return { error: { code: -32_601, message: 'Method not found' } }
+    return { result: { context: { slot: cluster.slot }, value: methods[method](...params) } }
+  }
+  const answer = ({ id, method, params }) => ({ jsonrpc: '2.0', id, ...run(method, params) })
   const server = createServer(async (request, response) => {
     const body = JSON.parse(await text(request))
     response.end(JSON.stringify(Array.isArray(body) ? body.map(answer) : answer(body)).replace(/"bare (\d+)"/g, '$1'))
@@ -58,18 +63,36 @@ export async function startSolana() {
     const outcome = svm.sendTransaction(await kit.signTransactionMessageWithSigners(message))
     if (outcome instanceof FailedTransactionMetadata) throw new Error(outcome.toString())
     cluster.slot++
+    svm.expireBlockhash()
+    return outcome
   }
 
-  async function createMint(programAddress, decimals) {
+  /** An `extension` of Token-2022 is the size of its state, and the data of the instruction that starts it. */
+  async function createMint(programAddress, decimals, extension = undefined) {
     const [mint, config] = [await kit.generateKeyPairSigner(), { programAddress }]
     const create = (newAccount, space) =>
       getCreateAccountInstruction({ payer, newAccount, space, programAddress, lamports: 10n ** 8n })
+    const onMint = (data) => ({
+      programAddress,
+      data,
+      accounts: [
+        { address: mint.address, role: kit.AccountRole.WRITABLE },
+        { address: payer.address, role: kit.AccountRole.READONLY_SIGNER },
+      ],
+    })
     await send([
-      create(mint, 82),
+      create(mint, extension ? 170 + extension.size : 82),
+      ...(extension ? [onMint(extension.start(kit.getAddressEncoder().encode(payer.address)))] : []),
       token.getInitializeMint2Instruction({ mint: mint.address, decimals, mintAuthority: payer.address }, config),
     ])
     return {
       address: mint.address,
+      instruct: (data) => send([onMint(data)]),
+      /** The program's own text for an amount, which is what wallets show. */
+      async show(amount) {
+        const outcome = await send([token.getAmountToUiAmountInstruction({ mint: mint.address, amount }, config)])
+        return Buffer.from(outcome.returnData().data()).toString()
+      },
       /** Into a new account each time. Under Token-2022 it has an extension, which makes it longer. */
       async give(owner, amount) {
         const account = await kit.generateKeyPairSigner()
@@ -104,5 +127,6 @@ export async function startSolana() {
       programAddress: '1'.repeat(32),
       space: 0n,
     })
-  return Object.assign(cluster, { createMint, setLamports })
+  const setTime = (seconds) => svm.setClock(Object.assign(svm.getClock(), { unixTimestamp: BigInt(seconds) }))
+  return Object.assign(cluster, { createMint, setLamports, setTime })
 }

@@ -9,6 +9,8 @@ export class LaggingError extends EndpointError {}
 /** The node will not run a call with as much gas as we named. */
 export class GasCapError extends EndpointError {}
 
+export class NoMethodError extends EndpointError {}
+
 /** The endpoint wants fewer requests. */
 export class BusyError extends EndpointError {
   readonly pauseMs: number | undefined
@@ -23,8 +25,9 @@ export class BusyError extends EndpointError {
 export const EXECUTION_FAILED =
   /revert|out ?of ?gas|invalid ?(?:fe ?)?(?:opcode|jump|instruction|code)|bad ?(?:instruction|jump)|stack ?(?:underflow|overflow|limit)|\bevm error:? [a-z]+(?:\(\w*\))?\s*$|(?:access|static ?call) ?violation|return data out of bounds|write protection|gas uint64 overflow|max call depth/i
 
-// HTTP's own code, EIP-1474's "limit exceeded", and those of QuickNode and proxyd.
-const BUSY_CODES = [429, -32_005, -32_007, -32_016]
+// HTTP's own code, and EIP-1474's "limit exceeded".
+const BUSY_CODES = [429, -32_005]
+const NO_SUCH_METHOD = -32_601
 
 /** What the contract reverted with, if it was the contract that failed. Otherwise the endpoint's fault, to be thrown. */
 export function judge(error: unknown): { reverted: unknown } | EndpointError {
@@ -36,6 +39,7 @@ export function judge(error: unknown): { reverted: unknown } | EndpointError {
   if (status === 429) return new BusyError('answered HTTP 429')
   if (typeof code !== 'number') return new EndpointError('failed to answer')
   const said = `answered JSON-RPC error ${code}`
+  if (code === NO_SUCH_METHOD) return new NoMethodError(said)
   if (BUSY_CODES.includes(code) || /rate.?limit|too many requests/i.test(words)) return new BusyError(said)
   if (/\bgas/i.test(words)) return new GasCapError(said)
   // Each node has its own words for a block that it lacks, so any other refusal is taken for that.

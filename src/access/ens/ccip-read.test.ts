@@ -53,9 +53,10 @@ describe.runIf(need(findProgram('openssl'), 'openssl', 'apt-get install openssl'
 
   const sql = (statement) => runSql(join(server.cwd, 'a.db'), statement)
 
-  async function lookUp(name, urls?) {
+  async function lookUp(name, urls?, depth = 0) {
     const [wallet, browser] = [newWallet(), server.visitor()]
     await ens.name(wallet, name, urls)
+    if (depth > 0) await ens.nest(wallet, depth)
     const { user } = (await browser.signIn(wallet)).body
     await expect
       .poll(() => sql(`select id from walletgate_users where id = '${user.id}' and "ensCheckedAt" > 0`))
@@ -68,6 +69,7 @@ describe.runIf(need(findProgram('openssl'), 'openssl', 'apt-get install openssl'
     const [near, far] = [newWallet(), newWallet()]
     await ens.name(near, 'near.eth')
     await ens.name(far, 'far.eth', [`${plain.origin}/echo/{data}`])
+    await ens.nest(far, 1)
     expect([await ens.readByViem(near), await ens.readByViem(far)]).toEqual(['near.eth', 'far.eth'])
     plain.heard = 0
   })
@@ -77,6 +79,11 @@ describe.runIf(need(findProgram('openssl'), 'openssl', 'apt-get install openssl'
     for (const path of ['/echo/{data}', '/echo'])
       expect((await lookUp('far.base.eth', [other.origin + path, allowed.origin + path])).name).toBe('far.base.eth')
     expect(other.heard).toBe(0)
+  })
+
+  it('follows a batch inside a batch, but not without end', async () => {
+    const nested = async (depth) => (await lookUp('far.eth', [`${allowed.origin}/echo`], depth)).name
+    expect([await nested(2), await nested(20)]).toEqual(['far.eth', null])
   })
 
   it('gives none that is not normalised or does not point back, and asks no other origin', async () => {

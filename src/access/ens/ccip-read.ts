@@ -18,6 +18,7 @@ interface Limits {
   gateways: readonly string[]
   signal: AbortSignal
   requestsLeft: number
+  batchesLeft: number
 }
 
 const OFFCHAIN_LOOKUP = selectorOf('OffchainLookup(address,string[],bytes,bytes4,bytes)')
@@ -28,6 +29,7 @@ const LOOKUP = [
 ] as const
 const MAX_CALLBACKS = 4
 const MAX_REQUESTS = 8
+const MAX_BATCHES = 12
 const DEADLINE_MS = 8000
 // A layer 2's proof can take some hundreds of kilobytes.
 const MAX_REPLY_BYTES = 1024 * 1024
@@ -38,7 +40,12 @@ export async function callWithLookups(
   { to, data }: { to: string; data: Hex },
   gateways: readonly string[],
 ): Promise<Hex | undefined> {
-  const limits = { gateways, signal: AbortSignal.timeout(DEADLINE_MS), requestsLeft: MAX_REQUESTS }
+  const limits = {
+    gateways,
+    signal: AbortSignal.timeout(DEADLINE_MS),
+    requestsLeft: MAX_REQUESTS,
+    batchesLeft: MAX_BATCHES,
+  }
   for (let callbacks = 0, next = data; callbacks <= MAX_CALLBACKS; callbacks++) {
     const { output, reverted } = await chain.call({ to, data: next }, block)
     const revert =
@@ -53,11 +60,13 @@ export async function callWithLookups(
   return undefined
 }
 
-async function lookUp(lookup: Lookup, limits: Limits, isNested = false): Promise<Hex | undefined> {
-  if (isNested || !lookup.urls.includes(LOCAL_BATCH_GATEWAY)) return fetchFromGateways(lookup, limits)
+/** A resolver may put a batch of its own inside the Universal Resolver's. */
+async function lookUp(lookup: Lookup, limits: Limits): Promise<Hex | undefined> {
+  if (!lookup.urls.includes(LOCAL_BATCH_GATEWAY)) return fetchFromGateways(lookup, limits)
+  if (limits.batchesLeft-- <= 0) return undefined
   const [batch] = (decode([{ type: 'tuple[]', components: LOOKUP }], lookup.data) ?? []) as [Lookup[]?]
   if (!batch) return undefined
-  const answers = await Promise.all(batch.map((each) => lookUp(each, limits, true)))
+  const answers = await Promise.all(batch.map((each) => lookUp(each, limits)))
   const refusal = encodeCall('Error(string)', ['no gateway answered'])
   return AbiParameters.encode(
     [{ type: 'bool[]' }, { type: 'bytes[]' }],

@@ -2,10 +2,10 @@ import type { Networks } from '../../chain/networks.ts'
 import { type Asset, noSuchAsset, sum } from '../asset.ts'
 import { mistake, type Path, show } from '../mistake.ts'
 import { type ChainState, callContract } from './contract-call.ts'
-import { readAddress, readLedger } from './ledger.ts'
+import { type EthereumLedger, readAddress, readLedger } from './ledger.ts'
 
-const TOKEN = /^eip155:([1-9]\d{0,14})\/(?:slip44:60|(erc20|erc721):(\w+)|(erc1155):(\w+)\/(\d{1,78}))$/
-const FORMS = 'eip155:<chain>/ and then erc20:0x…, erc721:0x…, erc1155:0x…/<id> or slip44:60'
+const TOKEN = /^eip155:([1-9]\d{0,14})\/(?:slip44:60|(erc20|erc721):(\w+)|(erc721|erc1155):(\w+)\/(\d{1,78}))$/
+const FORMS = 'eip155:<chain>/ and then erc20:0x…, erc721:0x…, erc721:0x…/<id>, erc1155:0x…/<id> or slip44:60'
 const NATIVE_DECIMALS = 18
 
 /** `path` leads to the rule, and `given` is its `decimals`. */
@@ -20,6 +20,7 @@ export function readEthereumToken(value: unknown, given: number | undefined, pat
   const standard = (parts[2] ?? parts[4] ?? 'native') as keyof typeof names
   if (given !== undefined && standard !== 'erc20')
     throw mistake([...path, 'decimals'], 'is only for an erc20 token or a call')
+  if (parts[4] === 'erc721') return oneNft(id, ledger, address, tokenId)
   const names = {
     native: 'the native coin',
     erc20: `the token ${address}`,
@@ -62,6 +63,22 @@ export function readEthereumToken(value: unknown, given: number | undefined, pat
         Promise.all(addresses.map((owner) => balanceOf(state, owner))),
       ])
       return { units: sum(balances), decimals: known }
+    },
+  }
+}
+
+function oneNft(id: string, ledger: EthereumLedger, address: string, tokenId: bigint): Asset {
+  return {
+    id,
+    ledger,
+    isWhole: true,
+    isUnique: true,
+    describe: () => `item ${tokenId} of the collection ${address} on ${ledger.name}`,
+    async read(within, addresses, block) {
+      const state = { chain: ledger.chainOf(within), block, isForAnySender: true }
+      const owner = await callContract<bigint>(state, address, 'ownerOf(uint256)', [tokenId], 'uint256')
+      if (!owner) throw noSuchAsset(id, 'has no owner', ' It is not yet minted, or burnt, or not an ERC-721.')
+      return { units: addresses.some((each) => BigInt(each) === owner) ? 1n : 0n, decimals: 0 }
     },
   }
 }

@@ -2,7 +2,7 @@
 import { base64 } from '@scure/base'
 import type { Solana } from '../../chain/solana/cluster.ts'
 import { checkAddress } from '../../message/solana/account.ts'
-import { type AccountInfo, readDecimals } from './tokens.ts'
+import { type AccountInfo, readMint } from './mint.ts'
 
 interface SolanaToken {
   kind: 'token' | 'collection'
@@ -32,7 +32,7 @@ function readToken(account: AccountInfo | null): SolanaToken | undefined {
     const name = data.subarray(CORE.name, CORE.name + view.getUint32(CORE.nameLength, true))
     return { kind: 'collection', name: new TextDecoder().decode(name), decimals: 0 }
   }
-  const decimals = readDecimals(account)
+  const decimals = readMint(account)?.decimals
   if (decimals === undefined) return undefined
   // Any other collection goes by the address of one NFT that stands for it.
   const isNft = decimals === 0 && view.getBigUint64(MINT_SUPPLY_OFFSET, true) === 1n

@@ -1,24 +1,23 @@
-// SOL, and tokens of the Token and Token-2022 programs.
-import { base64 } from '@scure/base'
+// SOL, tokens of the Token and Token-2022 programs, and collections.
 import type { Networks } from '../../chain/networks.ts'
-import type { Solana, SolanaQuestion } from '../../chain/solana/cluster.ts'
+import type { Solana } from '../../chain/solana/cluster.ts'
 import { checkAddress, solanaAccount } from '../../message/solana/account.ts'
-import { type Asset, type Ledger, noSuchAsset, sum } from '../asset.ts'
+import { type Asset, type Balance, type Ledger, noSuchAsset, sum } from '../asset.ts'
 import { mistake, type Path, show } from '../mistake.ts'
+import { type Ask, countItems } from './collection.ts'
+import { type AccountInfo, type Mint, readMint, timeAt, viewOf } from './mint.ts'
 
-export interface AccountInfo {
-  owner: string
-  data: [base64: string, encoding: string]
+/** What differs between the kinds of asset. */
+interface Kind {
+  name: string
+  read(ask: Ask, owners: string[]): Promise<Balance>
 }
 
-type Ask = <Result>(method: string, params: unknown[], read: SolanaQuestion<Result>['read']) => Promise<Result>
-
-const TOKEN = /^solana:(\w{32})\/(?:slip44:501|token:(\w+))$/
-const FORMS = 'solana:5eykt4UsFv8P8NJdTREpY1vzqKqZKvdp/ and then token:<mint> or slip44:501'
-const TOKEN_PROGRAMS = ['TokenkegQfeZyiNwAJbNbGKPFXCWuBvf9Ss623VQ5DA', 'TokenzQdBNbLqP5VEhdkAS6EPFLC1PHnBqCXEpPxuEb']
-const SOL_DECIMALS = 9
-// Offsets and sizes in the programs' accounts. Token-2022 adds to the end of both, after a byte that tells them apart.
-const LAYOUT = { amount: 64, decimals: 44, mintSize: 82, accountSize: 165, mintType: 1 }
+const TOKEN = /^solana:(\w{32})\/(?:slip44:501|(token|collection):(\w+))$/
+const FORMS = 'solana:5eykt4UsFv8P8NJdTREpY1vzqKqZKvdp/ and then token:<mint>, collection:<address> or slip44:501'
+const CLOCK = 'SysvarC1ock11111111111111111111111111111111'
+// In a token account, and in the clock.
+const OFFSETS = { amount: 64, time: 32 }
 
 const LEDGER: Ledger = {
   name: 'Solana',
@@ -29,46 +28,65 @@ const LEDGER: Ledger = {
   head: async ({ solana }, floor) => Math.max(floor, solana?.highestSlot() ?? 0),
 }
 
+const SOL: Kind = {
+  name: 'SOL',
+  read: async (ask, owners) => ({
+    decimals: 9,
+    units: sum(await Promise.all(owners.map((owner) => ask('getBalance', [owner], readLamports)))),
+  }),
+}
+
 export function readSolanaToken(value: unknown, given: number | undefined, path: Path, networks: Networks): Asset {
   const here = [...path, 'token']
-  const [id, cluster, mint] = TOKEN.exec(String(value)) ?? []
-  if (!id || !cluster || (mint && checkAddress(mint))) throw mistake(here, `must be ${FORMS}, not ${show(value)}`)
+  const [id, cluster, form, address] = TOKEN.exec(String(value)) ?? []
+  if (!id || !cluster || (address && checkAddress(address))) throw mistake(here, `must be ${FORMS}, not ${show(value)}`)
   if (!networks.solana)
     throw mistake(here, 'is on Solana, which has no endpoint: set AUTH_SOLANA_ENABLED and RPC_URL_SOLANA')
   if (given !== undefined) throw mistake([...path, 'decimals'], 'is only for an erc20 token or a call')
-  let decimals = mint ? undefined : SOL_DECIMALS
+  const kind = address ? (form === 'token' ? token(id, address) : collection(address)) : SOL
 
   return {
     id,
     ledger: LEDGER,
-    isWhole: false,
-    describe: (min) => `at least ${min} ${mint ? `of the Solana token ${mint}` : 'SOL'}`,
-    async read({ solana }, addresses, floor) {
-      const ask: Ask = (method, params, read) => (solana as Solana).ask({ cluster, method, params, floor, read })
-      decimals ??= await ask('getAccountInfo', [mint], readDecimals)
-      if (decimals === undefined) throw noSuchAsset(id, 'is not a mint')
-      const balanceOf = (owner: string): Promise<bigint> =>
-        mint ? ask('getTokenAccountsByOwner', [owner, { mint }], readAmounts) : ask('getBalance', [owner], readLamports)
-      return { decimals, units: sum(await Promise.all(addresses.map(balanceOf))) }
+    isWhole: form === 'collection',
+    describe: (min) => `at least ${min} ${kind.name}`,
+    read: ({ solana }, addresses, floor) =>
+      kind.read((method, params, read) => (solana as Solana).ask({ cluster, method, params, floor, read }), addresses),
+  }
+}
+
+function token(id: string, address: string): Kind {
+  // A mint cannot gain a scale later, so one that has none is read once.
+  let plain: Mint | undefined
+  return {
+    name: `of the Solana token ${address}`,
+    async read(ask, owners) {
+      const mint = plain ?? (await ask('getAccountInfo', [address], readMint))
+      if (mint === undefined) throw noSuchAsset(id, 'is not a mint')
+      const { decimals, scale } = mint
+      if (!scale) plain = mint
+      const [now, ...amounts] = await Promise.all([
+        scale ? ask('getAccountInfo', [CLOCK], (clock: AccountInfo) => timeAt(viewOf(clock), OFFSETS.time)) : 0,
+        ...owners.map((owner) => ask('getTokenAccountsByOwner', [owner, { mint: address }], readAmounts)),
+      ])
+      return { decimals, units: scale ? scale(sum(amounts), now) : sum(amounts) }
     },
   }
 }
 
-export function readDecimals(account: AccountInfo | null): number | undefined {
-  if (account === null || !TOKEN_PROGRAMS.includes(account.owner)) return undefined
-  const data = base64.decode(account.data[0])
-  return data.length === LAYOUT.mintSize || data[LAYOUT.accountSize] === LAYOUT.mintType
-    ? data[LAYOUT.decimals]
-    : undefined
+function collection(address: string): Kind {
+  return {
+    name: `of the Solana collection ${address}`,
+    read: async (ask, owners) => ({
+      decimals: 0,
+      units: sum(await Promise.all(owners.map((owner) => countItems(ask, address, owner)))),
+    }),
+  }
 }
 
 /** An owner may have several accounts of one mint. */
 function readAmounts(accounts: { account: AccountInfo }[]): bigint {
-  return sum(
-    accounts.map(({ account }) =>
-      new DataView(Uint8Array.from(base64.decode(account.data[0])).buffer).getBigUint64(LAYOUT.amount, true),
-    ),
-  )
+  return sum(accounts.map(({ account }) => viewOf(account).getBigUint64(OFFSETS.amount, true)))
 }
 
 function readLamports(value: unknown): bigint {

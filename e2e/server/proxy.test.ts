@@ -1,0 +1,64 @@
+import { once } from 'node:events'
+import { writeFileSync } from 'node:fs'
+import { createServer, request as forward } from 'node:http'
+import { join } from 'node:path'
+import { expect, it } from 'vitest'
+import { startChain } from '../support/chain.ts'
+import { later, tempFolder } from '../support/needs.ts'
+import { startReceiver } from '../support/receiver.ts'
+import { startServer, walletgate } from '../support/server.ts'
+import { newWallet } from '../support/wallet.ts'
+
+/** The only way to reach a name under `.invalid`: it takes every host for this machine. */
+async function startProxy() {
+  const heard = []
+  const hear = ({ method, url, headers }) =>
+    heard.push(`${method} ${url} ${headers['proxy-authorization'] ?? ''}`.trim())
+  const server = createServer((request, response) => {
+    hear(request)
+    const { port, pathname: path } = new URL(request.url)
+    const options = { host: '127.0.0.1', port, path, method: request.method, headers: request.headers }
+    request.pipe(forward(options, (reply) => reply.pipe(response.writeHead(reply.statusCode, reply.headers))))
+  }).on('connect', (request, socket) => {
+    hear(request)
+    socket.end('HTTP/1.1 403 Forbidden\r\n\r\n')
+  })
+  await once(server.listen(0, '127.0.0.1'), 'listening')
+  later(() => server.close().closeAllConnections())
+  return { heard, host: `127.0.0.1:${server.address().port}` }
+}
+
+const chain = await startChain(1)
+const far = (url) => url.replace('127.0.0.1', 'far.invalid')
+
+it('sends webhooks and chain reads through a proxy that .env names, with its password', async () => {
+  const [proxy, receiver, cwd] = [await startProxy(), await startReceiver(), tempFolder()]
+  writeFileSync(join(cwd, '.env'), `http_proxy=http://me:p%40ss@${proxy.host}`)
+  writeFileSync(join(cwd, 'roles.json'), '{"roles": {"rich": {"token": "eip155:1/slip44:60"}}}')
+  const env = { AUTH_WEBHOOK_URL: far(receiver.url), RPC_URL_1: far(chain.url), ACCESS_RULES: 'roles.json' }
+  const server = await startServer({ ...receiver.env, ...env, AUTH_WEBHOOK_EVENTS: 'sign_in' }, { cwd })
+  expect((await server.visitor().signIn(chain.funder)).body.session.roles).toEqual(['rich'])
+  await expect.poll(receiver.events).toMatchObject([{ type: 'sign_in' }])
+  expect(proxy.heard).toContain(`POST ${far(receiver.url)} Basic ${btoa('me:p@ss')}`)
+
+  Object.assign(receiver, { answer: 400, reason: 'no_text' })
+  await server.visitor().signIn(newWallet())
+  const { stdout } = await server.command('admin-keys', 'create', 'CI')
+  const admin = server.visitor({ authorization: `Bearer ${stdout.trim()}` })
+  await expect
+    .poll(async () => (await admin.get('/auth/admin/deliveries')).body.deliveries[0].lastError)
+    .toBe('answered 400: no_text')
+})
+
+it('has commands tunnel to https, and go straight to this machine', async () => {
+  const proxy = await startProxy()
+  const env = { HTTP_PROXY: proxy.host, HTTPS_PROXY: proxy.host, NO_PROXY: '.internal' }
+  const { stdout } = await walletgate(['doctor'], { env: { ...env, RPC_URL_1: `${chain.url},https://far.invalid` } })
+  expect(stdout).toContain('Endpoint 1 of RPC_URL_1 is at block')
+  expect(proxy.heard).toEqual(['CONNECT far.invalid:443'])
+})
+
+it('names a proxy setting that it cannot use, and does not repeat it', async () => {
+  const { status, stderr } = await walletgate(['serve'], { env: { HTTPS_PROXY: 'ftp://me:hunter2@proxy.invalid' } })
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/^walletgate: HTTPS_PROXY must be(?!.*hunter2)/)])
+})

@@ -1,0 +1,39 @@
+// The NFTs of a collection, which only an index knows (Metaplex's DAS API).
+import type { SolanaQuestion } from '../../chain/solana/cluster.ts'
+import { AuthError } from '../../errors.ts'
+
+export type Ask = <Result>(method: string, params: object, read: SolanaQuestion<Result>['read']) => Promise<Result>
+
+interface Item {
+  id: string
+  burnt: boolean
+  ownership: { owner: string }
+  grouping?: { group_key: string; group_value: string; verified?: boolean }[] | null
+}
+
+const PAGE_SIZE = 1000
+const MAX_PAGES = 50
+
+/** The index also finds fakes that only claim the collection, and those can fill a page. */
+export async function countItems(ask: Ask, collection: string, owner: string): Promise<bigint> {
+  const isHeld = ({ burnt, ownership, grouping }: Item): boolean =>
+    burnt === false &&
+    ownership.owner === owner &&
+    (grouping ?? []).some(
+      (group) => group.group_key === 'collection' && group.group_value === collection && group.verified !== false,
+    )
+  const readPage = ({ items, limit }: { items: Item[]; limit?: number }): { ids: string[]; isLast: boolean } => ({
+    ids: items.filter(isHeld).map(({ id }) => id),
+    isLast: items.length < Math.min(limit || PAGE_SIZE, PAGE_SIZE),
+  })
+
+  // An item that arrives meanwhile pushes another onto a second page.
+  const held = new Set<string>()
+  for (let page = 1; page <= MAX_PAGES; page++) {
+    const search = { ownerAddress: owner, grouping: ['collection', collection], burnt: false, limit: PAGE_SIZE, page }
+    const { ids, isLast } = await ask('searchAssets', search, readPage)
+    for (const id of ids) held.add(id)
+    if (isLast) return BigInt(held.size)
+  }
+  throw new AuthError('CHAIN_UNAVAILABLE', `Too many of a wallet's items claim the collection ${collection} to count.`)
+}
