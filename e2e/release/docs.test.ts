@@ -18,6 +18,8 @@ const RUN_ELSEWHERE = {
   'docs/access.md json': 'src/access/rules.test.ts',
   'docs/members.md sh': 'e2e/cli/operators.test.ts',
   'docs/roles.md sh': 'e2e/server/roles.test.ts',
+  'docs/page-script.md js': 'e2e/slow/base-account.test.ts',
+  'docs/page-script.md sh': 'e2e/slow/base-account.test.ts',
   'docs/solana.md json': 'src/access/solana/tokens.test.ts',
   'docs/guarding.md ini': 'e2e/server/proxies.test.ts',
   'docs/oidc.md json': 'e2e/oidc/apps.test.ts',

@@ -44,7 +44,7 @@ it('sends webhooks and chain reads through a proxy that .env names, with its pas
   Object.assign(receiver, { answer: 400, reason: 'no_text' })
   await server.visitor().signIn(newWallet())
   const { stdout } = await server.command('admin-keys', 'create', 'CI')
-  const admin = server.visitor({ authorization: `Bearer ${stdout.trim()}` })
+  const admin = server.visitor({ authorization: `Bearer ${stdout.match(/wgadmin_\w+/)[0]}` })
   await expect
     .poll(async () => (await admin.get('/auth/admin/deliveries')).body.deliveries[0].lastError)
     .toBe('answered 400: no_text')

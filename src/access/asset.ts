@@ -25,6 +25,8 @@ export interface Asset {
   readonly ledger: Ledger
   /** Whether it comes in whole units only. */
   readonly isWhole: boolean
+  /** Whether there is only one of it. */
+  readonly isUnique?: boolean
   describe(min: string): string
   /** What the addresses hold between them. Throws `INVALID_CONFIGURATION` if there is no such asset. */
   read(networks: Networks, addresses: string[], block: number): Promise<Balance>

@@ -200,9 +200,10 @@ function readDecimals(value: unknown, path: Path): number {
   throw mistake(path, `must be a whole number from 0 to 255, not ${show(value)}`)
 }
 
-function readMin(value: unknown, path: Path, { isWhole }: Asset): string {
+function readMin(value: unknown, path: Path, { isWhole, isUnique }: Asset): string {
   // JSON would already have rounded any other number.
   const min = typeof value === 'string' || Number.isSafeInteger(value) ? String(value) : ''
+  if (isUnique && min !== '1') throw mistake(path, `must be 1 for one particular NFT, not ${show(value)}`)
   if ((isWhole ? /^\d{1,78}$/ : /^\d{1,78}(?:\.\d{1,78})?$/).test(min) && /[1-9]/.test(min)) return min
   throw mistake(
     path,

@@ -10,6 +10,8 @@ type SendOne<Outcome> = (method: string, params: object, signal: AbortSignal) =>
 /** Gives `undefined` for each call that it has no sure answer to. */
 export type SendBatch<Outcome> = (calls: Call[], signal: AbortSignal) => Promise<(Outcome | undefined)[]>
 
+type Outcomes<Outcome> = (Outcome | Error | undefined)[]
+
 export const MAX_BATCH = 50
 
 // Two passing faults in a row look like a limit, so none is believed for good.
@@ -19,15 +21,22 @@ const LIMIT_LIFE_MS = 10 * 60_000
 export function batched<Outcome>(sendOne: SendOne<Outcome>, sendBatch: SendBatch<Outcome>): SendOne<Outcome> {
   let limit = { size: MAX_BATCH, until: 0 }
   let wasRefused = false
-  let open: { calls: Call[]; outcomes: Promise<(Outcome | undefined)[]> } | undefined
+  let probes = 0
+  let open: { calls: Call[]; outcomes: Promise<Outcomes<Outcome>> } | undefined
 
-  async function send(calls: Call[], signal: AbortSignal, isRetry = false): Promise<(Outcome | undefined)[]> {
+  async function send(calls: Call[], signal: AbortSignal, isRetry = false): Promise<Outcomes<Outcome>> {
     if (calls.length < 2) return []
-    const outcomes = await sendBatch(calls, signal)
-    const [first, ...rest] = calls.filter((_, index) => outcomes[index] === undefined)
-    const isRefused = rest.length === calls.length - 1
-    // One call shows whether it is the endpoint that fails, and then the others are spared.
-    if (first) outcomes[calls.indexOf(first)] = await sendOne(first.method, first.params, signal)
+    const outcomes: Outcomes<Outcome> = await sendBatch(calls, signal)
+    const rest = calls.filter((_, index) => outcomes[index] === undefined)
+    const isRefused = rest.length === calls.length
+    // One call, and another each time, shows whether it is the endpoint that fails. If so, the others are spared.
+    for (const probe of rest.splice(probes++ % rest.length, 1)) {
+      try {
+        outcomes[calls.indexOf(probe)] = await sendOne(probe.method, probe.params, signal)
+      } catch (error) {
+        return outcomes.map((outcome) => outcome ?? (error as Error))
+      }
+    }
     if (isRefused && wasRefused) limit = { size: Math.ceil(calls.length / 2), until: Date.now() + LIMIT_LIFE_MS }
     wasRefused = isRefused
     const retried = isRetry ? [] : await send(rest, signal, true)
@@ -47,6 +56,8 @@ export function batched<Outcome>(sendOne: SendOne<Outcome>, sendBatch: SendBatch
   return async (method, params, signal) => {
     if (!open || open.calls.length >= (Date.now() < limit.until ? limit.size : MAX_BATCH)) open = start(signal)
     const index = open.calls.push({ method, params }) - 1
-    return (await open.outcomes)[index] ?? sendOne(method, params, signal)
+    const outcome = (await open.outcomes)[index]
+    if (outcome instanceof Error) throw outcome
+    return outcome ?? sendOne(method, params, signal)
   }
 }

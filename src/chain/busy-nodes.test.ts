@@ -42,6 +42,13 @@ it.each([
   expect(await (await start())(fault)).toEqual(['CHAIN_UNAVAILABLE', requests])
 })
 
+it('a call that the node refuses fails no other in its batch', async () => {
+  const chain = createChains({ 1: url }).get(1)
+  const block = await chain.head()
+  const reads = await Promise.allSettled(['no address', funder.address].map((each) => chain.balance(each, block)))
+  expect(reads).toMatchObject([{ reason: { code: 'CHAIN_UNAVAILABLE' } }, { value: 10n ** 24n }])
+})
+
 it('an endpoint that asks for a long pause gets no request during it, and the next one serves', async () => {
   const pause = (response) => response.writeHead(429, { 'retry-after': '30' }).end()
   const [alone, withSpare] = [await start(), await start([url])]

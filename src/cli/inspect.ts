@@ -36,7 +36,7 @@ export async function inspect(path: string, signature: string | undefined): Prom
     await noteTimes(fields)
     if (signature !== undefined) {
       const signed = { text, signature: signature.trim(), address: fields.address, chainId: fields.chainId }
-      const { method, account, blockNumber } = await family.prove(signed, loadChains())
+      const { method, account, blockNumber } = await family.prove(signed, await loadChains())
       const how = method === 'key' ? 'made by the key of' : `approved at block ${blockNumber} by the contract`
       await print(`The signature is valid: ${how} ${account}.`)
     }
@@ -50,9 +50,9 @@ export async function inspect(path: string, signature: string | undefined): Prom
   return text === original
 }
 
-function loadChains(): Chains {
+async function loadChains(): Promise<Chains> {
   const findings = new Findings()
-  const rpc = readRpc(loadEnv(findings), findings)
+  const rpc = readRpc(await loadEnv(findings), findings)
   findings.throwFaults()
   return createNetworks(rpc).chains
 }

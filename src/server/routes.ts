@@ -69,8 +69,7 @@ function graphqlRoute(http: HttpContext, { isProduction }: Settings, replyWithPa
     async handle(exchange) {
       const { method, headers } = exchange.request
       if (!isProduction && method === 'GET' && headers.get('accept')?.includes('text/html')) {
-        const policy = "style-src 'self' 'unsafe-inline'; font-src data:"
-        return replyWithPage(exchange, { title: 'Walletgate GraphiQL', name: 'graphiql', policy })
+        return replyWithPage(exchange, { title: 'Walletgate GraphiQL', name: 'graphiql', hasInlineStyles: true })
       }
       loading ??= import('../graphql/route.ts').then(({ serveGraphql }) => serveGraphql(http))
       return (await loading)(exchange)

@@ -27,7 +27,7 @@ export async function doctor(): Promise<boolean> {
   }
 
   const findings = new Findings()
-  const settings = await readSettings(loadEnv(findings), 'server', findings)
+  const settings = await readSettings(await loadEnv(findings), 'server', findings)
   const isSound = findings.faults.length === 0
   const read = isSound ? [ok(`They are sound, for ${settings.isProduction ? 'production' : 'development'}.`)] : []
   await report('Settings', [...read, ...findings.faults.map(fault), ...findings.warnings.map(warning)])

@@ -36,11 +36,13 @@ export function readManifest(): Manifest {
   return manifest
 }
 
-export function assetRoutes({ brand: { logo }, isProduction }: Settings): Route[] {
+export function assetRoutes({ brand: { logo }, pageScript, isProduction }: Settings): Route[] {
+  const operatorFile = (name: string): Buffer | undefined =>
+    [logo, pageScript].find((file) => file?.name === name)?.body
   const bodies = new Map<string, Promise<Buffer>>()
 
   async function load(name: string, encoding: 'br' | 'gzip' | undefined): Promise<Buffer> {
-    const body = name === logo?.name ? logo.body : await readFile(new URL(name, FOLDER))
+    const body = operatorFile(name) ?? (await readFile(new URL(name, FOLDER)))
     return encoding ? compress(body, encoding) : body
   }
 
@@ -66,7 +68,7 @@ export function assetRoutes({ brand: { logo }, isProduction }: Settings): Route[
       path: '/assets/:name',
       async handle(exchange, name = '') {
         // A name is a whole one from a fixed list, never a caller's path.
-        const isKnown = name === logo?.name || readManifest().files.includes(name)
+        const isKnown = operatorFile(name) || readManifest().files.includes(name)
         if (!isKnown || (isProduction && name.startsWith('graphiql')))
           throw new AuthError('NOT_FOUND', 'There is no such file.')
         return serve(exchange, name, 'max-age=31536000, immutable')

@@ -9,23 +9,43 @@ interface Page {
   name: PageName
   /** Handed to the script as JSON, with the `SiteConfig`. */
   config?: object
-  /** Sources that it needs beyond its own script and style sheet. */
-  policy?: string
+  /** Whether it needs styles beyond its own style sheet. */
+  hasInlineStyles?: boolean
   status?: number | undefined
 }
 
 export type ReplyWithPage = (exchange: Exchange, page: Page) => Response
 
-const POLICY =
-  "default-src 'none'; script-src 'self'; connect-src 'self'; img-src 'self' data:; " +
-  "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+type Policy = Record<string, string>
+
+const POLICY: Policy = {
+  'default-src': "'none'",
+  'script-src': "'self'",
+  'connect-src': "'self'",
+  'img-src': "'self' data:",
+  'base-uri': "'none'",
+  'form-action': "'none'",
+  'frame-ancestors': "'none'",
+  'style-src': "'self'",
+}
+
+const INLINE_STYLES: Policy = { 'style-src': "'self' 'unsafe-inline'", 'font-src': 'data:' }
+
+// Those that load `PAGE_SCRIPT`.
+const SIGN_IN_PAGES: PageName[] = ['page', 'oidc', 'discord']
 
 export function createPages({ pathPrefix }: Config, settings: Settings): ReplyWithPage {
   const { logo, ...brand } = settings.brand
   const hasDiscord = settings.discord !== undefined
   const assets = `${pathPrefix}/assets`
-  return (exchange, { title, name, config, status, policy = "style-src 'self'" }) => {
-    exchange.headers['content-security-policy'] = `${POLICY}; ${policy}`
+  return (exchange, { title, name, config, status, hasInlineStyles }) => {
+    const ownScript = SIGN_IN_PAGES.includes(name) && settings.pageScript
+    const policy = ownScript
+      ? policyForScript(settings.pageScriptOrigins)
+      : { ...POLICY, ...(hasInlineStyles && INLINE_STYLES) }
+    exchange.headers['content-security-policy'] = Object.entries(policy)
+      .map((entry) => entry.join(' '))
+      .join('; ')
     exchange.headers['x-frame-options'] = 'DENY'
     exchange.headers['referrer-policy'] = 'same-origin'
     const { icon, pages } = readManifest()
@@ -41,7 +61,7 @@ export function createPages({ pathPrefix }: Config, settings: Settings): ReplyWi
 <link rel="icon" href="${site.logoUrl}">
 <link rel="stylesheet" href="${assets}/${style}">
 ${imports.map((file) => `<link rel="modulepreload" href="${assets}/${file}">`).join('\n')}
-<script type="module" src="${assets}/${script}"></script>
+<script type="module" src="${assets}/${script}"></script>${ownScript ? `\n<script type="module" async src="${assets}/${ownScript.name}"></script>` : ''}
 </head>
 <body class="theme">
 <div id="root" data-config="${encodeURIComponent(JSON.stringify({ ...site, ...config }))}"></div>
@@ -51,6 +71,14 @@ ${imports.map((file) => `<link rel="modulepreload" href="${assets}/${file}">`).j
 `
     return reply(exchange, 'text/html; charset=utf-8', html, status)
   }
+}
+
+/** SDKs draw prompts with inline styles. No code may come from the origins, so the operator's file is all that runs. */
+function policyForScript(origins: string[]): Policy {
+  const policy: Policy = { ...POLICY, ...INLINE_STYLES }
+  for (const name of origins.length > 0 ? ['connect-src', 'img-src', 'style-src', 'font-src', 'frame-src'] : [])
+    policy[name] = [policy[name] ?? [], origins].flat().join(' ')
+  return policy
 }
 
 function escapeHtml(text: string): string {

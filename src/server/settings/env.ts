@@ -5,15 +5,17 @@ import { misconfigured } from '../../engine/core/config.ts'
 import { readTextFile } from '../text-file.ts'
 import type { Findings } from './findings.ts'
 import { findMisspellings } from './misspellings.ts'
+import { applyProxy } from './proxy.ts'
 import { type Env, isOurs, secretInFile } from './variables.ts'
 
-/** The real variables over those of `.env` in the working folder. An empty value is unset. */
-export function loadEnv(findings: Findings): Env {
+/** The real variables over those of `.env` in the working folder. An empty value is unset. A proxy takes effect. */
+export async function loadEnv(findings: Findings): Promise<Env> {
   // A folder of that name is a Python virtual environment.
   const text = statSync('.env', { throwIfNoEntry: false })?.isFile() ? readTextFile('.env') : ''
   const env = readEnv(text, process.env, findings)
   // The engine reads this one for itself.
   if (env.NODE_ENV) process.env.NODE_ENV = env.NODE_ENV
+  await applyProxy(env, findings)
   return env
 }
 

@@ -13,7 +13,8 @@ export async function applyProxy(env: Env, findings: Findings): Promise<void> {
   )
   const exempt = read('NO_PROXY')
   if (!(httpProxy || httpsProxy) || exempt.split(/[,\s]/).includes('*')) return
-  const { EnvHttpProxyAgent, setGlobalDispatcher } = await import('undici')
+  // It is CommonJS, which the command's bundle gives only as a default.
+  const { EnvHttpProxyAgent, setGlobalDispatcher } = (await import('undici')).default
   // Plain http is forwarded, since most proxies open a tunnel only to port 443.
   const options = { httpProxy, httpsProxy, noProxy: `${LOOPBACK},${exempt}`, proxyTunnel: false }
   setGlobalDispatcher(new EnvHttpProxyAgent(options))

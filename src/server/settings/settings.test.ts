@@ -55,6 +55,10 @@ it.each([
   ['REDIS_URL', 'http://:hunter2@cache'],
   ['METRICS_PORT', '70000'],
   ['ACCESS_RULES', 'nowhere.json'],
+  ['PAGE_SCRIPT', 'nowhere.js'],
+  ['PAGE_SCRIPT', 'package.json'],
+  ['PAGE_SCRIPT', 'https://cdn.example/sdk.js'],
+  ['PAGE_SCRIPT_ORIGINS', 'https://rpc.example'],
   ['ENS_ENABLED', 'true'],
   ['RATE_LIMIT', '120'],
   ['COOKIE_DOMAIN', 'other.example'],
@@ -111,6 +115,18 @@ it.each([
   ['postgres://u@/x?host=/run/postgresql', { postgresUrl: 'postgres://u@/x?host=/run/postgresql' }],
 ])('takes the database %s', async (url, database) => {
   expect((await settingsOf({ DATABASE_URL: url })).database).toEqual(database)
+})
+
+it.each([
+  '*',
+  'https://*.example',
+  'https://a.example; script-src *',
+  'https://a.example/rpc',
+  'http://a.example',
+  'ws://a.example',
+])("keeps %s out of the pages' policy", async (origin) => {
+  const env = { PAGE_SCRIPT: 'scripts/build.js', PAGE_SCRIPT_ORIGINS: `wss://relay.example,${origin}` }
+  await expect(settingsOf(env)).rejects.toThrow(`with no path or wildcard, not "${origin}"`)
 })
 
 it("takes comments, a quoted #, and an app's own variables", async () => {

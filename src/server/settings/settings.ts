@@ -12,6 +12,7 @@ import { DATABASE_FORMS, type DatabaseLocation, readRpc, toDatabase, toRedisUrl 
 import { readDiscord } from './discord.ts'
 import { loadEnv } from './env.ts'
 import { Findings } from './findings.ts'
+import { type PageScript, toPageScript, toReachableOrigin } from './page-script.ts'
 import { readRulesFile } from './rules-file.ts'
 import { toFlag, toList, toListOf, toWhole, wrong } from './values.ts'
 import { type Env, type Variable, variableOf } from './variables.ts'
@@ -29,6 +30,8 @@ export interface Settings {
   redisUrl: string | undefined
   metricsPort: number | undefined
   brand: Brand
+  pageScript: PageScript | undefined
+  pageScriptOrigins: string[]
   oidcEmailDomain: string
   discord: DiscordSettings | undefined
   rulesFile: string | undefined
@@ -45,7 +48,7 @@ type Purpose = 'server' | 'command'
 /** Throws an `AggregateError` with every fault. */
 export async function loadSettings(purpose: Purpose): Promise<Settings> {
   const findings = new Findings()
-  const settings = await readSettings(loadEnv(findings), purpose, findings)
+  const settings = await readSettings(await loadEnv(findings), purpose, findings)
   findings.throwFaults()
   return settings
 }
@@ -106,6 +109,8 @@ export async function readSettings(env: Env, purpose: Purpose, findings: Finding
       termsUrl: read('PAGE_TERMS_URL', toLink),
       privacyUrl: read('PAGE_PRIVACY_URL', toLink),
     },
+    pageScript: read('PAGE_SCRIPT', toPageScript),
+    pageScriptOrigins: read('PAGE_SCRIPT_ORIGINS', toListOf(toReachableOrigin)) ?? [],
     oidcEmailDomain: read('OIDC_EMAIL_DOMAIN', toDomain) ?? 'wallet.invalid',
     discord: readDiscord(env, findings),
     rulesFile: env.ACCESS_RULES,
@@ -140,6 +145,8 @@ function findMissing(env: Env, settings: Settings, purpose: Purpose, findings: F
     if (settings.isProduction && isUnset(name)) findings.add(misconfigured(name, `is required in production: ${what}`))
   }
   requireInProduction('DATABASE_URL', DATABASE_FORMS)
+  if (env.PAGE_SCRIPT_ORIGINS && !env.PAGE_SCRIPT)
+    findings.add(misconfigured('PAGE_SCRIPT_ORIGINS', 'needs PAGE_SCRIPT'))
   if (purpose === 'command') return
   requireInProduction('API_ORIGIN', "the server's public origin, such as https://auth.app.example")
   if (isUnset('JWT_SECRET')) findings.check(() => refuseWithoutSecret(settings))

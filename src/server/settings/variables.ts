@@ -31,6 +31,8 @@ export const VARIABLES = [
   'PAGE_LOGO',
   'PAGE_NAME',
   'PAGE_PRIVACY_URL',
+  'PAGE_SCRIPT',
+  'PAGE_SCRIPT_ORIGINS',
   'PAGE_TERMS_URL',
   'PORT',
   'PRESETS',
