@@ -104,6 +104,7 @@ function AuditRow({ entry }: { entry: NamedAuditEntry }): ReactElement {
 
 function describeDetail({ event, detail, names }: NamedAuditEntry): string | null {
   if (/^(?:client|app)_/.test(event)) return names.detail ?? 'An app that has been removed'
+  if (event === 'discord_roles_changed') return detail?.match(/\S+(?==)/g)?.join(', ') ?? 'No role is given'
   // These hold only ids, which mean nothing to a reader.
   return event === 'keys_rotated' || event === 'delivery_retried' ? null : (names.detail ?? detail)
 }

@@ -1,12 +1,12 @@
 // The operator's work on the access rules.
 import { type AccessRules, NO_RULES, type Rules, readRules } from '../../access/rules.ts'
 import { AuthError } from '../../errors.ts'
-import { parseAccount } from '../../verify/families.ts'
 import type { Engine } from '../core/engine.ts'
 import { readInput } from '../core/inputs.ts'
 import { askChains } from '../roles/ask-chains.ts'
 import { admitByRules, explainRoles, type RolesExplained } from '../roles/roles.ts'
 import { loadRules } from '../roles/stored-rules.ts'
+import { resolveAccount } from './accounts.ts'
 import { type Operator, stampOf } from './operator.ts'
 
 export interface VersionedRules {
@@ -52,7 +52,7 @@ export async function saveRules(operator: Operator, input: unknown): Promise<Ver
 
 export async function tryRules({ engine }: Operator, input: unknown): Promise<RulesTrial> {
   const { rules, account: written } = readInput('rulesTrial', input)
-  const account = parseAccount(written)
+  const account = await resolveAccount(engine, written)
   const explained = await explainRoles(engine, account, readProposal(engine, rules))
   const { user, bannedAt } = await engine.store.findOwner(account.account)
   return { ...explained, granted: user?.grantedRoles ?? [], isBanned: bannedAt !== null }

@@ -179,15 +179,17 @@ function Found({ token: { kind, name, symbol, decimals } }: { token: TokenFacts 
 }
 
 export function WordingFields({
+  title = 'What to tell someone who is refused',
   wording: { label, url },
   onChange,
 }: {
+  title?: string
   wording: Wording
   onChange(wording: Wording): void
 }): ReactElement {
   return (
     <details>
-      <summary>What to tell someone who is refused</summary>
+      <summary>{title}</summary>
       <div className="row">
         <Field
           label="“This role takes…”"

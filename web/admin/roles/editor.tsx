@@ -97,6 +97,8 @@ function Conditions({
   const { combine, parts, wording } = form
   // A removal moves the later conditions up, so their fields are made anew.
   const [removals, setRemovals] = useState(0)
+  // Each condition has its own, so that of the whole is shown only where someone has written one.
+  const [hasOwnWording] = useState(Boolean(wording.label ?? wording.url))
   function remove(place: number): void {
     setRemovals(removals + 1)
     onChange({ ...form, parts: parts.filter((_, other) => other !== place) })
@@ -143,8 +145,12 @@ function Conditions({
           Add a condition
         </button>
       </div>
-      {parts.length + Number(Boolean(wording.label ?? wording.url)) > 1 && (
-        <WordingFields wording={wording} onChange={(next) => onChange({ ...form, wording: next })} />
+      {hasOwnWording && (
+        <WordingFields
+          title="What to tell them for the role as a whole"
+          wording={wording}
+          onChange={(next) => onChange({ ...form, wording: next })}
+        />
       )}
     </>
   )
