@@ -27,9 +27,9 @@ export default defineConfig(({ mode }) => ({
     maxWorkers: mode === 'test' ? 3 : 2,
     reporters: ['dot'],
     silent: 'passed-only',
-    // The default of a second fails on a busy machine.
-    expect: { poll: { timeout: 15_000 } },
-    testTimeout: 60_000,
-    hookTimeout: 120_000,
+    // These only end a wait that would never end. No test depends on them, so they allow for a very busy machine.
+    expect: { poll: { timeout: 30_000 } },
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
   },
 }))

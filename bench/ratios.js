@@ -22,7 +22,8 @@ async function compareRows(title, rows) {
   const contenders = [...new Set(rows.flatMap(([, ...pair]) => pair))]
   const run = ([server, operation, most]) => load(server, operation, SECONDS, most)
   for (const [server] of contenders) server.pause()
-  const results = await interleave(contenders, ROUNDS, run)
+  // Rounds this short need a second one of warm-up.
+  const results = (await interleave(contenders, ROUNDS + 1, run)).map((rounds) => rounds.slice(1))
   for (const [server] of contenders) await server.stop()
 
   const lines = rows.map(([name, ...pair]) => {
@@ -68,7 +69,7 @@ export async function checks() {
   // A prime step visits each session once, and in no order that an index would favour.
   let checked = 0
   idle.pickSession = () => idle.sessionAt((checked++ * 7919) % STORED)
-  const first = [idle, checkSession, Math.floor(STORED / (ROUNDS + 1))]
+  const first = [idle, checkSession, Math.floor(STORED / (ROUNDS + 2))]
 
   await compareRows('Session checks on SQLite', [
     ['Against better-auth', plain, betterAuth],

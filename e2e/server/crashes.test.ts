@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process'
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { describe, expect, it, vi } from 'vitest'
+import { describe, expect, it } from 'vitest'
 import { SECRET } from '../support/app.ts'
 import { startLoad } from '../support/load.ts'
 import { findProgram, freePort, need, tempFolder } from '../support/needs.ts'
@@ -106,8 +106,7 @@ it.runIf(findPostgres())('answers STORE_UNAVAILABLE while PostgreSQL is down or 
     ]
     expect((await Promise.all(asked)).map(({ code }) => code)).toEqual(Array(6).fill('STORE_UNAVAILABLE'))
   }
-  const expectRecovery = () =>
-    vi.waitFor(async () => expect((await browser.get('/auth/session')).body).toEqual(body), 10_000)
+  const expectRecovery = () => expect.poll(async () => (await browser.get('/auth/session')).body).toEqual(body)
 
   const load = startLoad(server)
   await load.reach(30)
@@ -138,7 +137,7 @@ it.runIf(prlimit)(
       env: { PORT },
     })
     const log = () => readFileSync(join(cwd, 'log'), 'utf8')
-    await vi.waitFor(() => expect(log()).toContain('listening'), 20_000)
+    await expect.poll(log).toContain('listening')
     const browser = visitor({ origin: `http://localhost:${PORT}`, fetch })
     const { body } = await browser.signIn(newWallet())
     const signed = await browser.prepare(newWallet(), { mode: 'bearer' })
@@ -156,6 +155,6 @@ it.runIf(prlimit)(
     expect((await browser.get('/auth/session')).body).toEqual(body)
     limitFiles('unlimited')
     expect((await browser.post('/auth/verify', signed)).status).toBe(200)
-    await vi.waitFor(() => expect(log()).toMatch(/disk I\/O error|disk is full/), 5000)
+    await expect.poll(log).toMatch(/disk I\/O error|disk is full/)
   },
 )

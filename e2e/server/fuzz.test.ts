@@ -18,6 +18,8 @@ const OPERATIONS = [
   'mutation($after: String!, $name: String, $email: String) { revokeSession(sessionId: $after) { id } updateUser(name: $name, email: $email) { id } }',
 ]
 
+const HANG_MS = 60_000
+
 // Given a fraction, fast-check never stops.
 const shareOfRuns = (parts) => Math.ceil(fc.readConfigureGlobal().numRuns / parts)
 
@@ -156,7 +158,7 @@ describe.each(stores())('random requests on $name', (kind) => {
           const path = `/auth${route.path.replace(/:\w+/, () => text)}?${query}`
           return expectNoFault(route.method.replace('ALL', 'POST'), path, content, extra)
         }),
-        { numRuns: shareOfRuns(10), timeout: 5000 },
+        { numRuns: shareOfRuns(10), timeout: HANG_MS },
       )
     }
   })
@@ -171,7 +173,7 @@ describe.each(stores())('random requests on $name', (kind) => {
       fc.asyncProperty(query, body, headers, (query, variables, extra) =>
         expectNoFault('POST', '/graphql', { query, variables }, extra),
       ),
-      { timeout: 5000 },
+      { timeout: HANG_MS },
     )
   })
 })

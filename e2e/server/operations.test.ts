@@ -73,7 +73,7 @@ it.concurrent('gives request ids, security headers and metrics', async () => {
 })
 
 it.concurrent('refuses oversize, deep and flooding requests under a 256 MB heap cap', async () => {
-  const server = await startServer({ NODE_OPTIONS: '--max-old-space-size=256' })
+  const server = await startServer({ NODE_OPTIONS: '--max-old-space-size=256', RATE_LIMIT: '120/1h' })
   const client = server.visitor()
   const head = 'POST /auth/verify HTTP/1.1\r\nHost: a\r\n'
   const chunk = `10000\r\n${'a'.repeat(0x10000)}\r\n`

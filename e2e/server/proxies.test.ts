@@ -97,7 +97,7 @@ for (const [name, startProxy] of Object.entries(PROXIES)) {
       const socket = connect(port, '127.0.0.1')
       await once(socket, 'connect').catch(() => Promise.reject(new Error(proxy.output.stderr)))
       socket.destroy()
-    }, 10_000)
+    }, 60_000)
 
     const url = `https://wiki.app.localhost:${port}/a%20page?b=c&d=e%26f`
     async function visit(signer) {

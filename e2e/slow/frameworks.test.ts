@@ -11,7 +11,7 @@ import { SQLITE } from '../support/stores.ts'
 
 describe('Express 4', () => checkExpress(createRequire(resolve('e2e/peers/older/package.json'))('express')))
 
-it('signs in with Auth.js 5, with our routes in the Pages Router', { timeout: 180_000 }, async () => {
+it('signs in with Auth.js 5, with our routes in the Pages Router', async () => {
   const env = userEnv({ PORT: await freePort(), DATABASE_URL: await SQLITE.create(), AUTH_SECRET: SECRET })
   const next = launch(process.execPath, ['node_modules/next/dist/bin/next', 'dev', '-H', 'localhost'], {
     cwd: 'e2e/peers/newer',
@@ -32,11 +32,10 @@ describe("the guides' snippets fit the real packages' types", () => {
   const siwx =
     "import type { SIWXConfig } from '@reown/appkit-controllers'; import { appKitSiwx } from 'walletgate/appkit'; appKitSiwx() satisfies SIWXConfig"
 
-  it('of Express 4 and the wallet kits', { timeout: 180_000 }, () =>
+  it('of Express 4 and the wallet kits', () =>
     typeCheck(
       [...snippets.filter((snippet) => !needsNext(snippet)), { page: 'siwx', language: 'ts', code: siwx }],
       'e2e/peers/older',
-    ),
-  )
-  it('of Next.js and Auth.js 5', { timeout: 180_000 }, () => typeCheck(snippets.filter(needsNext), 'e2e/peers/newer'))
+    ))
+  it('of Next.js and Auth.js 5', () => typeCheck(snippets.filter(needsNext), 'e2e/peers/newer'))
 })

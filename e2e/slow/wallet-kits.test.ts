@@ -38,7 +38,7 @@ const appOf = (guide: string, imports: string, children: string) => (baseUrl) =>
   window.disconnect = () => disconnect(wagmi)
   createRoot(root).render(<WagmiProvider config={wagmi}><QueryClientProvider client={new QueryClient()}><Wallets>${children}</Wallets></QueryClientProvider></WagmiProvider>)`
 
-describe.runIf(CHROMIUM)('in Chromium', { timeout: 120_000 }, () => {
+describe.runIf(CHROMIUM)('in Chromium', () => {
   it("RainbowKit's modal retries after a refusal, signs in and signs out", async () => {
     const { page, wallet, live } = await open(
       appOf('rainbowkit', "import { ConnectButton } from '@rainbow-me/rainbowkit'", '<ConnectButton />'),

@@ -22,7 +22,7 @@ export function startLoad(server) {
     refused,
     async reach(count: number) {
       for (let waits = 0; acknowledged.length < count; waits++) {
-        if (waits > 6000) throw new Error(`Only ${acknowledged.length} sign-ins; refused: ${refused[0]}`)
+        if (waits > 20_000) throw new Error(`Only ${acknowledged.length} sign-ins; refused: ${refused[0]}`)
         await new Promise((resolve) => setTimeout(resolve, 5))
       }
     },

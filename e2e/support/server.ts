@@ -26,7 +26,7 @@ export function launch(command: string, args: string[], { env = {}, ...options }
     return exited
   }
   later(() => stop())
-  async function waitFor(pattern: RegExp, timeoutMs = 30_000) {
+  async function waitFor(pattern: RegExp, timeoutMs = 60_000) {
     for (const deadline = Date.now() + timeoutMs; ; await new Promise((resolve) => setTimeout(resolve, 10))) {
       const match = pattern.exec(output.stdout + output.stderr)
       if (match) return match
