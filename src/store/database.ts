@@ -73,6 +73,8 @@ export interface Idioms {
   lowered(text: Expression<unknown>): Expression<string>
   /** The id of the audit row that the statement before wrote. */
   lastAuditId: Expression<number>
+  /** Ends a query that locks its rows, and passes over those that another transaction has. */
+  unlessLocked: Expression<unknown>
   /** Tells a planner that goes by statistics that there are now many more users. */
   analyze?: RawBuilder<unknown>
 }

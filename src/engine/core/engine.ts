@@ -17,6 +17,8 @@ export interface Engine extends Networks {
   readonly sites: readonly Site[]
   readonly singleFlight: SingleFlight
   readonly backgroundTasks: Set<Promise<unknown>>
+  /** The sessions whose use is not yet stored, and when the last of those were. */
+  readonly uses: { sessionIds: Set<string>; writtenAt: number }
   nextSweepAt: number
   nextPruneAt: number
   /** How many it has done, so that long work can tell when to make way. */
@@ -37,6 +39,7 @@ export function createEngine(options: EngineOptions): Engine {
     sites: createSites(config.origins),
     singleFlight: createSingleFlight(config),
     backgroundTasks: new Set(),
+    uses: { sessionIds: new Set(), writtenAt: -Infinity },
     nextSweepAt: 0,
     nextPruneAt: 0,
     signIns: 0,

@@ -11,9 +11,9 @@ import { withEnsName } from '../roles/ens-names.ts'
 import { currentAnswers } from '../roles/record.ts'
 import { admitByRules, type RoleCheck } from '../roles/roles.ts'
 import { areRulesFresh, refreshRules } from '../roles/stored-rules.ts'
-import { noteUse } from './devices.ts'
 import { recheckWhenDue } from './recheck.ts'
 import { checkTokenOrigin } from './token-origins.ts'
+import { noteUse } from './uses.ts'
 
 /** A caller whose session has passed every check. Operations take one, so none can skip them. */
 export interface Actor extends SignedIn, RoleCheck {

@@ -1,9 +1,7 @@
 // What a session knows of where it is used. None of it enters the audit trail.
 import { LRUCache } from 'lru-cache'
 import type { ListedSession, Session } from '../../identity.ts'
-import { HOUR_MS } from '../../util/duration.ts'
 import type { Caller } from '../core/caller.ts'
-import { type Engine, runInBackground } from '../core/engine.ts'
 import { toOptionalTime } from '../core/public-shapes.ts'
 import type { SessionRecord } from '../core/store/sessions.ts'
 
@@ -30,16 +28,6 @@ export async function nameDevice(userAgent: string | null): Promise<string> {
     names.set(userAgent, name)
   }
   return name
-}
-
-/** At most hourly, and behind the reply, so that a session check stays one read. */
-export function noteUse(engine: Engine, { id, lastUsedAt }: SessionRecord): void {
-  const now = engine.config.now()
-  if (lastUsedAt !== null && now < lastUsedAt + HOUR_MS) return
-  runInBackground(
-    engine,
-    engine.singleFlight(`use ${id}`, () => engine.store.updateSession(id, { lastUsedAt: now })),
-  )
 }
 
 export async function withDevice(session: Session, record: SessionRecord): Promise<ListedSession> {

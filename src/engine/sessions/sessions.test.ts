@@ -16,6 +16,19 @@ describe.each(stores())('sessions on $name', (kind) => {
     return { ...app.visitor(bearer(body.token)), ...body }
   }
 
+  it('stores the use of each of many sessions that are checked together', async () => {
+    const own = await startApp({}, kind)
+    const members = await Promise.all(Array.from({ length: 5 }, () => own.member()))
+    const countUsed = async () =>
+      (await collect(own.auth.admin.listSessions())).filter(({ lastUsedAt, createdAt }) => lastUsedAt > createdAt)
+        .length
+    own.advance(3600)
+    await members[0].get('/auth/session')
+    await expect.poll(countUsed).toBe(1)
+    await Promise.all(members.slice(1, 4).map((member) => member.get('/auth/session')))
+    await expect.poll(countUsed).toBe(4)
+  })
+
   it('leaves the old cookie useless after signing out', async () => {
     const browser = app.visitor()
     await browser.signIn(newWallet())

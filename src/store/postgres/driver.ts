@@ -11,6 +11,7 @@ const idioms: Idioms = {
     sql`select ${sql.join(columns.map(sql.ref))} from json_populate_recordset(null::${sql.table(table)}, ${JSON.stringify(rows)})`,
   lowered: (text) => sql<string>`(lower(${text}) collate "C")`,
   lastAuditId: sql<number>`currval(pg_get_serial_sequence('walletgate_audit', 'id'))`,
+  unlessLocked: sql`for no key update skip locked`,
   analyze: sql`analyze walletgate_users, walletgate_accounts, walletgate_granted_roles`,
 }
 

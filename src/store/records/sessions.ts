@@ -2,8 +2,9 @@ import { type Expression, type ExpressionBuilder, expressionBuilder, sql as raw,
 import type { SessionFilter, SessionOperations, SessionRecord } from '../../engine/core/store/sessions.ts'
 import { AuthError } from '../../errors.ts'
 import { DAY_MS } from '../../util/duration.ts'
+import { inBatches } from '../../util/paged.ts'
 import { compile, type Database, pick, prepare, type Statement, type Writer } from '../database.ts'
-import { changeBulkInSteps } from '../in-steps.ts'
+import { changeBulkInSteps, STEP } from '../in-steps.ts'
 import type { Tables } from '../tables.ts'
 import { auditStep } from './audit.ts'
 import { endLogins } from './logins.ts'
@@ -42,7 +43,7 @@ export interface SessionSteps {
 }
 
 export function sessionOperations(database: Database): SessionOperations {
-  const { sql, all, write } = database
+  const { sql, all, write, among, unlessLocked } = database
   const { insertSession, revocation, revokeBulk } = sessionSteps(database)
   const { lockUserOf } = userSteps(database)
   const audit = auditStep(database)
@@ -125,9 +126,14 @@ export function sessionOperations(database: Database): SessionOperations {
       })
     },
 
-    async updateSession(id, changes) {
-      const update = sql.updateTable('walletgate_sessions').set(changes).where('id', '=', id)
-      await write(async (transaction) => transaction.send(compile(update)))
+    async markSessionsUsed(ids, lastUsedAt) {
+      // Sorted ids are neighbours on disk.
+      for await (const some of inBatches(ids.toSorted(), STEP)) {
+        // If it waited for rows, it could deadlock with a revocation.
+        const free = sql.selectFrom('walletgate_sessions').select('id').where(among('id', some)).modifyEnd(unlessLocked)
+        const update = sql.updateTable('walletgate_sessions').set({ lastUsedAt }).where('id', 'in', free)
+        await write(async (transaction) => transaction.send(compile(update)))
+      }
     },
 
     findProof: async (id) =>

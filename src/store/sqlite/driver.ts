@@ -13,6 +13,7 @@ const idioms: Idioms = {
   },
   lowered: (text) => sql<string>`lower(${text})`,
   lastAuditId: sql<number>`last_insert_rowid()`,
+  unlessLocked: sql``,
 }
 
 export function sqliteDriver(path: string): Driver {

@@ -62,7 +62,7 @@ export interface SessionOperations {
   addApiToken(token: SessionRecord, creatorId: string): Promise<void>
   /** Resolves to how many live sessions it ended, and writes the audit row only if there were any. */
   revokeSessions(filter: SessionFilter, audit: NewAuditRecord): Promise<number>
-  updateSession(id: string, changes: Pick<SessionRecord, 'lastUsedAt'>): Promise<void>
+  markSessionsUsed(ids: string[], at: number): Promise<void>
   findProof(id: string): Promise<ProofRecord | undefined>
   confirmProof(id: string, at: number, blockNumber: number): Promise<void>
 }
