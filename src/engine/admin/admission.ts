@@ -1,6 +1,7 @@
 // Who can get in, in plain words, for the log, `doctor` and the console.
 import { describeLack } from '../../access/evaluate.ts'
 import { AuthError } from '../../errors.ts'
+import { showAccount } from '../../message/chain-names.ts'
 import { familyOfAccount } from '../../verify/families.ts'
 import type { Engine } from '../core/engine.ts'
 import type { AccountRecord } from '../core/store/users.ts'
@@ -43,6 +44,6 @@ export async function findRefusal(engine: Engine, account: AccountRecord): Promi
     return undefined
   } catch (error) {
     if (!(error instanceof AuthError)) throw error
-    return `${account.account} would still be refused. ${error.code === 'USER_DISABLED' ? 'It is banned.' : error.message}`
+    return `${showAccount(account.account)} would still be refused. ${error.code === 'USER_DISABLED' ? 'It is banned.' : error.message}`
   }
 }

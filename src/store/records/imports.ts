@@ -89,7 +89,7 @@ async function importUsers(
 function* inSortedSteps(members: Member[]): Iterable<Member[]> {
   const heaps = new Map<string, Member[]>()
   for (const member of members) {
-    const start = member.address.slice(0, member.address.startsWith('0x') ? 3 : 1)
+    const start = member.address.slice(0, member.address.startsWith('0x') ? 4 : 2)
     if (!heaps.get(start)?.push(member)) heaps.set(start, [member])
   }
   let step: Member[] = []

@@ -1,6 +1,7 @@
 // From a file to the members that it lists. Each line is empty, a title, the header, a member or a fault, and every fault
 // is found before anything is stored.
 import { AuthError, quote } from '../../../errors.ts'
+import { inBatches } from '../../../util/paged.ts'
 import { decodeSpreadsheet } from '../../../util/text.ts'
 import type { Engine } from '../../core/engine.ts'
 import type { Member } from '../../core/store/imports.ts'
@@ -24,6 +25,8 @@ export interface List {
 }
 
 const MAX_ROWS = 500_000
+// A sign-in takes several turns of the event loop, and may wait for a batch at each.
+const ROWS_AT_ONCE = 200
 const HEAD_ROWS = 50
 const MAX_FAULTS_SHOWN = 10
 
@@ -49,8 +52,7 @@ export async function readList(
     }
   }
 
-  for await (const piece of readRows(text)) {
-    const rows = piece.filter((row) => isData(row, columns))
+  for await (const rows of readData(text, columns)) {
     list.count += rows.length
     if (list.count > MAX_ROWS)
       throw new AuthError(
@@ -80,6 +82,13 @@ async function readHead(text: string): Promise<Row[]> {
   const head: Row[] = []
   for await (const rows of readRows(text)) if (head.push(...rows.slice(0, HEAD_ROWS - head.length)) === HEAD_ROWS) break
   return head
+}
+
+async function* readData(text: string, columns: Columns): AsyncIterable<Row[]> {
+  for await (const piece of readRows(text)) {
+    const rows = piece.filter((row) => isData(row, columns))
+    yield* inBatches(rows, ROWS_AT_ONCE)
+  }
 }
 
 /** Joined files repeat their header. */
