@@ -51,6 +51,18 @@ it('names each endpoint, contract and service at fault', async () => {
   ])
 })
 
+it("names an admin who is a contract's bare address, and a role that looks misspelt", async () => {
+  const options = { cwd: tempFolder(), env: { RPC_URL_1: chain.url, ADMIN_ACCOUNTS: coin.address } }
+  const [first, second] = [newWallet().address, newWallet().address]
+  writeFileSync(join(options.cwd, 'list.csv'), `address,role\n${first},member`)
+  await walletgate(['users', 'import', 'list.csv'], options)
+  const granting = await walletgate(['users', 'grant', second, 'Member'], options)
+  expect(granting.stderr).toContain('Did you mean "member"?')
+  const { status, stdout } = await walletgate(['doctor'], options)
+  expect([status, stdout]).toEqual([1, expect.stringMatching(/fault +In ADMIN_ACCOUNTS, .* Write eip155:1:0x/)])
+  expect(stdout).toMatch(/warning +The role "Member" .* Did you mean "member"\?/)
+})
+
 it('goes on after a setting at fault', async () => {
   const { faults } = await doctor({ PORT: 'x', RPC_URL_1: other.url }, { member: { accounts: [] } })
   expect(faults).toEqual([expect.stringMatching(/^PORT/), expect.stringContaining('serves chain 10')])

@@ -1,5 +1,5 @@
 import type { Networks } from '../chain/networks.ts'
-import { parseAccount } from '../verify/families.ts'
+import { isEnsName, parseAccount } from '../verify/families.ts'
 import type { Asset } from './asset.ts'
 import { readCall } from './ethereum/calls.ts'
 import { readEthereumToken } from './ethereum/tokens.ts'
@@ -175,6 +175,7 @@ function readUrl(value: unknown, path: Path): string | undefined {
 }
 
 function readAccount(value: unknown, path: Path): string {
+  if (isEnsName(String(value))) throw mistake(path, `is the ENS name ${show(value)}: give its address`)
   try {
     return parseAccount(String(value)).account
   } catch {

@@ -112,6 +112,15 @@ describe('a typed account', () => {
   ])('refuses %s', (text, message) => {
     expect(() => parseAccount(text)).toThrow(message)
   })
+
+  it('is read alike in the admin accounts and in rules', async () => {
+    const places = (name) => [{ adminAccounts: [name] }, { accessRules: { roles: { a: { accounts: [name] } } } }]
+    for (const options of places('alice.eth'))
+      await expect(startApp(options)).rejects.toThrow(/ENS name "alice.eth": give/)
+    const { auth } = await startApp(Object.assign({}, ...places(`arb1:${address}`)))
+    expect(httpContextOf(auth).engine.config.adminAccounts).toEqual([`eip155:42161:${address}`])
+    expect((await auth.admin.checkRoles(`eip155:42161:${address}`)).roles).toEqual(['a'])
+  })
 })
 
 const chain = await startChain()
@@ -162,7 +171,10 @@ describe.each(stores())('on $name', (kind) => {
       (await program.post(`/auth/admin/users/${newWallet().address}/roles`, { role })).body.warning
     for (const role of ['members', 'Member', 'memebr']) expect(await grant(role)).toContain('Did you mean "member"?')
     for (const role of ['member', 'tier1', 'tier2', 'team-a', 'team-b']) expect(await grant(role)).toBeUndefined()
-    await program.post('/auth/admin/clients', { name: 'Wiki', redirectUris: ['https://wiki.example/'], role: 'editor' })
+    const addApp = async (role) =>
+      (await program.post('/auth/admin/clients', { name: 'Wiki', redirectUris: ['https://wiki.example/'], role })).body
+    expect((await addApp('members')).warning).toContain('Did you mean "member"?')
+    await addApp('editor')
     expect((await listRolesInUse(engine)).join(' ')).toBe(
       'Member editor member members memebr team-a team-b tier1 tier2',
     )

@@ -5,7 +5,7 @@ import { checkStatement } from '../../message/fields.ts'
 import { isLoopback, parseAppOrigin, parseOrigin } from '../../message/origin.ts'
 import { DAY_MS, parseDuration } from '../../util/duration.ts'
 import { randomSecret } from '../../util/random.ts'
-import { parseAccount } from '../../verify/families.ts'
+import { isEnsName, parseAccount } from '../../verify/families.ts'
 import type { Family } from '../../verify/family.ts'
 import type { Authorize, EngineOptions } from './options.ts'
 import { AUDIT_EVENTS } from './store/audit.ts'
@@ -54,6 +54,7 @@ const path = (example: string): z.ZodType<string, string> =>
     .transform((text) => text.replace(/\/$/, ''))
 
 const account = reading((input) => {
+  if (isEnsName(String(input))) throw new Error(`has the ENS name ${quote(String(input))}: give its address`)
   try {
     return parseAccount(String(input)).account
   } catch {

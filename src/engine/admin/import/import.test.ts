@@ -31,6 +31,7 @@ it.each([
   ['ENS names beside the addresses', `a.eth, ${A}\nb.eth, "${B}"`],
   ['two files joined', `\uFEFFaddress\n${A}\n\uFEFFaddress\n'${B}`],
   ['marks from a chat around the first address', `\u202a${A}\u202c\n\u2060\n\u00ad${B}`],
+  ["a chat's fenced block", ['```csv', A, B, '```'].join('\n')],
   ['JSON on one line', JSON.stringify([A, B])],
   ['JSON on several lines, under a name', JSON.stringify({ allowlist: [A, B] }, null, 2)],
   ['an array from a program', `\uFEFF[\n  '${A}',\n  '${B}',\n];\n`],

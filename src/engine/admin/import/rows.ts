@@ -131,8 +131,9 @@ function toRow(record: string[], line: number): Row {
   return { line, cells: record.slice(0, record.findLastIndex((cell) => !isBlank(cell)) + 1).map((cell) => cell.trim()) }
 }
 
+/** So is the fence that a chat puts around a block of text. */
 function isBlank(cell: string): boolean {
-  return cell === '' || dropInvisible(cell).trim() === ''
+  return cell === '' || /^(?:```[a-z]{0,9})?$/.test(dropInvisible(cell).trim())
 }
 
 function checkLine(line: number): void {

@@ -1,5 +1,8 @@
 import * as z from 'zod'
 import { addClient, editClient, listClients, removeClient, rotateClientSecret } from '../../../engine/admin/clients.ts'
+import type { Engine } from '../../../engine/core/engine.ts'
+import type { Input } from '../../../engine/core/inputs.ts'
+import { findRoleSlips } from '../../../engine/roles/in-use.ts'
 import { defineRoute } from '../define.ts'
 import { nothing, text, time } from '../replies.ts'
 
@@ -17,6 +20,11 @@ const client = () =>
     createdAt: time,
   })
 
+async function findSlip(engine: Engine, checkedInput: unknown): Promise<string | undefined> {
+  const { role } = checkedInput as Input<'clientChanges'>
+  return (await findRoleSlips(engine, role ? [role] : []))[0]
+}
+
 export const ADMIN_CLIENT_ROUTES = [
   defineRoute({
     method: 'GET',
@@ -32,8 +40,11 @@ export const ADMIN_CLIENT_ROUTES = [
     summary: 'Add an OIDC client',
     caller: 'admin',
     body: 'client',
-    reply: credentials,
-    run: ({ actor, input }) => addClient(actor, input),
+    reply: () => credentials().extend({ warning: text.optional() }),
+    run: async ({ engine, actor, input }) => ({
+      ...(await addClient(actor, input)),
+      warning: await findSlip(engine, input),
+    }),
   }),
   defineRoute({
     method: 'PATCH',
@@ -41,8 +52,11 @@ export const ADMIN_CLIENT_ROUTES = [
     summary: 'Change a client; its id and secret stay',
     caller: 'admin',
     body: 'clientChanges',
-    reply: () => z.object({ client: client() }),
-    run: async ({ actor, parameter, input }) => ({ client: await editClient(actor, parameter, input) }),
+    reply: () => z.object({ client: client(), warning: text.optional() }),
+    run: async ({ engine, actor, parameter, input }) => ({
+      client: await editClient(actor, parameter, input),
+      warning: await findSlip(engine, input),
+    }),
   }),
   defineRoute({
     method: 'POST',
