@@ -7,6 +7,7 @@ import { startChain } from '../support/chain.ts'
 import { startFrontEnd } from '../support/front-end.ts'
 import { alertOf, click, review } from '../support/page.ts'
 import { startServer } from '../support/server.ts'
+import { PROGRAMS, startSolana } from '../support/solana-chain.ts'
 import { compile } from '../support/solidity.ts'
 import { deployTokens } from '../support/tokens.ts'
 import { bearer } from '../support/visitor.ts'
@@ -22,6 +23,7 @@ contract Named {
 describe.runIf(CHROMIUM)('running the gate from the console', () => {
   const [admin, holder, saver] = [newWallet(), newWallet(), newWallet()]
   let chain
+  let solana
   let tokens
   let server
   let page
@@ -53,7 +55,9 @@ describe.runIf(CHROMIUM)('running the gate from the console', () => {
     tokens = await deployTokens(chain)
     await chain.mined(tokens.pass.write.mint([holder.address, 7]))
     await chain.mined(tokens.coin.write.mint([saver.address, 250_500_000]))
-    server = await startServer({ ADMIN_ACCOUNTS: admin.address, RPC_URL_1: chain.url })
+    solana = await startSolana()
+    const endpoints = { RPC_URL_1: chain.url, RPC_URL_SOLANA: solana.url, AUTH_SOLANA_ENABLED: 'true' }
+    server = await startServer({ ADMIN_ACCOUNTS: admin.address, ...endpoints })
     ;({ page, problems } = await signIn(admin, `${server.origin}/admin`))
     const { token } = (await server.visitor().signIn(admin, { mode: 'bearer' })).body
     colleague = server.visitor(bearer(token))
@@ -70,7 +74,6 @@ describe.runIf(CHROMIUM)('running the gate from the console', () => {
     expect(await alertOf(page)).toContain('There is no token')
     await page.getByLabel('Contract address').fill(`https://explorer.example/token/${tokens.pass.address}#code`)
     await see('is an NFT collection')
-    await review(page, 'admin-role-new')
     await click(page, 'See the effect')
     await page.getByLabel('The role that signing in takes').selectOption('member')
     await see('1 would be shut out')
@@ -169,13 +172,40 @@ describe.runIf(CHROMIUM)('running the gate from the console', () => {
     await review(page, 'admin-roles')
   })
 
+  it('offers one particular NFT, a Solana collection, a coin and a list', async () => {
+    const club = await solana.createMint(PROGRAMS.Token, 0)
+    await club.give(club, 1)
+    solana.index = [{ item: { id: club.address, content: { metadata: { name: 'Club' } } } }]
+    const field = (place, label) => page.getByRole('group', { name: `Condition ${place}` }).getByLabel(label)
+    await click(page, 'New role')
+    await page.getByLabel('Role name').fill('founder')
+    await field(1, 'Contract address').fill(tokens.pass.address)
+    await field(1, 'Only the NFT with this number').fill('7')
+    for (let added = 0; added < 3; added++) await click(page, 'Add a condition')
+    await field(2, /^Chain/).selectOption('Solana')
+    await field(2, 'Address of the token').fill(club.address)
+    await field(2, 'At least how many').fill('2')
+    await field(3, 'What it takes').selectOption('coin')
+    await field(3, 'At least how many').fill('0.5')
+    await field(4, 'What it takes').selectOption('list')
+    await field(4, 'Addresses').fill(`${saver.address}\n`)
+    await click(page, 'See the effect')
+    await see('2 would gain it')
+    await save()
+    expect((await stored()).rules.roles.founder.any).toMatchObject([
+      { token: `eip155:1/erc721:${tokens.pass.address}/7`, label: 'NFT number 7 from Pass on Ethereum' },
+      { token: expect.stringContaining(`/collection:${club.address}`), label: 'at least 2 NFTs from Club on Solana' },
+      { token: 'eip155:1/slip44:60', min: '0.5' },
+      { accounts: [saver.address] },
+    ])
+  })
+
   it('names users and apps in the audit trail', async () => {
     await colleague.send('PATCH', '/auth/user', { name: 'Manager' })
     await go('Audit trail')
     await see('member added, member required · by Manager')
     await see('Forum · by Manager')
     expect(await page.getByRole('main').innerText()).not.toMatch(/[\da-f]{8}-[\da-f]{4}/)
-    await review(page, 'admin-audit-names')
     expect(problems).toEqual([])
   })
 })

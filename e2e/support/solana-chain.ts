@@ -41,6 +41,8 @@ export async function startSolana() {
   function run(method, params) {
     if (method === 'getGenesisHash') return { result: cluster.genesis }
     if (method === 'searchAssets' && cluster.index) return { result: searchAssets(params) }
+    if (method === 'getAsset' && cluster.index)
+      return { result: cluster.index.find(({ item }) => item.id === params.id).item }
     if (!methods[method]) return { error: { code: -32_601, message: 'Method not found' } }
     return { result: { context: { slot: cluster.slot }, value: methods[method](...params) } }
   }

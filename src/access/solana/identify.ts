@@ -1,6 +1,7 @@
 // What kind of token a Solana address is.
 import { base64 } from '@scure/base'
 import type { Solana } from '../../chain/solana/cluster.ts'
+import { AuthError, quote } from '../../errors.ts'
 import { checkAddress } from '../../message/solana/account.ts'
 import { type AccountInfo, readMint } from './mint.ts'
 
@@ -11,9 +12,15 @@ interface SolanaToken {
   decimals: number
 }
 
+/** What the DAS index says of an address. */
+interface Indexed {
+  content?: { metadata?: { name?: unknown; symbol?: unknown } }
+  grouping?: { group_key: string; group_value: string }[] | null
+}
+
 const MINT_SUPPLY_OFFSET = 36
-// Metaplex Core keeps a collection in an account of its own: a type, an authority, and the name after its length.
-const CORE = { program: 'CoREENxT6tW1HoK8ypY1SxRMZTcVPm7R94rH4PZNhX7d', collectionType: 5, nameLength: 33, name: 37 }
+// Metaplex Core keeps an NFT, or a collection, in one account of its own, whose first byte is its type.
+const CORE = { program: 'CoREENxT6tW1HoK8ypY1SxRMZTcVPm7R94rH4PZNhX7d', types: [1, 5] }
 
 export async function identifySolanaToken(
   solana: Solana,
@@ -21,20 +28,28 @@ export async function identifySolanaToken(
   address: string,
 ): Promise<SolanaToken | undefined> {
   if (checkAddress(address)) return undefined
-  return solana.ask({ cluster, method: 'getAccountInfo', params: [address], floor: 0, read: readToken })
+  const token = await solana.ask({ cluster, method: 'getAccountInfo', params: [address], floor: 0, read: readToken })
+  if (!token) return undefined
+  const asking = solana.ask<Indexed>({ cluster, method: 'getAsset', params: { id: address }, floor: 0, read: Object })
+  // A token needs the index only for its name, while a collection cannot be counted without it.
+  const { content, grouping } = await (token.kind === 'token' ? asking.catch((): Indexed => ({})) : asking)
+  const parent = token.kind === 'collection' && grouping?.find(({ group_key }) => group_key === 'collection')
+  if (parent)
+    throw new AuthError(
+      'BAD_REQUEST',
+      `That is one NFT. Its collection's address is ${quote(String(parent.group_value))}.`,
+    )
+  const { name, symbol } = content?.metadata ?? {}
+  return { ...token, name: String(name ?? ''), symbol: String(symbol ?? '') }
 }
 
 function readToken(account: AccountInfo | null): SolanaToken | undefined {
   if (account === null) return undefined
   const data = Uint8Array.from(base64.decode(account.data[0]))
-  const view = new DataView(data.buffer)
-  if (account.owner === CORE.program && data[0] === CORE.collectionType) {
-    const name = data.subarray(CORE.name, CORE.name + view.getUint32(CORE.nameLength, true))
-    return { kind: 'collection', name: new TextDecoder().decode(name), decimals: 0 }
-  }
+  if (account.owner === CORE.program && CORE.types.includes(data[0] ?? 0)) return { kind: 'collection', decimals: 0 }
   const decimals = readMint(account)?.decimals
   if (decimals === undefined) return undefined
   // Any other collection goes by the address of one NFT that stands for it.
-  const isNft = decimals === 0 && view.getBigUint64(MINT_SUPPLY_OFFSET, true) === 1n
+  const isNft = decimals === 0 && new DataView(data.buffer).getBigUint64(MINT_SUPPLY_OFFSET, true) === 1n
   return { kind: isNft ? 'collection' : 'token', decimals }
 }

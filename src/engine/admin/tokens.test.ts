@@ -51,12 +51,25 @@ it("cuts a stranger's name to one short line, and believes no contract that clai
   })
 })
 
-it('tells a Solana token from the NFT that stands for a collection', async () => {
-  const [coin, nft] = [await solana.createMint(PROGRAMS.Token, 6), await solana.createMint(PROGRAMS.Token, 0)]
-  await nft.give(coin, 1)
-  expect([await identify(coin, SOLANA), await identify(nft, SOLANA)]).toMatchObject([
-    { kind: 'token', decimals: 6 },
-    { kind: 'collection', decimals: 0 },
+it('tells a Solana token from a collection, and a collection from one of its NFTs', async () => {
+  const mint = (decimals) => solana.createMint(PROGRAMS.Token, decimals)
+  const [coin, collection, nft] = [await mint(6), await mint(0), await mint(0)]
+  for (const each of [collection, nft]) await each.give(coin, 1)
+  const identifyAll = () => Promise.all([coin, collection, nft].map((each) => identify(each, SOLANA)))
+  expect(await identifyAll()).toEqual([
+    { kind: 'token', name: null, symbol: null, decimals: 6 },
+    'CHAIN_UNAVAILABLE',
+    'CHAIN_UNAVAILABLE',
+  ])
+  solana.index = [
+    { id: coin.address, content: { metadata: { name: 'Coin', symbol: 'COIN' } } },
+    { id: collection.address, content: { metadata: { name: 'Club\0\0' } }, grouping: [] },
+    { id: nft.address, grouping: [{ group_key: 'collection', group_value: collection.address }] },
+  ].map((item) => ({ item }))
+  expect(await identifyAll()).toEqual([
+    { kind: 'token', name: 'Coin', symbol: 'COIN', decimals: 6 },
+    { kind: 'collection', name: 'Club', symbol: null, decimals: 0 },
+    'BAD_REQUEST',
   ])
 })
 

@@ -104,7 +104,7 @@ function TokenFields({ rule, chains, onChange }: Props<TokenRule>): ReactElement
         </label>
         {!isCoin && (
           <Field
-            label="Contract address"
+            label={id.chain.startsWith('solana:') ? 'Address of the token or collection' : 'Contract address'}
             className="mono"
             required
             value={id.address}

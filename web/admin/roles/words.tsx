@@ -52,7 +52,7 @@ export function RuleWords({ rule, isNested = false }: { rule: AccessRule; isNest
   if ('token' in rule) return <TokenWords rule={rule} />
   if ('accounts' in rule) {
     const { length } = rule.accounts
-    return length === 0 ? 'a grant from an admin' : `a place on a list of ${countOf(length, 'wallet')}`
+    return length === 0 && !isNested ? 'a grant from an admin' : `a place on a list of ${countOf(length, 'wallet')}`
   }
   if ('call' in rule) {
     const amount = rule.min === undefined ? 'a yes' : `at least ${rule.min}`
