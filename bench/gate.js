@@ -9,18 +9,26 @@ const ANVIL = resolve(`node_modules/@foundry-rs/anvil-linux-${process.arch.repla
 const TOKEN = addressOf('token')
 const RETURNS_ONE = '0x600160005260206000f3'
 
-export async function withGate(kind) {
+/** With `isLogged`, it names each method that it is asked in the log. */
+export async function startAnvil({ isLogged = false } = {}) {
   if (!existsSync(ANVIL)) throw new Error('This part needs anvil: node scripts/ready.js --tools')
   const port = await freePort()
   const url = `http://127.0.0.1:${port}`
-  const { stop } = launch('1', [ANVIL, '--port', port, '--chain-id', 1, '--silent'])
+  const { stop } = launch('1', [ANVIL, '--port', port, '--chain-id', 1, ...(isLogged ? [] : ['--silent'])])
   async function call(method, ...params) {
     const body = JSON.stringify({ jsonrpc: '2.0', id: 1, method, params })
     const reply = await fetch(url, { method: 'POST', headers: { 'content-type': 'application/json' }, body })
-    check(!(await reply.json()).error, method)
-    return true
+    const { result, error } = await reply.json()
+    check(!error, `${method} ${error?.message}`)
+    return result
   }
-  await waitUntil(() => call('anvil_setCode', TOKEN, RETURNS_ONE))
+  await waitUntil(() => call('eth_chainId'))
+  return { url, call, stop }
+}
+
+export async function withGate(kind) {
+  const { url, call, stop } = await startAnvil()
+  await call('anvil_setCode', TOKEN, RETURNS_ONE)
   await call('evm_mine')
 
   const rules = join(folder, 'gate.json')

@@ -24,6 +24,8 @@ const PARTS = {
   postgres,
   scale,
   imports,
+  // It needs the tests' tools, which the other parts do without.
+  roles: async () => (await import('./roles.js')).roles(),
   admin,
   soak,
   'sign-ins': signIns,
