@@ -104,8 +104,9 @@ describe.runIf(CHROMIUM)('Discord roles in Chromium', () => {
   it("calls Discord for nobody after a pass that changed nothing, or one in a chain's outage", async () => {
     discord.calls.length = 0
     expect((await syncRoles()).status).toBe(0)
-    relay.fault = httpError(502)
+    Object.assign(relay, { fault: httpError(502), requests: 0 })
     await syncRoles()
+    expect(relay.requests).toBeGreaterThan(0)
     relay.fault = undefined
     // Whatever a pass queues is in the database by its end, so it would be waiting or have been sent.
     const { account } = await member.page.evaluate(() => fetch('/club/auth/discord').then((reply) => reply.json()))

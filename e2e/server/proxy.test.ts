@@ -4,6 +4,7 @@ import { createServer, request as forward } from 'node:http'
 import { join } from 'node:path'
 import { expect, it } from 'vitest'
 import { startChain } from '../support/chain.ts'
+import { startDiscord } from '../support/discord.ts'
 import { later, tempFolder } from '../support/needs.ts'
 import { startReceiver } from '../support/receiver.ts'
 import { startServer, walletgate } from '../support/server.ts'
@@ -56,6 +57,15 @@ it('has commands tunnel to https, and go straight to this machine', async () => 
   const { stdout } = await walletgate(['doctor'], { env: { ...env, RPC_URL_1: `${chain.url},https://far.invalid` } })
   expect(stdout).toContain('Endpoint 1 of RPC_URL_1 is at block')
   expect(proxy.heard).toEqual(['CONNECT far.invalid:443'])
+})
+
+it("sends Discord's calls through the proxy", async () => {
+  const [proxy, discord] = [await startProxy(), await startDiscord()]
+  // The same address, in a spelling that is not exempt.
+  const DISCORD_API_URL = discord.env.DISCORD_API_URL.replace('127.0.0.1', '[::ffff:7f00:1]')
+  const { stdout } = await walletgate(['doctor'], { env: { ...discord.env, DISCORD_API_URL, HTTP_PROXY: proxy.host } })
+  expect(stdout).toContain('The bot is in "Example Club"')
+  expect(proxy.heard).toEqual(discord.calls.map((call) => call.replace(' ', ` ${DISCORD_API_URL}/v10`)))
 })
 
 it('names a proxy setting that it cannot use, and does not repeat it', async () => {

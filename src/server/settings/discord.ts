@@ -2,7 +2,7 @@
 import type { DiscordSettings } from '../../discord/api.ts'
 import { misconfigured } from '../../engine/core/config.ts'
 import type { Findings } from './findings.ts'
-import type { Env } from './variables.ts'
+import type { Env, Variable } from './variables.ts'
 
 const ID = /^\d{1,20}$/
 const SECRET = /^[!-~]+$/
@@ -11,7 +11,7 @@ const FORMS = {
   DISCORD_CLIENT_SECRET: [SECRET, 'the secret alone, with no spaces'],
   DISCORD_BOT_TOKEN: [SECRET, 'the token alone, with no "Bot" before it and no spaces'],
   DISCORD_GUILD_ID: [ID, "the Discord server's id, which is all digits"],
-} as const
+} satisfies Partial<Record<Variable, [RegExp, string]>>
 
 export function readDiscord(env: Env, findings: Findings): DiscordSettings | undefined {
   const names = Object.keys(FORMS) as (keyof typeof FORMS)[]
