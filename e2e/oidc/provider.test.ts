@@ -64,7 +64,7 @@ describe('the code flow', () => {
       const browser = await signedIn()
       for (const each of [app, other])
         expect((await each.logIn(browser, {}, { hasChecks })).claims().sub).toBe(browser.user.id)
-      expect([...browser.jar.keys()].filter((name) => name.includes('unused'))).toEqual([])
+      expect([...browser.jar.keys()].filter((name) => !name.startsWith('walletgate.'))).toEqual([])
     },
   )
 
@@ -222,6 +222,9 @@ describe('prompts', () => {
     const [path, body] = [stop.url.pathname, { userId: browser.user.id }]
     expect((await browser.post(path, body, { origin: 'https://app.example' })).code).toBe('ORIGIN_FORBIDDEN')
     expect((await (await signedIn(browser.wallet)).post(path, body)).status).toBe(400)
+    const onlooker = await signedIn(browser.wallet)
+    onlooker.jar.set('walletgate.interaction', path.split('/').pop())
+    expect((await onlooker.post(path, body)).status).toBe(400)
     await browser.signIn(newWallet())
     expect((await browser.post(path, body)).code).toBe('ACCESS_DENIED')
     expect((await stop.answer({})).error).toBe('access_denied')

@@ -232,7 +232,7 @@ describe.each(stores())('on $name', (kind) => {
     expect(await native.probe(browser, next)).toEqual({ ...ENDED, silent: 'works' })
   })
 
-  it('replicas with different secrets publish the same keys, and take the hints of each other', async () => {
+  it('replicas with different secrets publish the same keys, and share hints and logins', async () => {
     const { browser, tokens } = await logIn()
     const changed = await startServer({ ...env, JWT_SECRET: `${SECRET}, changed` })
     const keysOf = async (each) => (await each.visitor().get('/oidc/jwks')).body.keys
@@ -242,6 +242,11 @@ describe.each(stores())('on $name', (kind) => {
     expect(await keysOf(changed)).toEqual(await keysOf(server))
     expect(await keysOf(changed)).toEqual([expect.objectContaining({ kid: kidOf(fresh) }), ...before])
     expect((await app.begin(browser, { prompt: 'none', id_token_hint: fresh.id_token })).error).toBeNull()
+    const [newcomer, elsewhere] = [server.visitor(), changed.visitor()]
+    const { url } = await app.begin(newcomer)
+    await newcomer.signIn(newWallet())
+    for (const cookie of newcomer.jar) elsewhere.jar.set(...cookie)
+    expect((await follow(changed, elsewhere, url)).url.searchParams.has('code')).toBe(true)
     await changed.visitor().get(`/oidc/logout?id_token_hint=${tokens.id_token}`)
     await expectLogout({ tokens })
     await changed.stop()
@@ -250,14 +255,14 @@ describe.each(stores())('on $name', (kind) => {
   it('a dump holds no token, code, secret or hint', async () => {
     const { browser, tokens } = await logIn()
     const code = (await app.begin(browser)).url.searchParams.get('code')
-    const pending = await app.begin(browser, { prompt: 'login', id_token_hint: tokens.id_token })
+    await app.begin(browser, { prompt: 'login', id_token_hint: tokens.id_token })
     const secrets = [
       code,
       tokens.access_token,
       tokens.refresh_token,
       tokens.id_token,
       app.secret,
-      pending.url.pathname.split('/').pop(),
+      browser.jar.get('walletgate.interaction'),
       '"d\\":',
     ]
     const text = await dump(env.DATABASE_URL)

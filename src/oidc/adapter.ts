@@ -1,4 +1,5 @@
 // The library's storage, on our store.
+import { LRUCache } from 'lru-cache'
 import type { Adapter, AdapterPayload } from 'oidc-provider'
 import { sha256Hex } from '#digest'
 import type { Engine } from '../engine/core/engine.ts'
@@ -8,10 +9,18 @@ import { AuthError } from '../errors.ts'
 import { randomHex } from '../util/random.ts'
 import { findClient, toMetadata } from './clients.ts'
 import { findLack } from './steps.ts'
-import { currentVisit } from './visit.ts'
+import { currentVisit, visits } from './visit.ts'
 
 // Two tabs may refresh at once, and a reply may be lost.
 const REFRESH_GRACE_MS = 10_000
+
+/** How a payload is stored. */
+interface Form {
+  write(payload: AdapterPayload, id: string): Promise<string> | string
+  read(stored: string, id: string): Promise<AdapterPayload> | AdapterPayload
+}
+
+const PLAIN_FORM: Form = { write: (payload) => JSON.stringify(payload), read: (stored) => JSON.parse(stored) }
 
 const nothing = async (): Promise<undefined> => undefined
 const UNSTORED: Adapter = {
@@ -29,9 +38,11 @@ export function createAdapter(engine: Engine, kind: string): Adapter {
   // Its session is only ever a view of ours.
   if (kind === 'Session') return UNSTORED
   if (kind === 'Client') return { ...UNSTORED, find: (id) => findMetadata(engine, id) }
-  const artifacts = artifactAdapter(engine, kind)
-  if (kind === 'Interaction')
-    return { ...artifacts, find: async (id) => currentVisit().interaction ?? artifacts.find(id) }
+  if (kind === 'Interaction') {
+    const interactions = artifactAdapter(engine, kind, sealedForm())
+    return { ...interactions, find: async (id) => visits.getStore()?.interaction ?? interactions.find(id) }
+  }
+  const artifacts = artifactAdapter(engine, kind, PLAIN_FORM)
   if (kind !== 'Grant') return artifacts
   return {
     ...artifacts,
@@ -67,16 +78,31 @@ export function findGrantActor(engine: Engine, grantId: string): Promise<Actor |
   return visit.grantActor
 }
 
-function artifactAdapter({ config, store }: Engine, kind: string): Adapter {
+/** A login under way holds its own id and the app's hints, which may be an ID token or an address. */
+function sealedForm(): Form {
+  // Unsealing twice took a tenth of a login's time, and it is mostly the same process that sealed it.
+  const known = new LRUCache<string, string>({ maxSize: 2_000_000, sizeCalculation: (json) => json.length })
+  return {
+    async write(payload, id) {
+      const sealed = await seal(payload, id)
+      known.set(sealed, JSON.stringify(payload))
+      return sealed
+    },
+    read(sealed, id) {
+      const json = known.get(sealed)
+      return json ? JSON.parse(json) : unseal(sealed, id)
+    },
+  }
+}
+
+function artifactAdapter({ config, store }: Engine, kind: string, form: Form): Adapter {
   const hash = (id: string): string => sha256Hex(`${kind} ${id}`)
-  // A login under way holds its own id and the app's hints, which may be an ID token or an address.
-  const isSealed = kind === 'Interaction'
   const graceFrom = (): number => (kind === 'RefreshToken' ? config.now() - REFRESH_GRACE_MS : Number.MAX_SAFE_INTEGER)
   return {
     ...UNSTORED,
     // Without `session`, the library lets a new sign-in finish what an older one began.
     async upsert(id, { jti: _, session: __, ...rest }, expiresIn) {
-      const payload = isSealed ? await seal(rest, id) : JSON.stringify(rest)
+      const payload = await form.write(rest, id)
       currentVisit().changes.puts.push({
         idHash: hash(id),
         payload,
@@ -86,7 +112,7 @@ function artifactAdapter({ config, store }: Engine, kind: string): Adapter {
     async find(id) {
       const row = await store.findArtifact(hash(id))
       if (!row) return undefined
-      const payload: AdapterPayload = isSealed ? await unseal(row.payload, id) : JSON.parse(row.payload)
+      const payload = await form.read(row.payload, id)
       return { ...payload, jti: id, consumed: row.consumedAt !== null && row.consumedAt <= graceFrom() }
     },
     async consume(id) {

@@ -6,9 +6,6 @@ import type { Engine } from '../engine/core/engine.ts'
 import { type Exchange, reply } from '../http/exchange.ts'
 import { currentVisit, type Visit, visits } from './visit.ts'
 
-/** The library insists on setting a cookie for its own session. */
-export const UNUSED_COOKIE = 'walletgate.unused'
-
 const REQUEST_HEADERS = ['authorization', 'content-type', 'cookie']
 const REPLY_HEADERS = ['content-security-policy', 'location', 'www-authenticate']
 
@@ -56,7 +53,7 @@ export async function commit({ store }: Engine, { changes }: Visit): Promise<boo
 }
 
 /** The library builds its URLs from the host and the target, so those come from configuration. */
-export function toNodeRequest(
+function toNodeRequest(
   { config }: Engine,
   { request }: Exchange,
   { url = request.url, body = '' }: Overrides = {},
@@ -83,8 +80,7 @@ export function toNodeRequest(
 export function toResponse(exchange: Exchange, { response }: KoaContextWithOIDC): Response {
   const { status, body, headers } = response
   for (const name of REPLY_HEADERS) if (headers[name]) exchange.headers[name] = String(headers[name])
-  const cookies = [headers['set-cookie'] ?? []].flat().map(String)
-  exchange.cookies.push(...cookies.filter((cookie) => !cookie.startsWith(UNUSED_COOKIE)))
+  exchange.cookies.push(...[headers['set-cookie'] ?? []].flat().map(String))
   const text = typeof body === 'string' ? body : JSON.stringify(body ?? {})
   return reply(exchange, String(headers['content-type'] ?? 'application/json'), text, status)
 }

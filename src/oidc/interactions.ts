@@ -1,13 +1,15 @@
 // Our page in the middle of a login: it signs in, explains a refusal, or asks for consent.
-import { errors, type Interaction, type Provider } from 'oidc-provider'
+import type { Interaction, Provider } from 'oidc-provider'
+import { sha256Hex } from '#digest'
 import { checkOwnOrigin } from '../engine/core/caller.ts'
 import type { ClientRecord } from '../engine/core/store/clients.ts'
 import { AuthError } from '../errors.ts'
 import { readJson } from '../http/body.ts'
+import { readCookies } from '../http/cookies.ts'
 import { type Exchange, readCaller, replyJson } from '../http/exchange.ts'
-import { commit, toNodeRequest } from './bridge.ts'
+import { commit } from './bridge.ts'
 import { findClient, isRegistered } from './clients.ts'
-import type { OidcContext } from './context.ts'
+import { type OidcContext, PATHS } from './context.ts'
 import { findStep, identifyVisitor, type Step, type Visitor } from './steps.ts'
 import { createVisit, type Visit, visits } from './visit.ts'
 
@@ -16,6 +18,13 @@ interface Progress {
   client: ClientRecord
   visitor: Visitor
   step: Step
+}
+
+export const INTERACTION_COOKIE = 'walletgate.interaction'
+
+/** The page's address does not give away the id in its cookie. So that needs no signature, and outlasts a change of secret. */
+export function pageOf(interactionId: string): string {
+  return `${PATHS.interaction}/${sha256Hex(interactionId).slice(0, 32)}`
 }
 
 /** `resume` hands the login back to the library at `url`, which spares the browser a redirect there. */
@@ -61,13 +70,11 @@ export async function answerStep(oidc: OidcContext, provider: Provider, exchange
 
 async function readProgress(oidc: OidcContext, provider: Provider, exchange: Exchange): Promise<Progress> {
   const { engine } = oidc
-  const interaction = await visits
-    .run(createVisit(), () => provider.interactionDetails(...toNodeRequest(engine, exchange)))
-    .catch((error: unknown) => {
-      if (!(error instanceof errors.SessionNotFound)) throw error
-    })
-  const isThisPage = interaction && new URL(exchange.request.url).pathname.endsWith(`/${interaction.uid}`)
-  const client = isThisPage && (await findClient(engine, interaction.params.client_id))
+  const { headers, url } = exchange.request
+  const { pathname } = new URL(url)
+  const id = readCookies(headers.get('cookie'), INTERACTION_COOKIE).find((each) => pathname.endsWith(pageOf(each)))
+  const interaction = id && (await provider.Interaction.find(id))
+  const client = interaction && (await findClient(engine, interaction.params.client_id))
   if (!interaction || !client || !isRegistered(client, 'redirectUris', String(interaction.params.redirect_uri))) {
     throw new AuthError('BAD_REQUEST', 'This sign-in has ended, or was started in another browser.')
   }

@@ -1,22 +1,21 @@
 // The library's configuration. It reads its key once, so a new provider is made whenever that changes.
 import { timingSafeEqual } from 'node:crypto'
 import { type Configuration, errors, interactionPolicy, type KoaContextWithOIDC, Provider } from 'oidc-provider'
-import { hmacSha256Base64url, sha256Hex } from '#digest'
+import { sha256Hex } from '#digest'
 import type { Engine } from '../engine/core/engine.ts'
 import type { ClientRecord } from '../engine/core/store/clients.ts'
 import type { SigningKey } from '../engine/keys/signing-keys.ts'
 import { createAdapter, createGrantId, findGrantActor } from './adapter.ts'
-import { UNUSED_COOKIE } from './bridge.ts'
 import { CLAIMS_BY_SCOPE, toClaims } from './claims.ts'
 import { isRegistered } from './clients.ts'
 import { type OidcContext, PATHS } from './context.ts'
 import { readHint } from './hints.ts'
+import { INTERACTION_COOKIE, pageOf } from './interactions.ts'
 import { findLack, findStep, type Step } from './steps.ts'
 import { currentVisit } from './visit.ts'
 
 // Apps look at roles again when they refresh, so this bounds how long they go by old ones.
 const TOKEN_SECONDS = 15 * 60
-const INTERACTION_COOKIE = 'walletgate.interaction'
 const SCOPES = [...Object.keys(CLAIMS_BY_SCOPE), 'offline_access']
 // What `prompt=none` is told in place of each step.
 const SILENT_ERRORS = { login: 'login_required', access: 'access_denied', consent: 'consent_required' }
@@ -28,7 +27,8 @@ export function createProvider(oidc: OidcContext, key: SigningKey): Provider {
   provider.Session.get = async () => {
     const session = currentVisit().visitor.actor?.session
     const loginTs = session && Math.floor(session.createdAt / 1000)
-    return Object.assign(new provider.Session(), { accountId: session?.userId, loginTs })
+    // One that is marked as destroyed is neither stored nor given a cookie.
+    return Object.assign(new provider.Session(), { accountId: session?.userId, loginTs, destroyed: true })
   }
   Object.assign(provider.Client.prototype, {
     includeSid: () => true,
@@ -56,7 +56,7 @@ function currentClient(): ClientRecord {
 
 function configure({ engine, emailDomain }: OidcContext, key: SigningKey): Configuration {
   const { config } = engine
-  const { discovery: _, interaction, ...routes } = PATHS
+  const { discovery: _, interaction: __, ...routes } = PATHS
   const sessionSeconds = Math.ceil(config.jwtExpirationPeriod / 1000)
   const isOwnToken = (_: unknown, client: { clientId: string }, token: { clientId?: string }): boolean =>
     token.clientId === client.clientId
@@ -65,11 +65,8 @@ function configure({ engine, emailDomain }: OidcContext, key: SigningKey): Confi
     adapter: (kind) => createAdapter(engine, kind),
     jwks: { keys: [{ ...key.privateJwk, kid: key.id, alg: 'RS256', use: 'sig' }] },
     routes,
-    cookies: {
-      keys: [hmacSha256Base64url(config.secret, 'walletgate oidc cookies')],
-      // With one name on two paths, our page's cookie is enough to resume the login.
-      names: { session: UNUSED_COOKIE, interaction: INTERACTION_COOKIE, resume: INTERACTION_COOKIE },
-    },
+    // With one name on two paths, our page's cookie is enough to resume the login.
+    cookies: { names: { interaction: INTERACTION_COOKIE, resume: INTERACTION_COOKIE } },
     responseTypes: ['code'],
     clientAuthMethods: ['client_secret_basic', 'client_secret_post', 'none'],
     enabledJWA: { idTokenSigningAlgValues: ['RS256'] },
@@ -104,7 +101,7 @@ function configure({ engine, emailDomain }: OidcContext, key: SigningKey): Confi
       RefreshToken: sessionSeconds,
       Session: sessionSeconds,
     },
-    interactions: { policy: createPolicy(engine), url: (_, { uid }) => `${config.baseUrl}${interaction}/${uid}` },
+    interactions: { policy: createPolicy(engine), url: (_, { uid }) => config.baseUrl + pageOf(uid) },
     loadExistingGrant: (koa) => grantIfDone(engine, koa),
     async findAccount({ oidc }, accountId, token) {
       const actor = token ? await findGrantActor(engine, String(token.grantId)) : currentVisit().visitor.actor

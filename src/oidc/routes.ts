@@ -7,7 +7,7 @@
 // - It is handed a request of our making, and never the socket, so that no header decides a URL (bridge.ts).
 //   "takes its URLs and cookies from its settings"
 // - `Session.get` gives a view of our session, and the library's own is never stored or sent, so that there is one
-//   truth (provider.ts, bridge.ts). "takes the secret in the header or the body", "stops everything at once"
+//   truth (provider.ts). "takes the secret in the header or the body", "stops everything at once"
 // - Looking up a grant authenticates the session behind it, since every use of a token does that look-up (adapter.ts).
 //   "stops everything at once"
 // - An error in a hook is taken from the `server_error` event and thrown again, so that an outage is a 503 (bridge.ts).
@@ -17,8 +17,8 @@
 // - A refresh token is reported as unspent for ten seconds, so that two tabs can refresh at once (adapter.ts).
 //   "a spent refresh token lasts for ten seconds"
 // - An interaction is stored without its session, so that a new sign-in can finish it (adapter.ts). "signs in again"
-// - Our page resumes a login itself, with the interaction's cookie as the resume cookie, which saves a request and a
-//   commit (interactions.ts). "signs in, asks for consent once"
+// - Our page reads the interaction's cookie and resumes the login with it, which saves a request and a commit
+//   (interactions.ts). "signs in again", "in the browser that began"
 // - `compareClientSecret` compares hashes, since no secret is stored (provider.ts). "replaces a secret"
 // - `includeSid` is always true, since a logout names its login by `sid` (provider.ts). "sends a logout"
 // - `Schema.redirectUris` checks nothing and `redirectUriAllowed` is ours, so that one client can be a site and a phone
