@@ -80,7 +80,9 @@ it('keeps server code out of the browser, and the store out of everything but th
 
 it('has one file for each subject of the store, named as in the engine', () => {
   const subjects = readdirSync('src/engine/core/store').filter((name) => name !== 'store.ts')
-  expect(readdirSync('src/store/records').filter((name) => !name.includes('.test.'))).toEqual(subjects)
+  // A subject's tests and parts, such as erasure.person.ts, start with its name.
+  const records = readdirSync('src/store/records').map((name) => name.replace(/\..*/, '.ts'))
+  expect(new Set(records)).toEqual(new Set(subjects))
 })
 
 it('keeps the pages from importing the server, and the end-to-end tests in their folders', () => {

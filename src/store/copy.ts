@@ -42,6 +42,7 @@ const KEYS: Record<Table, string[]> = {
   walletgate_admin_keys: ['id'],
   walletgate_rules: ['version'],
   walletgate_clients: ['id'],
+  walletgate_removed_clients: ['id'],
   walletgate_consents: ['userId', 'clientId'],
   walletgate_logins: ['id'],
   walletgate_artifacts: ['idHash'],

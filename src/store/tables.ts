@@ -33,7 +33,8 @@ export interface Tables {
   walletgate_keys: KeyRecord
   walletgate_admin_keys: AdminKeyRecord
   walletgate_rules: RulesRecord
-  walletgate_clients: ClientRecord & { removedAt: number | null }
+  walletgate_clients: ClientRecord
+  walletgate_removed_clients: { id: string }
   walletgate_consents: ConsentRecord
   walletgate_logins: LoginRecord
   walletgate_artifacts: ArtifactRecord

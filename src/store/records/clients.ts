@@ -21,8 +21,9 @@ export function clientOperations(database: Database): ClientOperations {
   const { sql, all, write } = database
   const audit = auditStep(database)
   const everyClient = sql.selectFrom('walletgate_clients')
-  const clients = everyClient.select(COLUMNS).where('removedAt', 'is', null)
-  const update = sql.updateTable('walletgate_clients').where('removedAt', 'is', null)
+  const removed = sql.selectFrom('walletgate_removed_clients').select('id')
+  const clients = everyClient.select(COLUMNS).where('id', 'not in', removed)
+  const update = sql.updateTable('walletgate_clients').where('id', 'not in', removed)
   const selectClient = prepare(({ id }: { id: string }) => clients.where('id', '=', id))
   const selectLogoutUris = prepare(() =>
     everyClient.select(['id', 'backchannelLogoutUri as uri']).where('backchannelLogoutUri', 'is not', null),
@@ -66,14 +67,15 @@ export function clientOperations(database: Database): ClientOperations {
 
     async removeClient(id, stamp) {
       await write(async (transaction) => {
-        transaction.send(compile(update.set({ removedAt: stamp.at }).where('id', '=', id)))
+        const mark = sql.insertInto('walletgate_removed_clients').values({ id })
+        transaction.send(compile(mark.onConflict((conflict) => conflict.doNothing())))
         audit(transaction, { ...stamp, event: 'client_removed', detail: id })
       })
       await endLoginsTo(id, stamp.at)
     },
 
     async pruneClients(now) {
-      for (const { id } of await all(compile(everyClient.select('id').where('removedAt', 'is not', null)))) {
+      for (const { id } of await all(compile(removed))) {
         await endLoginsTo(id, now)
         const unsent = sql.selectFrom('walletgate_outbox').select('id').where('deliveredAt', 'is', null)
         if ((await all(compile(unsent.where('receiver', '=', id).limit(1)))).length > 0) continue

@@ -9,6 +9,7 @@ export function loginOperations(database: Database): LoginOperations {
   const { sql, all, write, writeShared } = database
   const { lockUserOf } = userSteps(database)
   const audit = auditStep(database)
+  const removedClients = sql.selectFrom('walletgate_removed_clients').select('id')
   const selectLogin = prepare(({ id }: { id: string }) =>
     sql
       .selectFrom('walletgate_logins as l')
@@ -16,7 +17,7 @@ export function loginOperations(database: Database): LoginOperations {
       .innerJoin('walletgate_clients as c', 'c.id', 'l.clientId')
       .select(['l.id', 'l.sessionId', 'l.userId', 'l.clientId', 'l.expiresAt', 's.tokenHash', 'c.role'])
       .where('l.id', '=', id)
-      .where('c.removedAt', 'is', null),
+      .where('c.id', 'not in', removedClients),
   )
   const selectLoginId = prepare(({ sessionId, clientId }: Pick<LoginRecord, 'sessionId' | 'clientId'>) =>
     sql
@@ -40,7 +41,7 @@ export function loginOperations(database: Database): LoginOperations {
       .innerJoin('walletgate_clients as c', 'c.id', 'o.clientId')
       .select(['o.userId', 'o.clientId', 'o.createdAt', 'c.name'])
       .where('o.userId', '=', userId)
-      .where('c.removedAt', 'is', null)
+      .where('c.id', 'not in', removedClients)
       .orderBy('o.createdAt'),
   )
 
