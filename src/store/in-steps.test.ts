@@ -52,6 +52,15 @@ describe.each(stores())('with much data on $name', (kind) => {
     ['deleting a user', ({ admin, member }) => admin.deleteUser(member.user.id)],
     ['erasing a user', ({ admin, member }) => admin.deleteUser(member.user.id, { erase: true })],
     [
+      'removing an app, which the sweep finishes,',
+      ({ auth, now }) => {
+        const { store } = httpContextOf(auth).engine
+        return store
+          .findClient('wiki')
+          .then((wiki) => (wiki ? store.removeClient('wiki', { at: now(), actor: null }) : store.pruneClients(now())))
+      },
+    ],
+    [
       'the sweep of expired logins',
       ({ auth, now }) => httpContextOf(auth).engine.store.pruneExpired(now() + 3_600_000),
     ],

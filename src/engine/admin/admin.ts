@@ -75,7 +75,7 @@ export interface Admin {
   createAdminKey(name: string): Promise<{ id: string; key: string }>
   listAdminKeys(): Promise<AdminKey[]>
   revokeAdminKey(id: string): Promise<void>
-  /** Resolves to the new signing key's id. With `revoke`, the tokens of older keys stop verifying. */
+  /** Resolves to the id of the new key, which signs in 30 minutes. With `revoke` it signs at once, and older tokens stop verifying. */
   rotateKeys(options?: { revoke?: boolean }): Promise<string>
 
   exportAudit(): AsyncIterable<AuditEntry>
