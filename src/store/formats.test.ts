@@ -7,6 +7,7 @@ import { startReceiver } from '../../e2e/support/receiver.ts'
 import { startServer } from '../../e2e/support/server.ts'
 import { runSql, SQLITE, stores } from '../../e2e/support/stores.ts'
 import { bearer, collect } from '../../e2e/support/visitor.ts'
+import { unwrapStore } from '../engine/core/store/store.ts'
 
 describe.each(stores())('a $name database', (kind) => {
   async function load(format) {
@@ -70,7 +71,24 @@ describe.each(stores())('a $name database', (kind) => {
     expect((await app.post(`/auth/handoffs/${handoff.id}/finish`, handoff)).body.user.id).toBe(id)
   })
 
-  it.each([1, 5])('of format %i migrates to the same tables as a new database has', async (format) => {
+  it('of format 10 opens whole: stored rules, roles, a ticket, a Discord account and a removed app', async () => {
+    const { url, time, adminKey, cookie, ticket, removedApp, discord, listings } = await load(10)
+    // The answers are still fresh, so the endpoint is never asked.
+    const options = { url, now: () => time, origins: ['https://login.example'], rpc: { 1: 'http://127.0.0.1:1' } }
+    const app = await startApp(options, kind)
+    for (const [name, listing] of Object.entries(listings))
+      expect((await app.visitor(bearer(adminKey)).get(`/auth/admin/${name}`)).body).toMatchObject(listing)
+    expect((await app.visitor().get('/auth/session', { cookie })).body.session.roles).toEqual(['member'])
+    expect((await app.visitor().get('/auth/user/export', { cookie })).text).toContain(discord.memberId)
+    expect((await app.auth.redeemTicket({ ticket, origin: 'https://login.example' })).roles).toEqual(['member'])
+
+    const store = unwrapStore(kind.open(url))
+    expect((await store.readDiscordMapping(discord.guildId)).roles).toMatchObject([{ id: discord.mapping.member }])
+    expect([...(await store.listLogoutUris()).keys()]).toEqual([removedApp])
+    await store.close()
+  })
+
+  it.each([1, 5, 10])('of format %i migrates to the same tables as a new database has', async (format) => {
     const shape =
       kind === SQLITE
         ? 'select sql from sqlite_schema order by name'
