@@ -79,7 +79,7 @@ export class AuthError extends Error {
   declare readonly line?: number
   declare readonly column?: number
   declare readonly rule?: string
-  /** For `RATE_LIMITED`. */
+  /** For `RATE_LIMITED`, and for `CHAIN_UNAVAILABLE` when an endpoint is busy. */
   declare readonly retryAfterSeconds?: number
   /** For `ACCESS_DENIED`, from the rules that have a `url`. */
   declare readonly links?: Link[]

@@ -36,7 +36,7 @@ describe.runIf(CHROMIUM)('the console in Chromium', () => {
   }
 
   beforeAll(async () => {
-    receiver = Object.assign(await startReceiver(), { answer: 500 })
+    receiver = Object.assign(await startReceiver(), { answer: 500, reason: `<b>no_text</b> ${'x'.repeat(300)}` })
     const env = { ADMIN_ACCOUNTS: admin.address, AUTH_USER_DELETION_ENABLED: '1', AUTH_WEBHOOK_EVENTS: 'user_added' }
     server = await startServer({ ...receiver.env, ...env })
     ;({ page, problems } = await signIn(admin, '/'))
@@ -133,7 +133,7 @@ describe.runIf(CHROMIUM)('the console in Chromium', () => {
     await review(page, 'admin-add')
     await expect.poll(() => receiver.requests.length).toBeGreaterThan(0)
     await go('Webhooks')
-    await see('answered 500')
+    await see('answered 500: <b>no_text</b>')
     await review(page, 'admin-webhooks')
     await runSql(database(), `update walletgate_outbox set "dueAt" = null, tries = 33`)
     receiver.answer = 200

@@ -119,6 +119,16 @@ describe.each(stores())('on $name', (kind) => {
     await server.command('clients', 'edit', slow.id, '--no-backchannel-logout-uri')
   })
 
+  it('a logout that its app answers with 400 is not repeated', async () => {
+    const refusing = Object.assign(await startReceiver(), { answer: 400 })
+    const strict = await addApp(server, ['--backchannel-logout-uri', refusing.url])
+    await (await logIn(newWallet(), strict)).browser.delete(`/auth/apps/${strict.id}`)
+    const outcome = `select tries, "dueAt", "lastError" from walletgate_outbox where receiver = '${strict.id}'`
+    await expect
+      .poll(() => runSql(env.DATABASE_URL, outcome))
+      .toEqual([{ tries: 1, dueAt: null, lastError: 'answered 400' }])
+  })
+
   /** An engine on the same database, whose first request clears out what has expired. */
   async function sweep() {
     const { visitor, auth } = await startApp({ url: env.DATABASE_URL }, kind)

@@ -1,14 +1,20 @@
 import { once } from 'node:events'
 import { writeFileSync } from 'node:fs'
 import { createServer, request as forward } from 'node:http'
+import { connect } from 'node:net'
 import { join } from 'node:path'
+import { pipeline } from 'node:stream'
+import { createServer as createTlsServer } from 'node:tls'
 import { expect, it } from 'vitest'
+import { makeCertificate, OPENSSL } from '../support/certificate.ts'
 import { startChain } from '../support/chain.ts'
 import { startDiscord } from '../support/discord.ts'
 import { later, tempFolder } from '../support/needs.ts'
 import { startReceiver } from '../support/receiver.ts'
 import { startServer, walletgate } from '../support/server.ts'
 import { newWallet } from '../support/wallet.ts'
+
+const splice = (socket, port) => pipeline(socket, connect(Number(port), '127.0.0.1'), socket, () => {})
 
 /** The only way to reach a name under `.invalid`: it takes every host for this machine. */
 async function startProxy() {
@@ -22,7 +28,9 @@ async function startProxy() {
     request.pipe(forward(options, (reply) => reply.pipe(response.writeHead(reply.statusCode, reply.headers))))
   }).on('connect', (request, socket) => {
     hear(request)
-    socket.end('HTTP/1.1 403 Forbidden\r\n\r\n')
+    if (!request.url.startsWith('far.invalid:')) return socket.end('HTTP/1.1 403 Forbidden\r\n\r\n')
+    socket.write('HTTP/1.1 200 OK\r\n\r\n')
+    splice(socket, request.url.split(':')[1])
   })
   await once(server.listen(0, '127.0.0.1'), 'listening')
   later(() => server.close().closeAllConnections())
@@ -51,12 +59,16 @@ it('sends webhooks and chain reads through a proxy that .env names, with its pas
     .toBe('answered 400: no_text')
 })
 
-it('has commands tunnel to https, and go straight to this machine', async () => {
-  const proxy = await startProxy()
-  const env = { HTTP_PROXY: proxy.host, HTTPS_PROXY: proxy.host, NO_PROXY: '.internal' }
-  const { stdout } = await walletgate(['doctor'], { env: { ...env, RPC_URL_1: `${chain.url},https://far.invalid` } })
-  expect(stdout).toContain('Endpoint 1 of RPC_URL_1 is at block')
-  expect(proxy.heard).toEqual(['CONNECT far.invalid:443'])
+it.runIf(OPENSSL)('has commands tunnel to https, and go straight to this machine', async () => {
+  const [proxy, { file, ...tls }] = [await startProxy(), makeCertificate('DNS:far.invalid')]
+  const secure = createTlsServer(tls, (socket) => splice(socket, new URL(chain.url).port))
+  await once(secure.listen(0, '127.0.0.1'), 'listening')
+  later(() => secure.close())
+  const host = `far.invalid:${secure.address().port}`
+  const env = { HTTP_PROXY: proxy.host, HTTPS_PROXY: proxy.host, NO_PROXY: '.internal', NODE_EXTRA_CA_CERTS: file }
+  const { stdout } = await walletgate(['doctor'], { env: { ...env, RPC_URL_1: `${chain.url},https://${host}` } })
+  expect(stdout.match(/of RPC_URL_1 is at block/g)).toHaveLength(2)
+  expect([...new Set(proxy.heard)]).toEqual([`CONNECT ${host}`])
 })
 
 it("sends Discord's calls through the proxy", async () => {
@@ -66,6 +78,20 @@ it("sends Discord's calls through the proxy", async () => {
   const { stdout } = await walletgate(['doctor'], { env: { ...discord.env, DISCORD_API_URL, HTTP_PROXY: proxy.host } })
   expect(stdout).toContain('The bot is in "Example Club"')
   expect(proxy.heard).toEqual(discord.calls.map((call) => call.replace(' ', ` ${DISCORD_API_URL}/v10`)))
+})
+
+// Only Linux has a second loopback address, which is not among those that are always exempt.
+it.runIf(process.platform === 'linux').each([
+  ['other.invalid', 1],
+  ['other.invalid, 127.0.0.2', 0],
+  ['*', 0],
+])('with no_proxy=%s, asks the proxy for another host %i times', async (no_proxy, times) => {
+  const [proxy, host] = [await startProxy(), createServer().on('connection', (socket) => socket.end())]
+  await once(host.listen(0, '127.0.0.2'), 'listening')
+  later(() => host.close())
+  const env = { https_proxy: proxy.host, no_proxy, RPC_URL_1: `https://127.0.0.2:${host.address().port}` }
+  expect((await walletgate(['doctor'], { env })).stdout).toContain('Endpoint 1 of RPC_URL_1')
+  expect(proxy.heard).toHaveLength(times)
 })
 
 it('names a proxy setting that it cannot use, and does not repeat it', async () => {

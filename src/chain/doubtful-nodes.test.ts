@@ -45,7 +45,7 @@ describe.each(stores())('on $name', (kind) => {
   it('a session stands when its re-check cannot be recorded', async () => {
     const { app, signer } = await start([], kind)
     const { token } = await app.member(signer)
-    for (const table of ['proofs', 'sessions']) {
+    for (const table of ['proofs', 'holdings']) {
       await runSql(
         app.databaseUrl,
         kind === SQLITE

@@ -1,19 +1,18 @@
-import { execFileSync } from 'node:child_process'
 import { once } from 'node:events'
-import { readFileSync } from 'node:fs'
 import { createServer as createPlainServer } from 'node:http'
 import { createServer } from 'node:https'
 import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
 import { beforeAll, describe, expect, it } from 'vitest'
+import { makeCertificate, OPENSSL } from '../../../e2e/support/certificate.ts'
 import { startChain } from '../../../e2e/support/chain.ts'
 import { deployUniversalResolver } from '../../../e2e/support/ens.ts'
-import { findProgram, later, need, tempFolder } from '../../../e2e/support/needs.ts'
+import { later } from '../../../e2e/support/needs.ts'
 import { startServer } from '../../../e2e/support/server.ts'
 import { runSql } from '../../../e2e/support/stores.ts'
 import { newWallet } from '../../../e2e/support/wallet.ts'
 
-describe.runIf(need(findProgram('openssl'), 'openssl', 'apt-get install openssl'))('the Universal Resolver', () => {
+describe.runIf(OPENSSL)('the Universal Resolver', () => {
   let [ens, server, allowed, other, plain] = []
 
   /** It answers with what it was asked about, unless its path or `fault` says otherwise. */
@@ -36,11 +35,7 @@ describe.runIf(need(findProgram('openssl'), 'openssl', 'apt-get install openssl'
   }
 
   beforeAll(async () => {
-    const [chain, cwd] = [await startChain(1), tempFolder()]
-    const request =
-      'req -x509 -newkey rsa:2048 -nodes -keyout key -out cert -subj /CN=gateway -addext subjectAltName=IP:127.0.0.1'
-    execFileSync('openssl', request.split(' '), { cwd, stdio: 'ignore' })
-    const tls = { key: readFileSync(join(cwd, 'key')), cert: readFileSync(join(cwd, 'cert')) }
+    const [chain, { file, ...tls }] = [await startChain(1), makeCertificate('IP:127.0.0.1')]
     ;[ens, allowed, other, plain] = await Promise.all([
       deployUniversalResolver(chain),
       startGateway(tls),
@@ -48,7 +43,7 @@ describe.runIf(need(findProgram('openssl'), 'openssl', 'apt-get install openssl'
       startGateway(),
     ])
     const env = { ENS_ENABLED: '1', RPC_URL_1: chain.url, ENS_GATEWAYS: allowed.origin, DATABASE_URL: './a.db' }
-    server = await startServer({ ...env, NODE_EXTRA_CA_CERTS: join(cwd, 'cert') }, { cwd })
+    server = await startServer({ ...env, NODE_EXTRA_CA_CERTS: file })
   })
 
   const sql = (statement) => runSql(join(server.cwd, 'a.db'), statement)

@@ -1,7 +1,7 @@
 // A Solana cluster's endpoints. As on Ethereum, a node that serves another cluster, or lags, is not believed.
 import { createTransport, type RpcProvider, type Transport } from '../endpoint.ts'
 import { createFallback } from '../fallback.ts'
-import { BusyError, EndpointError, LaggingError, NoMethodError } from '../faults.ts'
+import { EndpointError, LaggingError, NoMethodError } from '../faults.ts'
 
 export interface SolanaQuestion<Result> {
   /** The start of the genesis hash, as in a CAIP-2 id. */
@@ -59,7 +59,7 @@ export function createSolana(targets: readonly (string | RpcProvider)[]): Solana
     ask: (question) =>
       onAny((endpoint, signal) =>
         askOne(endpoint, question, signal).catch((error: unknown) => {
-          if (!(error instanceof BusyError)) endpoint.genesis = undefined
+          endpoint.genesis = undefined
           const lacksIndex = error instanceof NoMethodError && !Array.isArray(question.params)
           throw lacksIndex ? new EndpointError('does not serve the DAS API, which a collection needs') : error
         }),
