@@ -6,7 +6,7 @@ import type { ReliedLogin } from '../core/store/roles.ts'
 import type { UserRecord } from '../core/store/users.ts'
 import { createRefresher, PAGE_SIZE } from '../roles/bulk.ts'
 import { decodeHoldings } from '../roles/holdings.ts'
-import { factsAfter } from '../roles/roles.ts'
+import { currentRoles, factsAfter } from '../roles/roles.ts'
 import { recheckWhenDue } from './recheck.ts'
 
 /** Queues the logout of each login whose user surely lacks a role that it needs, or whose smart account has disowned it. */
@@ -16,11 +16,10 @@ export async function checkReliedLogins(engine: Engine, clientId?: string): Prom
   const refresh = createRefresher(engine, dueUpTo)
 
   function lacks(user: UserRecord, role: string | null | undefined): boolean {
-    if (!role || user.grantedRoles.includes(role)) return false
+    // The record may be by a replica whose rules are newer.
+    if (!role || currentRoles(user).includes(role)) return false
     const condition = engine.rules?.roles.get(role)
-    // A replica with newer rules may have given it.
-    if (!condition) return !user.heldRoles.includes(role)
-    return evaluate(condition, factsAfter(dueUpTo, user.accounts, decodeHoldings(user).answers)) === false
+    return !condition || evaluate(condition, factsAfter(dueUpTo, user.accounts, decodeHoldings(user).answers)) === false
   }
 
   async function recheckProof({ sessionId, proofCheckedAt }: ReliedLogin): Promise<void> {
