@@ -6,7 +6,7 @@ import { codeOf } from '../support/docs.ts'
 import { startLoad } from '../support/load.ts'
 import { findProgram, need, tempFolder } from '../support/needs.ts'
 import { startReceiver } from '../support/receiver.ts'
-import { BIN, shell, startServer, walletgate } from '../support/server.ts'
+import { BIN, launch, shell, startServer, walletgate } from '../support/server.ts'
 import { dump, runSql, SQLITE, stores } from '../support/stores.ts'
 import { bearer } from '../support/visitor.ts'
 import { newWallet } from '../support/wallet.ts'
@@ -53,13 +53,24 @@ it('names each bad row of an import on a line of its own, as text', async () => 
 })
 
 describe.each(stores())('on $name', (kind) => {
-  it('imports 100,000 rows while the server signs people in', async () => {
-    const server = await startServer({ DATABASE_URL: await kind.create(), JWT_SECRET: SECRET, RATE_LIMIT: 'off' })
+  it('says how far an import came when it is stopped, and finishes it while the server signs people in', async () => {
+    const env = { DATABASE_URL: await kind.create(), JWT_SECRET: SECRET, RATE_LIMIT: 'off' }
+    const server = await startServer(env)
     const rows = Array.from(
-      { length: 100_000 },
+      { length: 20_000 },
       (_, index) => `0x${index.toString(16).padStart(40, '0')},Member ${index}`,
     )
     writeFileSync(join(server.cwd, 'members.csv'), `address,name\n${rows.join('\n')}`)
+    const stopped = launch(process.execPath, [BIN, 'users', 'import', 'members.csv', '--role', 'member'], {
+      cwd: server.cwd,
+      env,
+    })
+    const isUnderWay = async () =>
+      (await runSql(env.DATABASE_URL, 'select id from walletgate_users limit 1')).length > 0
+    await expect.poll(isUnderWay, { timeout: 60_000, interval: 10 }).toBe(true)
+    expect(await stopped.stop('SIGINT')).toBe(1)
+    const stored = Number(/cut off after (\d+) of 20000 accounts\. Run it again/.exec(stopped.output.stderr)[1])
+
     let result
     void server.command('users', 'import', 'members.csv', '--role', 'member').then((done) => {
       result = done
@@ -73,7 +84,7 @@ describe.each(stores())('on $name', (kind) => {
       )
     expect([...statuses]).toEqual([200])
     expect(result).toMatchObject({
-      stdout: expect.stringContaining('100000 added'),
+      stdout: expect.stringContaining(`${20_000 - stored} added, 0 updated, ${stored} unchanged`),
       stderr: expect.stringContaining('rows read'),
     })
   })

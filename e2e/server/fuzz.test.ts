@@ -1,5 +1,6 @@
 import fc from 'fast-check'
 import { beforeAll, describe, expect, it } from 'vitest'
+import { schemaOf } from '../../src/engine/core/inputs.ts'
 import { REST_ROUTES } from '../../src/http/rest/table.ts'
 import { SECRET, startApp } from '../support/app.ts'
 import { mutated } from '../support/arbitraries.ts'
@@ -155,8 +156,16 @@ describe.each(stores())('random requests on $name', (kind) => {
     for (const route of REST_ROUTES) {
       await fc.assert(
         fc.asyncProperty(word, search, content, headers, (text, query, content, extra) => {
-          const path = `/auth${route.path.replace(/:\w+/, () => text)}?${query}`
-          return expectNoFault(route.method.replace('ALL', 'POST'), path, content, extra)
+          // An admin route turns away any other name before it looks at the values.
+          const taken = (name, entries) => entries.filter(([field]) => name && field in schemaOf(name).shape)
+          const own = new URLSearchParams(taken(route.query, [...new URLSearchParams(query)]))
+          const isAdmin = route.caller === 'admin'
+          const path = `/auth${route.path.replace(/:\w+/, () => text)}?${isAdmin ? own : query}`
+          const sent =
+            isAdmin && typeof content === 'object' && !route.takesFile
+              ? Object.fromEntries(taken(route.body, Object.entries(content)))
+              : content
+          return expectNoFault(route.method.replace('ALL', 'POST'), path, sent, extra)
         }),
         { numRuns: shareOfRuns(10), timeout: HANG_MS },
       )

@@ -13,7 +13,7 @@ import { type Columns, findColumns, ONE_COLUMN } from './columns.ts'
 import { type Entry, readEntry } from './entry.ts'
 import { isRunOfWords, type Row, readRows } from './rows.ts'
 
-export interface List {
+interface List {
   /** By account, in the file's order. */
   members: Map<string, Member>
   /** How many rows list a member. */
