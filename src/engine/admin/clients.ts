@@ -76,7 +76,7 @@ export async function rotateClientSecret(operator: Operator, idOrName: string): 
   return { id, secret }
 }
 
-export function toClient({ secretHash, ...record }: ClientRecord): Client {
+function toClient({ secretHash, ...record }: ClientRecord): Client {
   return {
     ...record,
     isPublic: secretHash === null,

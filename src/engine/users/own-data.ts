@@ -14,6 +14,8 @@ import { type App, listApps } from './apps.ts'
 export interface UserExport {
   user: User
   grantedRoles: string[]
+  /** By rule or by grant. */
+  currentRoles: string[]
   sessions: (ListedSession & { userAgent: string | null })[]
   apps: App[]
   /** Present if an account is connected. */
@@ -36,6 +38,7 @@ export async function exportUser(engine: Engine, actor: Actor): Promise<UserExpo
   return {
     user: toUser(user),
     grantedRoles: user.grantedRoles,
+    currentRoles: actor.roles,
     sessions: await Promise.all(sessions.map(show)),
     apps: await listApps(engine, actor),
     ...(discord && {

@@ -27,6 +27,7 @@ export const USER_ROUTES = [
       z.object({
         user: user(),
         grantedRoles: z.array(text),
+        currentRoles: z.array(text),
         sessions: z.array(listedSession().extend({ userAgent: text.nullable() })),
         apps: apps(),
         discord: z
