@@ -14,7 +14,7 @@ const NODE_TESTS = [
   'e2e/cli/cli e2e/oidc/provider e2e/server/operations e2e/server/server',
 ].join(' ')
 
-/** Runs tests in a copy of this tree whose better-sqlite3 is the one in `addon`, less any binary compiled there. */
+/** Runs tests in a copy of this tree whose better-sqlite3 is the one in `addon`, less any binary compiled there. Gives what they print. */
 async function runTests(addon: string, args: string) {
   const cwd = tempFolder()
   await shell(
@@ -27,15 +27,21 @@ async function runTests(addon: string, args: string) {
     tar -c -C "${addon}" --exclude ./build --exclude ./deps . | tar -x -C "${cwd}/node_modules/better-sqlite3"`,
     '.',
   )
-  const script = `node --version; node node_modules/vitest/vitest.mjs run --maxWorkers 1 ${args}`
-  const output = await shell(script, cwd, { PATH: `${dirname(NODE)}:${process.env.PATH}`, NO_COLOR: '1' })
-  expect(output).toMatch(/^v24\..*Tests +\d+ passed/s)
+  const script = `node --version
+    node -e "require('better-sqlite3')(':memory:')" 2>/dev/null && echo The addon loads
+    node node_modules/vitest/vitest.mjs run --maxWorkers 1 ${args}`
+  return shell(script, cwd, { PATH: `${dirname(NODE)}:${process.env.PATH}`, NO_COLOR: '1' })
 }
 
 describe.runIf(need(existsSync(NODE), 'Node 24', 'run them on Linux'))('on Node 24', { timeout: INSTALL_MS }, () => {
-  it('the store and the server pass their tests with better-sqlite3 13', () =>
-    runTests(join(PEERS, 'node_modules/better-sqlite3-13'), `${STORE_TESTS} ${NODE_TESTS}`))
+  it('the store and the server pass their tests with better-sqlite3 13', async () => {
+    const output = await runTests(join(PEERS, 'node_modules/better-sqlite3-13'), `${STORE_TESTS} ${NODE_TESTS}`)
+    expect(output).toMatch(/^v24\..*The addon loads.*Tests +\d+ passed/s)
+  })
 
-  it('SQLite passes its tests with an addon that was never built, as after --ignore-scripts', () =>
-    runTests('node_modules/better-sqlite3', `${STORE_TESTS} -t 'SQLite|disk refuses'`))
+  it('SQLite passes its tests with an addon that was never built, as after --ignore-scripts', async () => {
+    const output = await runTests('node_modules/better-sqlite3', `${STORE_TESTS} -t 'SQLite|disk refuses'`)
+    expect(output).toMatch(/^v24\..*Tests +\d+ passed/s)
+    expect(output).not.toContain('The addon loads')
+  })
 })
