@@ -7,7 +7,7 @@ import { freePort } from '../support/needs.ts'
 import { checkNextAuth } from '../support/next-auth.ts'
 import { click, review } from '../support/page.ts'
 import { deploySafes } from '../support/safe.ts'
-import { launch, shell, userEnv } from '../support/server.ts'
+import { INSTALL_MS, launch, shell, userEnv } from '../support/server.ts'
 import { SQLITE } from '../support/stores.ts'
 import { visitor } from '../support/visitor.ts'
 import { newWallet } from '../support/wallet.ts'
@@ -23,7 +23,8 @@ async function start(name: string, script: string, extra = {}) {
 
 async function visit({ origin }, signer = newWallet(), walletOptions = {}) {
   const profile = await newProfile()
-  profile.context.setDefaultTimeout(45_000)
+  // Next.js compiles each page when it is first asked for.
+  profile.context.setDefaultTimeout(180_000)
   const wallet = await installWallet(profile.context, signer, walletOptions)
   return { wallet, page: await profile.open(origin) }
 }
@@ -61,7 +62,7 @@ async function checkReload({ page, wallet }, signedIn: string, signedOut: RegExp
   expect(wallet.signed).toHaveLength(signatures)
 }
 
-describe.runIf(CHROMIUM)('the examples', { timeout: 300_000 }, () => {
+describe.runIf(CHROMIUM)('the examples', { timeout: INSTALL_MS }, () => {
   it('express-graphql registers, explains a refusal, logs in, survives a reload, sends ether and logs out', async () => {
     await shell('npx tsc', 'examples/express-graphql')
     const [app, chain] = [await start('express-graphql', 'start'), await startChain()]

@@ -14,7 +14,7 @@ const NODE_TESTS = [
   'e2e/cli/cli e2e/oidc/provider e2e/server/operations e2e/server/server',
 ].join(' ')
 
-/** Runs tests in a copy of this tree whose better-sqlite3 is the one in `addon`, less any binary compiled there. Gives what they print. */
+/** What tests print in a copy of this tree whose better-sqlite3 is the one in `addon`, less any binary compiled there. */
 async function runTests(addon: string, args: string) {
   const cwd = tempFolder()
   await shell(

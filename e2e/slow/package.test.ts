@@ -35,7 +35,8 @@ it('holds the docs, and every file that they link to', async () => {
 describe('in a new project', { timeout: INSTALL_MS }, () => {
   const cwd = tempFolder()
   writeFileSync(join(cwd, 'package.json'), '{}')
-  const use = `console.log(${SUBPATHS.map((_, i) => `Object.keys(m${i}).length`).join(' * ')} > 0)`
+  const modules = SUBPATHS.map((path, i) => `['${path}', m${i}]`)
+  const use = `for (const [path, loaded] of [${modules}]) if (Object.keys(loaded).length === 0) console.log(path)`
   const write = (file, load) => writeFileSync(join(cwd, file), [...SUBPATHS.map(load), use].join('\n'))
 
   it.each([
@@ -56,7 +57,8 @@ describe('in a new project', { timeout: INSTALL_MS }, () => {
 
     write('a.mjs', (path, i) => `import * as m${i} from '${path}'`)
     write('b.cjs', (path, i) => `const m${i} = require('${path}')`)
-    expect(await shell('node a.mjs; node b.cjs', cwd)).toBe('true\ntrue\n')
+    // The element only registers itself, and alone exports no value.
+    expect(await shell('node a.mjs; node b.cjs', cwd)).toBe('walletgate/element\n'.repeat(2))
     const types = Object.values(manifest.exports).flatMap((target) => target.types ?? [])
     expect(types.filter((path) => !existsSync(join(installed, path)))).toEqual([])
   })

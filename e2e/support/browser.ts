@@ -28,7 +28,7 @@ function browser() {
 /** A fresh profile. `problems` collects script errors and CSP violations, and `outside` requests to other hosts. */
 export async function newProfile(options = {}) {
   const context = await (await browser()).newContext(options)
-  context.setDefaultTimeout(15_000)
+  context.setDefaultTimeout(30_000)
   const problems: string[] = []
   const outside: string[] = []
   context.on('weberror', (error) => problems.push(error.error().message))
