@@ -26,7 +26,7 @@ interface List {
 
 const MAX_ROWS = 500_000
 // A sign-in takes several turns of the event loop, and may wait for a batch at each.
-const ROWS_AT_ONCE = 200
+const ROWS_AT_ONCE = 100
 const HEAD_ROWS = 50
 const MAX_FAULTS_SHOWN = 10
 
