@@ -72,7 +72,7 @@ it.each([
   ['/auth/verify', { message: 'a'.repeat(17_000), signature: '0x' }, 413, /16 KiB/],
   ['/auth/verify', { message: 'a', signature: 'a'.repeat(70_000) }, 413, /32 KiB/],
   ['/auth/nonce', { padding: 'a'.repeat(140_000) }, 413, /128 KiB/],
-  ['/auth/nonce', { mode: 'jwt' }, 400, /mode must be "cookie" or "bearer"/],
+  ['/auth/nonce', { mode: 'jwt' }, 400, /mode must be "cookie", "bearer" or "ticket"/],
   ['/auth/nonce', { expiresIn: 86_401 }, 400, /expiresIn must be whole seconds from 1 to 86400/],
   ['/auth/challenge', { address: 'vitalik.eth' }, 400, /"vitalik.eth" must be 0x and 40/],
   ['/auth/nowhere', {}, 404, /no route "POST \/auth\/nowhere"/],

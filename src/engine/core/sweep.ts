@@ -22,6 +22,10 @@ export function sweepWhenDue(engine: Engine): void {
   if (now < engine.nextPruneAt) return
   engine.nextPruneAt = now + HOUR_MS
   runInBackground(engine, engine.store.pruneSessions(now - DEAD_SESSION_KEPT_MS))
-  runInBackground(engine, engine.store.pruneClients(now))
-  runInBackground(engine, engine.store.pruneDeliveries(now - FINISHED_DELIVERY_KEPT_MS))
+  const pruning = engine.store.pruneDeliveries(now - FINISHED_DELIVERY_KEPT_MS)
+  // A removed app goes once the last of its logouts has.
+  runInBackground(
+    engine,
+    pruning.then(() => engine.store.pruneClients(now)),
+  )
 }

@@ -95,19 +95,22 @@ function runner(sqlite: Sqlite): Transaction {
   }
 }
 
-const columnsOf = new WeakMap<Prepared, string[]>()
+const shapes = new WeakMap<Prepared, { columns: string[]; blank: Record<string, unknown> }>()
 
 /** The addon makes arrays much faster than it makes objects. */
 function readRows(statement: Prepared, parameters: readonly unknown[]): unknown[] {
   const rows = statement.raw().all(parameters) as unknown[][]
-  if (rows[0] && columnsOf.get(statement)?.length !== rows[0].length)
-    columnsOf.set(
-      statement,
-      statement.columns().map(({ name }) => name),
-    )
-  const columns = columnsOf.get(statement) as string[]
+  if (!rows[0]) return rows
+  let shape = shapes.get(statement)
+  if (shape?.columns.length !== rows[0].length) {
+    const columns = statement.columns().map(({ name }) => name)
+    shape = { columns, blank: Object.fromEntries(columns.map((name) => [name, null])) }
+    shapes.set(statement, shape)
+  }
+  const { columns, blank } = shape
   return rows.map((values) => {
-    const row: Record<string, unknown> = {}
+    // An object that gains many properties one by one becomes a slow dictionary, and a copy does not.
+    const row = { ...blank }
     for (let index = 0; index < values.length; index++) row[columns[index] as string] = values[index]
     return row
   })
