@@ -1,14 +1,13 @@
-// Each of the console's lists at a million users, on both stores. ADMIN_USERS sets another number.
+// An operator's work at size, on both stores: two imports beside sign-ins, then each of the console's lists.
 import Database from 'better-sqlite3'
-import { importByCommand, makeList, openAdminApi } from './imports.js'
+import { measureImports, openAdminApi, ROWS } from './imports.js'
 import { startCluster } from './postgres.js'
 import { check, median, table, time } from './report.js'
 import { createDatabase, startServer, WALLETGATE } from './servers.js'
 import { addressOf } from './wallets.js'
 
-const USERS = Number(process.env.ADMIN_USERS ?? 1_000_000)
-const MAX_IMPORT = 500_000
-const ADDRESS = addressOf(7)
+const USERS = 2 * ROWS
+const ADDRESS = addressOf(USERS - 7)
 
 // Those that end in an empty page are the slowest of their kind, since they look at everyone.
 const LISTS = {
@@ -19,7 +18,7 @@ const LISTS = {
   'Users by the end of an address': `/users?q=${ADDRESS.slice(-6)}`,
   'Users by a common word of a name': '/users?q=member',
   'Users by a rare word of a name': `/users?q=n${USERS - 1}`,
-  'Users by an email': '/users?q=m7@club.example',
+  'Users by an email': `/users?q=m${USERS - 7}@club.example`,
   'Users by a username that nobody has': '/users?q=wrj8ihp1zxsfc0hf',
   'A search that matches everyone': '/users?q=0x',
   'Users with a role': '/users?hasRole=member&order=newest',
@@ -42,20 +41,18 @@ const HISTORY = `
     select 'webhook', id, '{}', at, 1, at from walletgate_audit`
 
 async function measure(url, addHistory) {
-  for (let from = 0; from < USERS; from += MAX_IMPORT)
-    await importByCommand(url, makeList(from, Math.min(MAX_IMPORT, USERS - from)))
-  addHistory()
   const server = await startServer(WALLETGATE, url, '0,1')
   const ask = await openAdminApi(server)
-  const results = []
+  const results = await measureImports(server, ask)
+  addHistory()
   for (const [name, path] of Object.entries(LISTS)) {
     const { users } = await ask(path)
     if (path.startsWith('/users?')) check(users.length > 0 !== /nobody|none/.test(name), name)
     const times = []
-    for (let round = 0; round < 9; round++) times.push(await time(() => ask(path)))
-    results.push(median(times))
+    for (let round = 0; round < 3; round++) times.push(await time(() => ask(path)))
+    results[`${name}, ms`] = median(times)
   }
-  results.push(await time(() => ask(`/users/${ADDRESS}?erase=true`, 'DELETE')))
+  results['An erasure, ms'] = await time(() => ask(`/users/${ADDRESS}?erase=true`, 'DELETE'))
   await server.stop()
   return results
 }
@@ -63,6 +60,7 @@ async function measure(url, addHistory) {
 export async function admin() {
   const path = await createDatabase(WALLETGATE, 'admin')
   const sqlite = await measure(path, () => new Database(path).exec(`pragma cache_size = -500000; ${HISTORY}`).close())
+  if (process.env.PEEK) console.log(sqlite)
   const cluster = await startCluster()
   const url = cluster.createDatabase('admin')
   const postgres = await measure(url, () => cluster.runSql(url, `${HISTORY}; analyze`))
@@ -70,6 +68,6 @@ export async function admin() {
   table(
     `Operators, at ${USERS.toLocaleString('en')} users`,
     ['', 'SQLite', 'PostgreSQL'],
-    [...Object.keys(LISTS), 'An erasure'].map((name, index) => [`${name}, ms`, sqlite[index], postgres[index]]),
+    Object.keys(sqlite).map((name) => [name, sqlite[name], postgres[name]]),
   )
 }

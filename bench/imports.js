@@ -1,15 +1,14 @@
-// The slowest sign-in while a large list is imported, on both stores. IMPORT_ROWS sets the size of the list.
+// The slowest sign-in while a large list is imported. IMPORT_ROWS sets the size of the list.
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
 import { openConnection } from './connection.js'
 import { prepareWallets, signIn } from './load.js'
-import { startCluster } from './postgres.js'
-import { check, table, time } from './report.js'
-import { createDatabase, folder, runCommand, startServer, WALLETGATE } from './servers.js'
+import { check, time } from './report.js'
+import { folder, runCommand, WALLETGATE } from './servers.js'
 import { addressOf } from './wallets.js'
 
-const ROWS = Number(process.env.IMPORT_ROWS ?? 500_000)
+export const ROWS = Number(process.env.IMPORT_ROWS ?? 500_000)
 const WALLETS = 2000
 
 /** `others` are listed too, in place of as many made-up addresses. */
@@ -53,9 +52,8 @@ async function besideSignIns(server, importing) {
   return [(performance.now() - startedAt) / 1000, slowestMs]
 }
 
-async function measure(url) {
-  const server = await startServer(WALLETGATE, url, '0,1')
-  const ask = await openAdminApi(server)
+/** Imports two lists, and gives the figures by name. */
+export async function measureImports(server, ask) {
   const signers = prepareWallets(WALLETS)
     .slice(0, WALLETS)
     .map(({ address }) => address)
@@ -63,26 +61,12 @@ async function measure(url) {
   // The first sign-in loads code, which is none of the import's doing.
   const connection = await openConnection(server.ports[0])
   await signIn(server, connection).finally(connection.close)
-  const results = [
-    ...(await besideSignIns(server, importByCommand(url, first))),
-    ...(await besideSignIns(server, ask('/imports?roles=member', 'POST', second))),
-  ]
-  await server.stop()
-  return results
-}
-
-export async function imports() {
-  const sqlite = await measure(await createDatabase(WALLETGATE, 'imports'))
-  const cluster = await startCluster()
-  const postgres = await measure(cluster.createDatabase('imports'))
-  await cluster.stop()
-  const names = ['By the command, into an empty database, s', 'As many again by the admin API, s'].flatMap((name) => [
-    name,
-    'The slowest sign-in meanwhile, ms',
-  ])
-  table(
-    `An import of ${ROWS.toLocaleString('en')} rows, whose members are signing in`,
-    ['', 'SQLite', 'PostgreSQL'],
-    names.map((name, index) => [name, sqlite[index], postgres[index]]),
-  )
+  const [byCommand, slowestByCommand] = await besideSignIns(server, importByCommand(server.databaseUrl, first))
+  const [byApi, slowestByApi] = await besideSignIns(server, ask('/imports?roles=member', 'POST', second))
+  return {
+    [`An import of ${ROWS.toLocaleString('en')} rows by the command, s`]: byCommand,
+    'The slowest sign-in during that, ms': slowestByCommand,
+    'As many again by the admin API, s': byApi,
+    'The slowest sign-in during those, ms': slowestByApi,
+  }
 }

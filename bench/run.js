@@ -6,7 +6,6 @@ import { parseArgs } from 'node:util'
 import { admin } from './admin.js'
 import { chart } from './chart.js'
 import { embedded, http } from './http.js'
-import { imports } from './imports.js'
 import { library } from './library.js'
 import { protocols } from './protocols.js'
 import { checks, signIns } from './ratios.js'
@@ -23,7 +22,6 @@ const PARTS = {
   release,
   postgres,
   scale,
-  imports,
   // It needs the tests' tools, which the other parts do without.
   roles: async () => (await import('./roles.js')).roles(),
   admin,

@@ -1,4 +1,5 @@
 import { keccak_256 } from '@noble/hashes/sha3.js'
+import { LRUCache } from 'lru-cache'
 import * as AbiParameters from 'ox/AbiParameters'
 import type { Chain } from '../../chain/chains.ts'
 import { bytesToHex, type Hex } from '../../message/hex.ts'
@@ -11,8 +12,14 @@ export interface ChainState {
   isForAnySender?: boolean
 }
 
+// The pass asks one function of every user, and hashing its name each time was a twentieth of its work.
+const selectors = new LRUCache<string, Hex>({
+  max: 1000,
+  memoMethod: (signature) => bytesToHex(keccak_256(new TextEncoder().encode(signature)).subarray(0, 4)),
+})
+
 export function selectorOf(signature: string): Hex {
-  return bytesToHex(keccak_256(new TextEncoder().encode(signature)).subarray(0, 4))
+  return selectors.memo(signature)
 }
 
 /** For a signature such as `balanceOf(address)`, with no tuple in it. */
