@@ -7,7 +7,7 @@ const STOP_GRACE_MS = 10_000
 // A proxy's check carries a guarded app's cookies, and its long URLs up to three times over.
 const MAX_HEADER_BYTES = 64 * 1024
 
-/** A server that slow or idle clients cannot tie up. It has no request listener yet. */
+/** A server that slow or idle clients cannot tie up. Nothing answers its requests yet. */
 export async function listen(
   variable: string,
   port: number,
@@ -22,6 +22,10 @@ export async function listen(
   // Longer than a load balancer's usual 60 s, so that it never reuses a connection that is being closed.
   server.keepAliveTimeout = 65_000
   server.timeout = 65_000
+  // That limit is for a client that does not read. One that waits for long work of ours, such as an import, keeps its socket.
+  server.on('request', ({ method }, response) => {
+    if (method !== 'GET') response.on('timeout', () => response.headersSent && response.destroy())
+  })
   server.maxConnections = 10_000
   try {
     await once(server.listen({ port, host, backlog: 4096 }), 'listening')

@@ -21,8 +21,9 @@ export const PAGE_SIZE = 500
 // As many writes as share a transaction, so that a sign-in never waits behind more.
 const WRITES_AT_ONCE = 64
 const RETRY_PAUSES_MS = [500, 2000]
-// While people are signing in, this work takes a sixth of the time.
-const YIELD_FACTOR = 5
+// After a page it rests for each sign-in that came meanwhile, so that on a busy server it takes a tenth of the time.
+const YIELD_PER_SIGN_IN_MS = 50
+const YIELD_FACTOR = 9
 const MAX_YIELD_MS = 5000
 
 /** Gives the function for each page of one walk. Answers that were given up to `dueUpTo` are asked for again. */
@@ -72,8 +73,8 @@ export function createRefresher(engine: Engine, dueUpTo: number): (users: UserRe
       const some = users.slice(start, start + WRITES_AT_ONCE)
       refreshed.push(...(await Promise.all(some.map((user, index) => save(user, start + index)))))
     }
-    const isBusy = engine.signIns !== signIns && users.length === PAGE_SIZE
-    await sleep(isBusy ? Math.min(MAX_YIELD_MS, YIELD_FACTOR * (performance.now() - startedAt)) : 0)
+    const owedMs = users.length === PAGE_SIZE ? (engine.signIns - signIns) * YIELD_PER_SIGN_IN_MS : 0
+    await sleep(Math.min(owedMs, MAX_YIELD_MS, YIELD_FACTOR * (performance.now() - startedAt)))
     return refreshed
   }
 }
