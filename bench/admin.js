@@ -60,7 +60,6 @@ async function measure(url, addHistory) {
 export async function admin() {
   const path = await createDatabase(WALLETGATE, 'admin')
   const sqlite = await measure(path, () => new Database(path).exec(`pragma cache_size = -500000; ${HISTORY}`).close())
-  if (process.env.PEEK) console.log(sqlite)
   const cluster = await startCluster()
   const url = cluster.createDatabase('admin')
   const postgres = await measure(url, () => cluster.runSql(url, `${HISTORY}; analyze`))

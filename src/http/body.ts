@@ -35,7 +35,14 @@ export async function readBytes({ headers, body }: Request, maxBytes: number): P
     if (size > maxBytes) throw tooLarge(maxBytes)
     chunks.push(chunk.value)
   }
-  return new Uint8Array(await new Blob(chunks as BlobPart[]).arrayBuffer())
+  // One copy, where a Blob makes several, so that a large import stalls no other request.
+  const bytes = new Uint8Array(size)
+  let offset = 0
+  for (const chunk of chunks) {
+    bytes.set(chunk, offset)
+    offset += chunk.length
+  }
+  return bytes
 }
 
 function refuseUnread(): never {

@@ -71,8 +71,8 @@ describe.each(stores())('a $name database', (kind) => {
     expect((await app.post(`/auth/handoffs/${handoff.id}/finish`, handoff)).body.user.id).toBe(id)
   })
 
-  it('of format 10 opens whole: stored rules, roles, a ticket, a Discord account and a removed app', async () => {
-    const { url, time, adminKey, cookie, ticket, removedApp, discord, listings } = await load(10)
+  it('of format 11 opens whole: stored rules, roles, a ticket, a Discord account and a removed app', async () => {
+    const { url, time, adminKey, cookie, ticket, removedApp, discord, listings } = await load(11)
     // The answers are still fresh, so the endpoint is never asked.
     const options = { url, now: () => time, origins: ['https://login.example'], rpc: { 1: 'http://127.0.0.1:1' } }
     const app = await startApp(options, kind)
@@ -88,7 +88,7 @@ describe.each(stores())('a $name database', (kind) => {
     await store.close()
   })
 
-  it.each([1, 5, 10])('of format %i migrates to the same tables as a new database has', async (format) => {
+  it.each([1, 5, 11])('of format %i migrates to the same tables as a new database has', async (format) => {
     const shape =
       kind === SQLITE
         ? 'select sql from sqlite_schema order by name'

@@ -18,8 +18,21 @@ import { roles } from './migrations/007-roles.ts'
 import { tickets } from './migrations/008-tickets.ts'
 import { discord } from './migrations/009-discord.ts'
 import { removedClients } from './migrations/010-removed-clients.ts'
+import { search } from './migrations/011-search.ts'
 
-const MIGRATIONS = [initial, proofBlocks, handoffs, operators, oidc, rules, roles, tickets, discord, removedClients]
+const MIGRATIONS = [
+  initial,
+  proofBlocks,
+  handoffs,
+  operators,
+  oidc,
+  rules,
+  roles,
+  tickets,
+  discord,
+  removedClients,
+  search,
+]
 
 export const LATEST_FORMAT = MIGRATIONS.length
 

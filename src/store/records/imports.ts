@@ -6,6 +6,7 @@ import { sha256Hex } from '#digest'
 import type { Stamp } from '../../engine/core/store/audit.ts'
 import type { ImportOperations, ImportOptions, ImportReport, Member } from '../../engine/core/store/imports.ts'
 import { createId } from '../../util/id.ts'
+import { inBatches } from '../../util/paged.ts'
 import { compile, compileRaw, type Database, insertMany, prepare, type Reader, type Transaction } from '../database.ts'
 import { PAUSE_MS, STEP } from '../in-steps.ts'
 import { auditStep } from './audit.ts'
@@ -63,7 +64,7 @@ async function importUsers(
   }
 
   try {
-    for (const batch of inSortedSteps(members)) {
+    for await (const batch of inSortedSteps(members)) {
       const step = batch.map((member) => ({ ...member, id: createId(), accountHash: sha256Hex(member.account) }))
       report = (await (isDryRun ? planStep(database, database, step, report) : write((each) => store(each, step))))
         .report
@@ -86,11 +87,13 @@ async function importUsers(
 }
 
 /** In this order a step writes few pages of the index on accounts. One sort of them all would stall the event loop. */
-function* inSortedSteps(members: Member[]): Iterable<Member[]> {
+async function* inSortedSteps(members: Member[]): AsyncIterable<Member[]> {
   const heaps = new Map<string, Member[]>()
-  for (const member of members) {
-    const start = member.address.slice(0, member.address.startsWith('0x') ? 4 : 2)
-    if (!heaps.get(start)?.push(member)) heaps.set(start, [member])
+  for await (const some of inBatches(members, 10 * STEP)) {
+    for (const member of some) {
+      const start = member.address.slice(0, member.address.startsWith('0x') ? 4 : 2)
+      if (!heaps.get(start)?.push(member)) heaps.set(start, [member])
+    }
   }
   let step: Member[] = []
   for (const start of [...heaps.keys()].sort()) {

@@ -15,6 +15,11 @@ type Ids = RawBuilder<{ id: string }>
 /** Spelt as in the index on addresses, which holds only these accounts. */
 export const IS_NO_ETHEREUM_KEY = raw<boolean>`substr(account, 1, 9) <> 'eip155:0:'`
 
+/** Likewise for the index on names, which holds only those that could start as an address does. */
+const IS_ADDRESS_LIKE = raw<boolean>`(substr(name, 1, 1) = '0' or length(name) >= 32)`
+const BANNED: Ids = raw`select "userId" as id from (select id as "userId", "disabledAt" from walletgate_users) b
+  where b."disabledAt" is not null`
+
 const MAX_STRETCH = 20_000
 // Up to this many matches are gathered from the indexes. With more, a walk soon fills a page.
 const MAX_GATHERED = 10_000
@@ -30,14 +35,15 @@ export async function* walkUsers(database: Database, filter: UserFilter, walk: W
   const roles = [
     grantedRole === undefined ? [] : [membersOf('granted', grantedRole)],
     hasRole === undefined ? [] : [membersOf('held', hasRole), membersOf('granted', hasRole)],
+    isDisabled ? [BANNED] : [],
   ].filter((sources) => sources.length > 0)
   const ids = id === undefined ? await gather(database, text?.prefix) : [id]
-  // A role's members are walked by its own index, which passes over everyone else.
+  // A role's members, or the banned, are walked by their own index, which passes over everyone else.
   const stretches = ids ? [only(database, ids, walk)] : stretchesOf(database, roles.shift(), walk)
   const matchesText = text && (await prepareText(database, text))
   const others = [
     ...roles.map((sources) => anyOf(sources.map((each) => raw`exists (${each} and "userId" = walletgate_users.id)`))),
-    ...(isDisabled === undefined ? [] : [raw<boolean>`"disabledAt" is ${raw.raw(isDisabled ? 'not null' : 'null')}`]),
+    ...(isDisabled === false ? [raw<boolean>`"disabledAt" is null`] : []),
   ]
   for await (const stretch of stretches)
     yield allOf([stretch('id'), ...others, ...(matchesText ? [matchesText(stretch)] : [])])
@@ -95,7 +101,8 @@ async function gather({ sql, all, lowered }: Database, prefix: string | undefine
   const byName = sql.selectFrom('walletgate_users').select('id').limit(MAX_GATHERED)
   const searches = [
     ...indexesOn(prefix).map((index) => compile(byAddress.where(index).limit(MAX_GATHERED))),
-    ...['name', 'ensName'].map((column) => compile(byName.where(starts(column)))),
+    compile(byName.where(IS_ADDRESS_LIKE).where(starts('name'))),
+    compile(byName.where(starts('ensName'))),
   ]
   const found = await Promise.all(searches.map(all))
   return found.every((rows) => rows.length < MAX_GATHERED) ? found.flat().map(({ id }) => id) : undefined
