@@ -65,7 +65,8 @@ export interface Rules {
   version?: number
 }
 
-export const NO_RULES: Rules = { required: undefined, roles: new Map(), holdings: [], given: { roles: {} } }
+/** They come before the first stored version. */
+export const NO_RULES: Rules = { required: undefined, roles: new Map(), holdings: [], given: { roles: {} }, version: 0 }
 
 // Names go into URLs and comma-separated headers.
 export const ROLE_NAME = /^\w[\w.:-]{0,63}$/

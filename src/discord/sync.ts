@@ -2,7 +2,7 @@
 import { DISCORD_RECEIVER, type DiscordAccountRecord, type Standing } from '../engine/core/store/discord.ts'
 import { createOutbox } from '../engine/outbox/outbox.ts'
 import { currentRoles } from '../engine/roles/roles.ts'
-import { refreshRules } from '../engine/roles/stored-rules.ts'
+import { loadRules } from '../engine/roles/stored-rules.ts'
 import { AuthError } from '../errors.ts'
 import { DAY_MS, MINUTE_MS } from '../util/duration.ts'
 import type { Discord } from './context.ts'
@@ -71,7 +71,7 @@ async function updateAccount(discord: Bot, id: string): Promise<void> {
 }
 
 async function readPlan({ engine, settings }: Bot, discordId: string, managedBefore: string[]): Promise<Plan> {
-  await refreshRules(engine)
+  await loadRules(engine)
   const { store, rules } = engine
   const account = await store.findDiscordAccount('discordId', discordId)
   const user = account?.userId ? await store.findUser(account.userId) : undefined

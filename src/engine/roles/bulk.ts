@@ -7,7 +7,7 @@ import type { UserRecord } from '../core/store/users.ts'
 import { askChains } from './ask-chains.ts'
 import { type Answers, decodeHoldings, isDue } from './holdings.ts'
 import { revision } from './record.ts'
-import { refreshRules } from './stored-rules.ts'
+import { loadRules } from './stored-rules.ts'
 
 export interface Refreshed {
   /** As they now are. */
@@ -55,7 +55,7 @@ export function createRefresher(engine: Engine, dueUpTo: number): (users: UserRe
   }
 
   return async (users) => {
-    await refreshRules(engine)
+    await loadRules(engine)
     const { rules = NO_RULES, store, signIns } = engine
     const startedAt = performance.now()
     const asked = await ask(rules.holdings, users)

@@ -10,6 +10,8 @@ import { dump, runSql, stores } from '../../../e2e/support/stores.ts'
 import { deployTokens } from '../../../e2e/support/tokens.ts'
 import { bearer, collect, link } from '../../../e2e/support/visitor.ts'
 import { newWallet } from '../../../e2e/support/wallet.ts'
+import { httpContextOf } from '../../http/create-auth.ts'
+import { checkReliedLogins } from '../sessions/relied-logins.ts'
 
 const [chain, other] = await Promise.all([startChain(1), startChain(10)])
 const [relay, { pass }] = [await startRelay(chain.url), await deployTokens(chain)]
@@ -265,6 +267,29 @@ it('lets a replica that still has the old stored rules undo nothing', async () =
   await first.auth.admin.syncRoles()
   await second.member(wallet)
   expect(await eventsOf(first)).toEqual(['gained', 'lost'].map((word) => `role_${word} vip ${wallet.account}`))
+})
+
+it.each([
+  ['none', undefined],
+  ['an older gate', { require: 'old', roles: { old: { accounts: [] } } }],
+])('takes no role and ends no login on a replica whose stored rules were just now %s', async (_, older) => {
+  const [wallet, time] = [newWallet(), Date.now()]
+  const first = await startApp({ now: () => time })
+  const client = first.visitor(bearer((await first.auth.admin.createAdminKey('test')).key))
+  const save = (rules, version) => client.send('PUT', '/auth/admin/rules', { rules, version })
+  if (older) await save(older, 0)
+  const second = await startApp({ now: () => time, url: first.databaseUrl })
+  await second.visitor().signIn(newWallet())
+  await save({ roles: { vip: { accounts: [wallet.address] } } }, older ? 1 : 0)
+  const { session, user } = await first.member(wallet)
+  const app = { name: 'App', redirectUris: ['https://app.example'], backchannelLogoutUri: 'https://app.example/out' }
+  const { id } = (await client.post('/auth/admin/clients', { ...app, role: 'vip' })).body
+  const { engine } = httpContextOf(second.auth)
+  await engine.store.beginLogin({ ...session, userId: user.id, expiresAt: null }, id, time)
+
+  await checkReliedLogins(engine)
+  expect(await eventsOf(first)).toEqual([`role_gained vip ${wallet.account}`])
+  expect(await runSql(first.databaseUrl, 'select id from walletgate_logins')).toHaveLength(1)
 })
 
 it('starts afresh with a development chain that was started again', async () => {

@@ -17,7 +17,7 @@ export async function refreshRules(engine: Engine): Promise<void> {
   if (!areRulesFresh(engine)) await engine.singleFlight('rules', () => loadRules(engine))
 }
 
-/** Reads them now, however fresh they are. */
+/** Reads them now. Work that takes a role or ends a login does, since that would outlast the seconds of a replica's lag. */
 export async function loadRules(engine: Engine): Promise<void> {
   const known = engine.storedRules
   if (!known) return
