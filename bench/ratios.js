@@ -1,4 +1,5 @@
 // The ratios that a change is most likely to move, in rounds short enough to run after each one.
+// They are too short for better-auth to warm up in, so only `http` and `postgres` compare with it.
 import Database from 'better-sqlite3'
 import { withGate } from './gate.js'
 import { ROUNDS } from './http.js'
@@ -6,7 +7,7 @@ import { checkSession, load, prepareWallets, signIn } from './load.js'
 import { logIn, startProvider } from './protocols.js'
 import { lastRelease, withWebhooks } from './release.js'
 import { check, figure, interleave, median, table } from './report.js'
-import { BETTER_AUTH, createDatabase, startHelper, startServer, WALLETGATE } from './servers.js'
+import { createDatabase, startHelper, startServer, WALLETGATE } from './servers.js'
 import { startSeeded } from './stores.js'
 
 // A small fraction shows that the benchmark works, and measures nothing.
@@ -39,11 +40,10 @@ async function compareRows(title, rows) {
 export async function signIns() {
   prepareWallets(50_000 * SCALE)
   const receiver = await startHelper('receiver')
-  const [plain, betterAuth, released, webhooks] = await Promise.all(
-    [WALLETGATE, BETTER_AUTH, lastRelease(), withWebhooks(receiver)].map(async (kind) => [await start(kind), signIn]),
+  const [plain, released, webhooks] = await Promise.all(
+    [WALLETGATE, lastRelease(), withWebhooks(receiver)].map(async (kind) => [await start(kind), signIn]),
   )
   await compareRows('Sign-ins on SQLite', [
-    ['Against better-auth', plain, betterAuth],
     ['Against the last release', plain, released],
     ['With webhooks, against without', webhooks, plain],
     ['A whole OIDC login, against a plain sign-in', [await startProvider(), logIn], plain],
@@ -56,12 +56,12 @@ export async function checks() {
   prepareWallets(5000 * SCALE)
   const gate = await withGate(WALLETGATE)
   const signedIn = []
-  for (const kind of [WALLETGATE, BETTER_AUTH, gate]) {
+  for (const kind of [WALLETGATE, gate]) {
     const server = await start(kind)
     await load(server, signIn, 20, 1000 * SCALE)
     signedIn.push([server, checkSession])
   }
-  const [plain, betterAuth, gated] = signedIn
+  const [plain, gated] = signedIn
 
   const startedAt = Date.now()
   const repeated = [await startSeeded(STORED, startedAt), checkSession]
@@ -72,7 +72,6 @@ export async function checks() {
   const first = [idle, checkSession, Math.floor(STORED / (ROUNDS + 2))]
 
   await compareRows('Session checks on SQLite', [
-    ['Against better-auth', plain, betterAuth],
     ['With a token gate, against without', gated, plain],
     [`The first in an hour, against a repeated one, among ${figure(STORED)} sessions`, first, repeated],
     ['The same, against a repeated one among 1,000', first, plain],
