@@ -5,6 +5,11 @@ import { expect } from 'vitest'
 
 const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8')
 const FIND_VIOLATIONS = "axe.run({ resultTypes: ['violations'] }).then(({ violations }) => violations)"
+// Colours that are halfway from light to dark have no contrast. The end of one transition can start a child's.
+const END_TRANSITIONS = `{
+  const running = () => document.getAnimations().filter((animation) => animation instanceof CSSTransition)
+  while (running().length) for (const transition of running()) transition.finish()
+}`
 
 const VIEWS = [
   ['desktop-light', 1100, 720, 'light'],
@@ -25,6 +30,7 @@ export async function review(page, state: string) {
     await page.emulateMedia({ colorScheme, reducedMotion: 'reduce' })
     // Loading axe takes longer than running it, so each document gets it once.
     if (await page.evaluate('!window.axe')) await page.evaluate(AXE)
+    await page.evaluate(END_TRANSITIONS)
     const violations = await page.evaluate(FIND_VIOLATIONS)
     expect(violations.map(({ id, nodes }) => `${state} ${view} ${id} ${nodes[0].html}`)).toEqual([])
     expect(await page.evaluate('document.documentElement.scrollWidth')).toBeLessThanOrEqual(width)
