@@ -19,6 +19,7 @@ import { tickets } from './migrations/008-tickets.ts'
 import { discord } from './migrations/009-discord.ts'
 import { removedClients } from './migrations/010-removed-clients.ts'
 import { search } from './migrations/011-search.ts'
+import { policy } from './migrations/012-policy.ts'
 
 const MIGRATIONS = [
   initial,
@@ -32,6 +33,7 @@ const MIGRATIONS = [
   discord,
   removedClients,
   search,
+  policy,
 ]
 
 export const LATEST_FORMAT = MIGRATIONS.length

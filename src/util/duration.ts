@@ -18,6 +18,11 @@ export function parseDuration(value: unknown): number {
   return Math.round(Number(amount) * Number(seconds) * 1000)
 }
 
+/** Further ahead than replicas' clocks differ. Such a time came from a wrong clock, so what bears it is due. */
+export function isFuture(time: number, now: number): boolean {
+  return time > now + MINUTE_MS
+}
+
 export function sleep(milliseconds: number): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, milliseconds))
 }
