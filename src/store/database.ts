@@ -114,6 +114,20 @@ export interface Database extends Pick<Connection, 'all' | 'writeShared'>, Idiom
   write<Result>(work: (transaction: Transaction) => Promise<Result>): Promise<Result>
   sql: Sql
   webhooks: WebhookQueue
+  subscribers: Subscriber
+}
+
+/** A service that follows users' access. Its hooks run in the transaction of the change, and wait for no answer. */
+export interface Subscriber {
+  /** Their roles, grants or admission changed, or a ban was lifted. For one user it is cheap enough for a sign-in. */
+  accessChanged(writer: Writer, userIds: readonly string[], at: number): void
+  userBanned(writer: Writer, userId: string, at: number): void
+  /** Comes just before the user's row is deleted. */
+  deletingUser(writer: Writer, userId: string, at: number): void
+  /** Its own rows that are of no more use, which are pruned along with the sessions that ended before that time. */
+  listStaleRows(endedBefore: number): { table: keyof Tables; where: Expression<SqlBool> }[]
+  /** Its receivers in the outbox, which the list of deliveries leaves out. */
+  receivers: string[]
 }
 
 export interface WebhookQueue {

@@ -36,6 +36,7 @@ import { ruleOperations } from './records/rules.ts'
 import { sessionOperations } from './records/sessions.ts'
 import { ticketOperations } from './records/tickets.ts'
 import { userOperations } from './records/users.ts'
+import { createSubscribers } from './subscribers.ts'
 
 /** Connects and migrates on first use, and again on the next use if that fails. */
 export function sqlStore(driver: Driver): Store {
@@ -126,6 +127,7 @@ export function sqlStore(driver: Driver): Store {
   const database: Database = {
     sql,
     webhooks,
+    subscribers: createSubscribers({ sql, ...driver.idioms }),
     ...driver.idioms,
     all: (statement) => use((connection) => connection.all(report(statement))),
     write: (work) => commit(({ write }) => write((transaction) => work(traced(transaction)))),

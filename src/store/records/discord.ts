@@ -2,7 +2,15 @@ import { type CompiledQuery, type Expression, sql as raw, type SqlBool } from 'k
 import { DISCORD_RECEIVER, type DiscordOperations } from '../../engine/core/store/discord.ts'
 import { AuthError } from '../../errors.ts'
 import { createId } from '../../util/id.ts'
-import { compile, compileRaw, type Database, prepare, type Statement, type Writer } from '../database.ts'
+import {
+  compile,
+  compileRaw,
+  type Database,
+  prepare,
+  type Statement,
+  type Subscriber,
+  type Writer,
+} from '../database.ts'
 import { auditStep } from './audit.ts'
 import { userSteps } from './users.ts'
 
@@ -11,10 +19,10 @@ const ACCOUNTS = 'walletgate_discord_accounts'
 const LOOKS_AT_ONCE = 50
 
 /** They go by what is stored, and not by the settings, so that commands and embedded engines queue updates too. */
-export interface DiscordSteps {
+interface DiscordSteps {
   /** Queues "bring this Discord account up to date", if the user has one. */
   queueUpdate(writer: Writer, userId: string, at: number): void
-  queueUpdates(writer: Writer, key: 'id' | 'userId', values: string[], at: number): void
+  queueUpdates(writer: Writer, key: 'id' | 'userId', values: readonly string[], at: number): void
   /** Parts a user from their Discord account, and queues the removal of its roles. */
   release(writer: Writer, userId: string, at: number): void
 }
@@ -140,7 +148,22 @@ export function discordOperations(database: Database): DiscordOperations {
   }
 }
 
-export function discordSteps({ sql, among }: Database): DiscordSteps {
+export function discordSubscriber(database: Pick<Database, 'sql' | 'among'>): Subscriber {
+  const { queueUpdate, queueUpdates, release } = discordSteps(database)
+  return {
+    accessChanged(writer, userIds, at) {
+      if (userIds.length > 1) queueUpdates(writer, 'userId', userIds, at)
+      else if (userIds[0]) queueUpdate(writer, userIds[0], at)
+    },
+    userBanned: queueUpdate,
+    deletingUser: release,
+    // Its roles could not be taken away in all that time, as when the bot has been retired.
+    listStaleRows: (endedBefore) => [{ table: ACCOUNTS, where: raw`"userId" is null and since < ${endedBefore}` }],
+    receivers: [DISCORD_RECEIVER],
+  }
+}
+
+function discordSteps({ sql, among }: Pick<Database, 'sql' | 'among'>): DiscordSteps {
   function insertUpdates(condition: Expression<SqlBool>, at: number): Statement<unknown> {
     const time = raw`cast(${at} as bigint)`
     const insert = raw`insert into walletgate_outbox (receiver, payload, "createdAt", tries, "dueAt")

@@ -6,7 +6,6 @@ import type { UserKey } from '../../engine/core/store/users.ts'
 import { compile, type Database, type Transaction } from '../database.ts'
 import { changeBulkInSteps, changeInSteps, deleteInSteps } from '../in-steps.ts'
 import { auditStep } from './audit.ts'
-import { discordSteps } from './discord.ts'
 import { findPerson, namesAddress, type Person } from './erasure.person.ts'
 import { endLogins } from './logins.ts'
 import { setBans } from './members.ts'
@@ -19,7 +18,6 @@ export function erasureOperations(database: Database): ErasureOperations {
   const { sql, write, among } = database
   const { lockOwner } = userSteps(database)
   const audit = auditStep(database)
-  const discord = discordSteps(database)
 
   function deleteSessions(transaction: Transaction, these: Condition, at: number): Promise<number> | number {
     endLogins(sql, transaction, raw`"sessionId" in (select id from walletgate_sessions where ${these})`, at)
@@ -37,7 +35,7 @@ export function erasureOperations(database: Database): ErasureOperations {
     if (!user) return undefined
     if (user.disabledAt !== null) setBans(database, transaction, user.accounts, user.disabledAt)
     await deleteSessions(transaction, among('userId', [user.id]), at)
-    discord.release(transaction, user.id, at)
+    database.subscribers.deletingUser(transaction, user.id, at)
     transaction.send(compile(sql.deleteFrom('walletgate_users').where('id', '=', user.id)))
     return user.id
   }

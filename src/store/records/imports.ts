@@ -10,7 +10,6 @@ import { inBatches } from '../../util/paged.ts'
 import { compile, compileRaw, type Database, insertMany, prepare, type Reader, type Transaction } from '../database.ts'
 import { PAUSE_MS, STEP } from '../in-steps.ts'
 import { auditStep } from './audit.ts'
-import { discordSteps } from './discord.ts'
 import { GRANTED_ROLES, splitRoles } from './users.ts'
 
 interface Candidate extends Member {
@@ -166,6 +165,6 @@ async function carryOut(database: Database, transaction: Transaction, plan: Plan
   insertMany(database, transaction, 'walletgate_accounts', accounts)
   insertMany(database, transaction, 'walletgate_granted_roles', plan.grants)
   const grantees = plan.grants.map(({ userId }) => userId)
-  if (grantees.length > 0) discordSteps(database).queueUpdates(transaction, 'userId', grantees, createdAt)
+  database.subscribers.accessChanged(transaction, grantees, createdAt)
   for (const profile of plan.profiles) transaction.send(fillProfile(profile))
 }

@@ -6,7 +6,6 @@ import type { AccountRecord, UserRecord } from '../../engine/core/store/users.ts
 import { createId } from '../../util/id.ts'
 import { compile, type Database, insertMany, type Statement, type Transaction } from '../database.ts'
 import { auditStep } from './audit.ts'
-import { discordSteps } from './discord.ts'
 import { roleSteps } from './roles.ts'
 import { sessionSteps } from './sessions.ts'
 import { userSteps } from './users.ts'
@@ -17,7 +16,6 @@ export function memberOperations(database: Database): MemberOperations {
   const { revocation, revokeBulk } = sessionSteps(database)
   const { followRoles } = roleSteps(database)
   const audit = auditStep(database)
-  const discord = discordSteps(database)
   const update = (id: string, changes: Pick<UserRecord, 'disabledAt'>): Statement<unknown> =>
     compile(sql.updateTable('walletgate_users').set(changes).where('id', '=', id))
 
@@ -85,7 +83,8 @@ export function memberOperations(database: Database): MemberOperations {
         bannedAt = isDisabled ? stamp.at : null
         setBans(database, transaction, accounts, bannedAt)
         if (user) transaction.send(update(user.id, { disabledAt: bannedAt }))
-        if (user) discord.queueUpdate(transaction, user.id, stamp.at)
+        if (user && isDisabled) database.subscribers.userBanned(transaction, user.id, stamp.at)
+        if (user && !isDisabled) database.subscribers.accessChanged(transaction, [user.id], stamp.at)
         if (user && isDisabled) transaction.send(revocation(transaction, { userId: user.id }, stamp.at))
         const subject = user ? { userId: user.id } : { account: account?.account }
         audit(transaction, { ...stamp, ...subject, event: isDisabled ? 'user_disabled' : 'user_enabled' })

@@ -1,4 +1,3 @@
-import { DISCORD_RECEIVER } from '../../engine/core/store/discord.ts'
 import type { Delivery, DeliveryOutcome, DeliveryRecord, OutboxOperations } from '../../engine/core/store/outbox.ts'
 import { compile, type Database, pick, prepare, type Reader } from '../database.ts'
 import { auditStep } from './audit.ts'
@@ -54,8 +53,8 @@ export function outboxOperations(database: Database): OutboxOperations {
 
     async listDeliveries({ status, first, after }) {
       let query = sql.selectFrom('walletgate_outbox').selectAll().orderBy('id', 'desc').limit(first)
-      // Discord's have a page of their own, and its daily look would crowd out the rest.
-      query = query.where('receiver', '<>', DISCORD_RECEIVER)
+      // Those have pages of their own, and would crowd out the rest.
+      query = query.where('receiver', 'not in', database.subscribers.receivers)
       if (after !== undefined) query = query.where('id', '<', after)
       if (status) query = query.where('deliveredAt', status === 'delivered' ? 'is not' : 'is', null)
       if (status) query = query.where('dueAt', status === 'pending' ? 'is not' : 'is', null)

@@ -35,8 +35,7 @@ export function pruneOperations(database: Database): PruneOperations {
       prune(
         { table: 'walletgate_sessions', where: raw`"expiresAt" < ${endedBefore}` },
         { table: 'walletgate_sessions', where: raw`"revokedAt" < ${endedBefore}` },
-        // Its roles could not be taken away in all that time, as when the bot has been retired.
-        { table: 'walletgate_discord_accounts', where: raw`"userId" is null and since < ${endedBefore}` },
+        ...database.subscribers.listStaleRows(endedBefore),
         UNUSED_PROOFS,
       ),
 

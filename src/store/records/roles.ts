@@ -3,7 +3,6 @@ import type { RoleOperations, RolesChange } from '../../engine/core/store/roles.
 import type { UserRecord } from '../../engine/core/store/users.ts'
 import { compile, compileRaw, type Database, prepare, unlessConflict, type Writer } from '../database.ts'
 import { auditStep } from './audit.ts'
-import { discordSteps } from './discord.ts'
 import { endLogins } from './logins.ts'
 import { userSteps } from './users.ts'
 
@@ -68,7 +67,6 @@ export function roleOperations(database: Database): RoleOperations {
 export function roleSteps(database: Database): RoleSteps {
   const { sql } = database
   const audit = auditStep(database)
-  const discord = discordSteps(database)
   // Selecting from the users makes one who was deleted a conflict too.
   const replaceRecord = prepare(
     (row: Record<'id' | 'holdings' | 'heldRoles' | 'oldHoldings' | 'oldRoles', string> & { at: number | null }) => ({
@@ -120,7 +118,7 @@ export function roleSteps(database: Database): RoleSteps {
     },
 
     followRoles(writer, userId, lost, { requiredRole, at }) {
-      discord.queueUpdate(writer, userId, at)
+      database.subscribers.accessChanged(writer, [userId], at)
       for (const role of lost) {
         const [held, granted] = ['walletgate_held_roles', 'walletgate_granted_roles'].map(
           (table) =>
