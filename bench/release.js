@@ -7,7 +7,7 @@ import { prepareWallets } from './load.js'
 import { ratio, table } from './report.js'
 import { folder, runCommand, startHelper, WALLETGATE } from './servers.js'
 
-const LAST_RELEASE = '1f6b398'
+const LAST_RELEASE = 'd114e95'
 
 /** RELEASE_FOLDER names a clone that is built already. */
 export function lastRelease() {

@@ -15,6 +15,7 @@ import {
 import { appKitSiweOptions, appKitSiwx } from 'walletgate/appkit'
 import { type ClientState, createClient, signInWithSigner, type Wallet } from 'walletgate/client'
 import { connectKitConfig } from 'walletgate/connectkit'
+import type { WalletgateButtonElement } from 'walletgate/element'
 import { expressAuth, expressHandler, type Middleware, requireAccessToken } from 'walletgate/express'
 import { createGraphqlHandler, createGraphqlSchema } from 'walletgate/graphql'
 import { type HonoAuth, honoAuth } from 'walletgate/hono'
@@ -197,5 +198,83 @@ const labels: Partial<Labels> = { signIn: 'Anmelden', signInWith: (name) => `Mit
 export const Translated = () => (
   <WalletgateProvider labels={labels} theme="dark">
     <SignInButton />
+  </WalletgateProvider>
+)
+
+// What the third release added.
+export const describedRules: AccessRules = {
+  roles: {
+    holder: { token: 'eip155:1/erc20:0x', min: 2, decimals: 6, label: 'two coins', url: 'https://shop.example' },
+    staker: { call: 'eip155:1:0x', function: 'staked(address,uint256,bool)', args: ['$address', 1, true], min: '1' },
+    both: { all: [{ call: '', function: '', args: [], decimals: 18, label: '' }, { accounts: [] }], url: '' },
+  },
+}
+export const roleOptions: AuthOptions = {
+  ...options,
+  accessRules: describedRules,
+  tokenRole: 'authenticated',
+  webhookEvents: [
+    'role_gained',
+    'role_lost',
+    'rules_changed',
+    'client_changed',
+    'discord_connected',
+    'discord_disconnected',
+    'discord_roles_changed',
+  ],
+}
+export const codes: AuthError['code'][] = ['INVALID_TICKET', 'CONFLICT', 'DISCORD_UNAVAILABLE']
+
+export async function redeem(auth: Auth, request: Request, ticket: string): Promise<Redeemed> {
+  await auth.redeemTicket({ ticket, origin: '' })
+  return auth.redeemTicket({ ticket, origin: '', acceptsHandoff: true }, { request, clientAddress: '127.0.0.1' })
+}
+type Redeemed = { account: string; address: string; chainId: number; roles: string[]; isHandedOff: boolean; user: User }
+type Synced = { startedAt: string; finishedAt: string | null; users: number; changed: number; unanswered: number }
+
+export async function manageRoles({ admin }: Auth, account: string): Promise<(string | null | undefined)[]> {
+  const seen: (string | null)[] = []
+  await admin.syncRoles()
+  const { finishedAt }: Synced = await admin.syncRoles({ onProgress: (sync: Synced) => seen.push(sync.startedAt) })
+  for await (const { currentRoles, rolesCheckedAt } of admin.listUsers({ hasRole: 'holder', disabled: false }))
+    seen.push(...currentRoles, rolesCheckedAt)
+  for await (const line of admin.exportUsers({ hasRole: 'holder' })) seen.push(line)
+  const { roles, missing } = await admin.checkRoles(account)
+  const { warnings = [] } = await admin.importUsers(account)
+  return [...seen, finishedAt, ...roles, missing.holder, ...warnings]
+}
+
+const ticketClient = createClient({ mode: 'ticket' })
+const choose = async (addresses: string[]) => addresses[0] ?? ''
+export const tickets: Promise<string | null>[] = [
+  ticketClient.getTicket(),
+  ticketClient.getTicket(wallet, choose),
+  ticketClient.finishTicketHandoff(''),
+]
+
+export async function chooseAccounts(): Promise<string[] | undefined> {
+  await client.signIn(wallet, choose)
+  await client.approveHandoff('', wallet, () => '')
+  await client.link(wallet, choose)
+  return client.getState().error?.links?.map(({ label, url }) => `${label} ${url}`)
+}
+
+export function addButton(seen: (string | null)[]): WalletgateButtonElement {
+  const button = document.createElement('walletgate-button')
+  button.client = ticketClient
+  button.labels = labels
+  button.addEventListener('walletgate:sign-in', ({ detail }) => seen.push(detail.user.id, detail.session.id))
+  button.addEventListener('walletgate:sign-out', ({ detail }) => seen.push(detail))
+  document.addEventListener('walletgate:ticket', ({ detail }) => seen.push(detail.ticket))
+  return button
+}
+
+const TicketButton = () => {
+  const { getTicket } = useWalletgate()
+  return <button type="button" onClick={() => getTicket()} />
+}
+export const WithTickets = () => (
+  <WalletgateProvider mode="ticket">
+    <TicketButton />
   </WalletgateProvider>
 )

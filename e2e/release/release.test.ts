@@ -5,6 +5,7 @@ import { expect, it } from 'vitest'
 import { TYPE_DEFS } from '../../src/graphql/type-defs.ts'
 import { isOurs } from '../../src/server/settings/variables.ts'
 import { listCommands } from '../support/commands.ts'
+import { startDiscord } from '../support/discord.ts'
 import { typeCheck } from '../support/docs.ts'
 import { listExports } from '../support/exports.ts'
 import { startServer } from '../support/server.ts'
@@ -37,7 +38,8 @@ it('still reads every released setting', () => {
 })
 
 it('still serves every released route', async () => {
-  const client = (await startServer({ PRESETS: 'appkit,scaffold-eth' })).visitor()
+  const { env } = await startDiscord()
+  const client = (await startServer({ ...env, PRESETS: 'appkit,scaffold-eth' })).visitor()
   const missing = []
   for (const route of [...linesOf(released('routes.txt')), 'GET /never-released']) {
     const { status, text } = await client.send(...route.split(' '))

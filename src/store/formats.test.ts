@@ -1,13 +1,35 @@
 // Each fixture is a dump of a database that a release wrote, with the tokens that it gave out and what it then listed.
+import { once } from 'node:events'
 import { readFileSync } from 'node:fs'
+import { createServer } from 'node:http'
 import { createLocalJWKSet, jwtVerify } from 'jose'
 import { describe, expect, it } from 'vitest'
 import { SECRET, startApp } from '../../e2e/support/app.ts'
+import { startDiscord } from '../../e2e/support/discord.ts'
+import { later } from '../../e2e/support/needs.ts'
 import { startReceiver } from '../../e2e/support/receiver.ts'
 import { startServer } from '../../e2e/support/server.ts'
 import { runSql, SQLITE, stores } from '../../e2e/support/stores.ts'
 import { bearer, collect } from '../../e2e/support/visitor.ts'
 import { unwrapStore } from '../engine/core/store/store.ts'
+
+/** The settings of a server that takes over a fixture a minute after it was made. */
+function takingOver(url, time) {
+  const clock = `const now = Date.now, lag = now() - ${time + 60_000}; Date.now = () => now() - lag`
+  return {
+    DATABASE_URL: url,
+    JWT_SECRET: SECRET,
+    API_ORIGIN: 'https://login.example',
+    NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(clock)}`,
+  }
+}
+
+async function startFailingEndpoint() {
+  const server = createServer((_, response) => response.writeHead(502).end())
+  await once(server.listen(0, '127.0.0.1'), 'listening')
+  later(() => server.close().closeAllConnections())
+  return `http://127.0.0.1:${server.address().port}`
+}
 
 describe.each(stores())('a $name database', (kind) => {
   async function load(format) {
@@ -46,14 +68,7 @@ describe.each(stores())('a $name database', (kind) => {
   it('of format 5 opens whole: grants, bans, devices, a hand-off, an app with its tokens, and unsent webhooks', async () => {
     const { url, time, adminKey, cookie, banned, handoff, refresh, apps, listings } = await load(5)
     const receiver = await startReceiver()
-    const clock = `const now = Date.now, lag = now() - ${time + 60_000}; Date.now = () => now() - lag`
-    const server = await startServer({
-      DATABASE_URL: url,
-      JWT_SECRET: SECRET,
-      API_ORIGIN: 'https://login.example',
-      NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(clock)}`,
-      ...receiver.env,
-    })
+    const server = await startServer({ ...takingOver(url, time), ...receiver.env })
     const [admin, app] = [server.visitor(bearer(adminKey)), server.visitor()]
     for (const [name, listing] of Object.entries(listings))
       expect((await admin.get(`/auth/admin/${name}`)).body).toMatchObject(listing)
@@ -73,8 +88,12 @@ describe.each(stores())('a $name database', (kind) => {
 
   it('of format 11 opens whole: stored rules, roles, a ticket, a Discord account and a removed app', async () => {
     const { url, time, adminKey, cookie, ticket, removedApp, discord, listings } = await load(11)
-    // The answers are still fresh, so the endpoint is never asked.
-    const options = { url, now: () => time, origins: ['https://login.example'], rpc: { 1: 'http://127.0.0.1:1' } }
+    const options = {
+      url,
+      now: () => time,
+      origins: ['https://login.example'],
+      rpc: { 1: await startFailingEndpoint() },
+    }
     const app = await startApp(options, kind)
     for (const [name, listing] of Object.entries(listings))
       expect((await app.visitor(bearer(adminKey)).get(`/auth/admin/${name}`)).body).toMatchObject(listing)
@@ -83,9 +102,46 @@ describe.each(stores())('a $name database', (kind) => {
     expect((await app.auth.redeemTicket({ ticket, origin: 'https://login.example' })).roles).toEqual(['member'])
 
     const store = unwrapStore(kind.open(url))
-    expect((await store.readDiscordMapping(discord.guildId)).roles).toMatchObject([{ id: discord.mapping.member }])
     expect([...(await store.listLogoutUris()).keys()]).toEqual([removedApp])
     await store.close()
+  })
+
+  it('of format 11 keeps its role records through an outage, and reports no change', async () => {
+    const { url, time, cookie, listings } = await load(11)
+    const rpc = { 1: await startFailingEndpoint() }
+    // The stored answers are due to be read again, and still good enough for an outage.
+    const now = () => time + 10 * 60_000
+    const { auth, visitor } = await startApp({ url, now, origins: ['https://login.example'], rpc }, kind)
+    const trail = await collect(auth.admin.exportAudit())
+    expect(trail.filter(({ event }) => event === 'role_gained')).toHaveLength(2)
+
+    expect(await auth.admin.syncRoles()).toMatchObject({ users: 2, changed: 0, unanswered: 2 })
+    expect((await visitor().get('/auth/session', { cookie })).body.session.roles).toEqual(['member'])
+    for (const { id, currentRoles } of listings.users.users)
+      expect(await collect(auth.admin.listUsers({ hasRole: currentRoles[0] }))).toMatchObject([{ id, currentRoles }])
+    expect(await collect(auth.admin.exportAudit())).toEqual(trail)
+  })
+
+  it('of format 11 keeps its Discord connection and mapping, and has rules that can be saved again', async () => {
+    const { url, time, adminKey, cookie, discord, listings } = await load(11)
+    const server = await startServer({
+      ...takingOver(url, time),
+      ...(await startDiscord()).env,
+      DISCORD_GUILD_ID: discord.guildId,
+      RPC_URL_1: await startFailingEndpoint(),
+    })
+    const admin = server.visitor(bearer(adminKey))
+    const { roles, backlog } = (await admin.get('/auth/admin/discord')).body
+    expect([roles, backlog.connected]).toEqual([discord.mapping, 1])
+    expect((await server.visitor().get('/auth/discord', { cookie })).body).toMatchObject({
+      account: { id: discord.memberId, name: 'holder' },
+      roles: [{ name: 'Holder', isGiven: true }],
+    })
+
+    const { rules, version } = listings.rules
+    const more = { roles: { ...rules.roles, guest: rules.roles.staff } }
+    await admin.send('PUT', '/auth/admin/rules', { rules: more, version })
+    expect((await admin.get('/auth/admin/rules')).body).toMatchObject({ rules: more, version: version + 1 })
   })
 
   it.each([1, 5, 11])('of format %i migrates to the same tables as a new database has', async (format) => {
