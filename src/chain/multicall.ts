@@ -37,6 +37,11 @@ export function packCalls({ chains, solana }: Networks): Networks {
   }
 }
 
+/** The same networks, for the role sync. */
+export function paceCalls(networks: Networks, _isStopped: () => boolean): Networks {
+  return packCalls(networks)
+}
+
 function packChain(chain: Chain): Chain {
   const queue = createReadQueue()
   let hasMulticall: boolean | undefined

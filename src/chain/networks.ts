@@ -7,7 +7,7 @@ export interface Networks {
   readonly solana: Solana | undefined
 }
 
-export function createNetworks({ solana, ...ethereum }: Rpc): Networks {
+export function createNetworks({ solana, ...ethereum }: Rpc, _now: () => number = Date.now): Networks {
   const targets = [solana || []].flat()
   return { chains: createChains(ethereum), solana: targets.length > 0 ? createSolana(targets) : undefined }
 }

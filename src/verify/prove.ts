@@ -27,6 +27,8 @@ export interface ProveOptions {
   blockNumber?: number
   /** A block that the chain is known to have reached. */
   knownBlock?: number
+  /** When `knownBlock` was seen. Without it, that block is never doubted. */
+  knownAt?: number
   /** Runs before any RPC call is made, and may throw to prevent it. */
   beforeRpc?: () => Promise<void>
 }
