@@ -86,8 +86,34 @@ it.each([
     cpSync(resolve(path), join(cwd, path), { recursive: true })
   writeFileSync(join(cwd, 'package.json'), '{"type": "module"}')
   writeFileSync(join(addon, 'package.json'), JSON.stringify({ version, main: 'lib/index.js' }))
+  // A Node that has its own SQLite would use that.
+  const flags = process.versions.node.startsWith('20.') ? [] : ['--no-experimental-sqlite']
   for (const command of ['serve', 'doctor']) {
-    const { status, stdout, stderr } = await run(process.execPath, ['dist/bin/walletgate.js', command], { cwd })
+    const { status, stdout, stderr } = await run(process.execPath, [...flags, 'dist/bin/walletgate.js', command], {
+      cwd,
+    })
     expect([status, stdout + stderr]).toEqual([1, expect.stringContaining(cure)])
   }
+})
+
+it('warns of each entry of NO_PROXY that does nothing, where there is a proxy', async () => {
+  const idle = [
+    '10.0.0.0/8',
+    'fd00::/8',
+    'fd00::1',
+    '192.168.*',
+    '172.16.',
+    '*corp.example',
+    'https://a.example',
+    '<local>',
+  ]
+  const sound = ['localhost', '::1', '.internal', '*.corp.example', 'my_db:8545', '10.0.0.5', '[fd00::1]:443']
+  const NO_PROXY = `${[...sound, ...idle].join(', ')},http://me:hunter2@b.example`
+  const warningsWith = async (env) =>
+    (await doctor({ NO_PROXY, ...env }, { member: { accounts: [] } })).stdout.match(/NO_PROXY has .*/g)
+  // Nothing is fetched, so the proxy is never asked.
+  expect(await warningsWith({ HTTPS_PROXY: `127.0.0.1:${await freePort()}` })).toEqual(
+    [...idle, '…@b.example'].map((entry) => expect.stringContaining(`has "${entry}",`)),
+  )
+  expect(await warningsWith({})).toBeNull()
 })

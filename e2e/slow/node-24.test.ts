@@ -44,4 +44,13 @@ describe.runIf(need(existsSync(NODE), 'Node 24', 'run them on Linux'))('on Node 
     expect(output).toMatch(/^v24\..*Tests +\d+ passed/s)
     expect(output).not.toContain('The addon loads')
   })
+
+  it("the commands pass their tests on Node's own SQLite", async () => {
+    const output = await runTests(
+      'node_modules/better-sqlite3',
+      'e2e/cli/cli e2e/cli/doctor e2e/cli/operators e2e/cli/upgrade',
+    )
+    expect(output).toMatch(/^v24\..*Tests +\d+ passed/s)
+    expect(output).not.toContain('The addon loads')
+  })
 })

@@ -15,12 +15,26 @@ export const DATABASE_FORMS = 'a path, a file: URL or a postgres:// URL'
 // The marks of a connection string, a command or a placeholder. A path that has one must say that it is a path.
 const UNLIKE_A_PATH = /[:=@;?"'`<>{}$%]|\s#|^[~*]|^postgres(?:ql)?\/\/|^(?:undefined|null|none)$/i
 
-export function toDatabase(text: string, name: string): DatabaseLocation {
+// Parameters that choose the server, the database or the password in `psql`, and that `pg` passes over.
+const LIBPQ_ONLY = {
+  hostaddr: 'Write the address as the host',
+  dbname: 'Write the name after the host, as in postgres://host/name',
+  service: 'Write the host, the user and the database in the URL',
+  passfile: 'Name that file in PGPASSFILE',
+  target_session_attrs: 'Make sure that the host is the primary',
+}
+
+export function toDatabase(text: string, name: string, findings: Findings): DatabaseLocation {
   if (/^postgres(?:ql)?:\/\//i.test(text)) {
     const rule = checkPostgresUrl(text)
     if (rule) throw misconfigured(name, rule)
+    const query = new URLSearchParams(/\?.*/.exec(text)?.[0])
+    for (const [parameter, fix] of Object.entries(LIBPQ_ONLY))
+      if (query.has(parameter)) findings.warnings.push(`${name} has ${parameter}, which is ignored. ${fix}.`)
     return { postgresUrl: text }
   }
+  if (/^(?:host|hostaddr|port|dbname|user|password|service|sslmode) *=/.test(text))
+    throw misconfigured(name, 'must be a URL such as postgres://user@host:5432/database, not keywords such as host=')
   const path = text.replace(/^file:(?:\/\/)?/, '')
   const isPlainlyAPath = /^(?:\.{0,2}[/\\]|[a-z]:[/\\])/i.test(path) && !/\?\w+=|\s#/.test(path)
   if (checkSqlitePath(path) || (!isPlainlyAPath && UNLIKE_A_PATH.test(path))) {

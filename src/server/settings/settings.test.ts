@@ -95,6 +95,39 @@ it.each([
 })
 
 it.each([
+  ['postgres://u:hunter2@a:5432,b:5432/x', 'one host'],
+  ['postgresql://u:hunter2@a,b/x?target_session_attrs=read-write', 'one host'],
+  ['postgres://a:5432,b/x?user=me@corp&password=hunter2', 'one host'],
+  ['postgres://u:hunter2@[::1]:5432,[::2]:5432/x', 'one host'],
+  ['postgres://u:hunter2@/x?host=a,b&port=5432,5433', 'one host'],
+  ['postgres://u:hunter2@db:54320000/x', 'a port'],
+  ['postgres://u:hunter2@db:port/x', 'a port'],
+  ['postgres://u:hunter2@fd00::1/x', 'brackets'],
+  ['postgres://u:hunter2@:5433/x', 'a host'],
+  ['postgres://u:hunter2@?host=/run/postgresql', 'a host'],
+  ['postgres://u:hunter2@my db/x', 'a host'],
+  ['host=db port=5432 password=hunter2', 'keywords'],
+  ['postgres://u:a,b/hunter2@db/x', 'In a password'],
+  ['postgres://u:a?b=hunter2@db/x', 'In a password'],
+  ['postgres://u:a@b,c#hunter2@db/x', 'In a password'],
+])('says what is wrong with the database %s: %s', async (DATABASE_URL, cause) => {
+  const { message } = await settingsOf({ DATABASE_URL }).catch((error) => error)
+  expect(message).toContain(cause)
+  expect(message).not.toContain('hunter2')
+  expect(message.includes('password')).toBe(cause === 'In a password')
+})
+
+it.each([
+  ['hostaddr=10.0.0.5&dbname=other', ['hostaddr', 'dbname']],
+  ['service=auth&passfile=/run/pgpass&target_session_attrs=primary', ['service', 'passfile', 'target_session_attrs']],
+  ['sslmode=verify-full&application_name=service', []],
+])("warns of what only libpq reads in the database's ?%s", async (query, names) => {
+  const findings = new Findings()
+  await readSettings({ DATABASE_URL: `postgres://u@db/x?${query}` }, 'command', findings)
+  expect(findings.warnings).toEqual(names.map((name) => expect.stringContaining(`DATABASE_URL has ${name},`)))
+})
+
+it.each([
   'AUTH_SIGNUP_ENABLED false',
   'set AUTH_SIGNUP_ENABLED=false',
   'JWT_SECRET="abc',
@@ -112,6 +145,9 @@ it.each([
   ['/srv/env=prod/a@b.db', { sqlitePath: '/srv/env=prod/a@b.db' }],
   ['C:\\data\\auth.db', { sqlitePath: 'C:\\data\\auth.db' }],
   ['postgres://u:p@ss@db/x', { postgresUrl: 'postgres://u:p@ss@db/x' }],
+  ['postgres://u:a,b@[::1]:5433/x,y', { postgresUrl: 'postgres://u:a,b@[::1]:5433/x,y' }],
+  ['postgres://%2Frun%2Fpostgresql/x', { postgresUrl: 'postgres://%2Frun%2Fpostgresql/x' }],
+  ['postgres:///x', { postgresUrl: 'postgres:///x' }],
   ['postgres://u@/x?host=/run/postgresql', { postgresUrl: 'postgres://u@/x?host=/run/postgresql' }],
 ])('takes the database %s', async (url, database) => {
   expect((await settingsOf({ DATABASE_URL: url })).database).toEqual(database)

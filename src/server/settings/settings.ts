@@ -96,7 +96,9 @@ export async function readSettings(env: Env, purpose: Purpose, findings: Finding
     isProduction,
     // Other tools put patterns in DEBUG, so anything but a plain no is yes.
     isDebug: !/^(?:false|0)$/i.test(env.DEBUG ?? '0'),
-    database: read('DATABASE_URL', toDatabase) ?? { sqlitePath: './data/walletgate.db' },
+    database: read('DATABASE_URL', (text, name) => toDatabase(text, name, findings)) ?? {
+      sqlitePath: './data/walletgate.db',
+    },
     secret: env.JWT_SECRET,
     trustProxy: read('TRUST_PROXY', toWhole(0, 10)) ?? 0,
     redisUrl: read('REDIS_URL', toRedisUrl),

@@ -9,6 +9,7 @@ interface BuiltIn {
 }
 
 interface Database {
+  readonly isOpen: boolean
   readonly isTransaction: boolean
   prepare(sql: string): Statement
   close(): void
@@ -65,7 +66,8 @@ export function loadBuiltIn(): Library | undefined {
     }
 
     close(): void {
-      this.#database.close()
+      // The addon can be closed twice, and a database in memory is: as the reader and as the writer.
+      if (this.#database.isOpen) this.#database.close()
     }
   }
 }
