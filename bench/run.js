@@ -22,17 +22,22 @@ const PARTS = {
   release,
   postgres,
   scale,
-  // It needs the tests' tools, which the other parts do without.
-  roles: async () => (await import('./roles.js')).roles(),
+  // These need the tests' tools, which the other parts do without.
+  'roles-users': async () => (await import('./roles/command.js')).manyUsers(),
+  'roles-conditions': async () => (await import('./roles/command.js')).manyConditions(),
+  'roles-limited': async () => (await import('./roles/limited.js')).limitedProvider(),
+  'roles-server': async () => (await import('./roles/server.js')).inServer(),
   admin,
   soak,
   'sign-ins': signIns,
   checks,
   trips,
 }
+const GROUPS = { roles: ['roles-users', 'roles-conditions', 'trips', 'roles-limited'] }
 const { values, positionals } = parseArgs({ options: { chart: { type: 'boolean' } }, allowPositionals: true })
-const names = positionals.length > 0 ? positionals : Object.keys(PARTS)
-if (!names.every((name) => name in PARTS)) throw new Error(`The parts are ${Object.keys(PARTS).join(', ')}.`)
+const names = positionals.length > 0 ? positionals.flatMap((name) => GROUPS[name] ?? name) : Object.keys(PARTS)
+if (!names.every((name) => name in PARTS))
+  throw new Error(`The parts are ${Object.keys({ ...PARTS, ...GROUPS }).join(', ')}.`)
 if (values.chart && !(names.includes('library') && names.includes('http')))
   throw new Error('The chart needs library and http.')
 if (process.platform !== 'linux' || cpus().length < 2) throw new Error('The benchmark needs Linux and two cores.')

@@ -50,8 +50,8 @@ const envFor = (DATABASE_URL) => ({
   DATABASE_URL,
 })
 
-export async function runCommand({ script }, databaseUrl, ...args) {
-  const options = { cwd: folder, env: envFor(databaseUrl) }
+export async function runCommand({ script, env }, databaseUrl, ...args) {
+  const options = { cwd: folder, env: { ...envFor(databaseUrl), ...env }, maxBuffer: 2 ** 28, timeout: 30 * 60_000 }
   return (await promisify(execFile)('taskset', ['-c', '0,1', process.execPath, script, ...args], options)).stdout
 }
 
@@ -97,8 +97,8 @@ export async function startHelper(name, env) {
     hasChannel: true,
   })
   await waitUntil(async () => (await openConnection(port)).close())
-  async function count() {
-    child.send('count')
+  async function count(what = 'all') {
+    child.send(what)
     return (await once(child, 'message'))[0]
   }
   return { port, stop, count }

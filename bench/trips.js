@@ -1,4 +1,4 @@
-// How often one request waits for PostgreSQL.
+// How often one request waits for PostgreSQL, and how many statements it sends.
 import { openConnection } from './connection.js'
 import { withGate } from './gate.js'
 import { checkSession, prepareWallets, signIn } from './load.js'
@@ -9,7 +9,7 @@ import { startHelper, startServer, WALLETGATE } from './servers.js'
 const TRIES = 21
 
 export async function trips() {
-  prepareWallets(TRIES)
+  prepareWallets(2 * TRIES)
   const [cluster, gate] = [await startCluster(), await withGate(WALLETGATE)]
   const relay = await startHelper('delay', { TARGET_PORT: cluster.port, DELAY_MS: 0 })
   const rows = []
@@ -18,19 +18,25 @@ export async function trips() {
     const server = await startServer(kind, url)
     const connection = await openConnection(server.ports[0])
     // The median leaves out connecting, and what the server does on a timer.
-    async function count(operation) {
+    async function count(operation, what) {
       const counts = []
       while (counts.length < TRIES) {
-        const before = await relay.count()
+        const before = await relay.count(what)
         await operation(server, connection)
-        counts.push((await relay.count()) - before)
+        counts.push((await relay.count(what)) - before)
       }
       return median(counts)
     }
-    rows.push([name, await count(signIn), await count(checkSession)])
+    const row = [name]
+    for (const what of ['trips', 'statements']) row.push(await count(signIn, what), await count(checkSession, what))
+    rows.push(row)
     connection.close()
     await server.stop()
   }
   for (const stop of [relay.stop, cluster.stop, gate.stopChain]) await stop()
-  table('Round trips to PostgreSQL', ['', 'A sign-in', 'A session check'], rows)
+  table(
+    'Round trips to PostgreSQL',
+    ['', 'A sign-in', 'A session check', 'Statements in a sign-in', 'In a session check'],
+    rows,
+  )
 }
