@@ -7,6 +7,7 @@ import { describe, expect, it } from 'vitest'
 import { APACHE, browseApache, startApache } from '../support/apache.ts'
 import { SECRET } from '../support/app.ts'
 import { httpError, startChain, startRelay } from '../support/chain.ts'
+import { newGuests } from '../support/club.ts'
 import { codeOf } from '../support/docs.ts'
 import { freePort, tempFolder } from '../support/needs.ts'
 import { addApp, follow } from '../support/oidc.ts'
@@ -118,7 +119,7 @@ describe.each(stores())('on $name', (kind) => {
     await expect.poll(async () => (await wiki.get('/wiki/page.html')).status).toBe(302)
   })
 
-  it('a pass that is killed goes on where it stopped, on either of two replicas, with one event for each user', async () => {
+  it('a role sync that is killed goes on where it stopped, on either of two replicas, with one event for each user', async () => {
     const relay = await startRelay(chain.url)
     const env = await envOf(kind, relay.url, { ACCESS_RULES: fileOf(JSON.stringify({ roles: { member: COMMON } })) })
     const addresses = Array.from({ length: 1200 }, (_, index) => numberToHex(0x10000 + index, { size: 20 }))
@@ -139,15 +140,15 @@ describe.each(stores())('on $name', (kind) => {
     const [{ state }] = await query('select state from walletgate_passes')
     await query(`update walletgate_passes set state = '${state.replace(/"leaseEndsAt":\d+/, '"leaseEndsAt":1')}'`)
     await Promise.all([startServer(env), startServer(env)])
-    const lastPass = async () => JSON.parse((await query('select state from walletgate_passes'))[0].state).last
-    await expect.poll(lastPass).toMatchObject({ users: 1200, changed: 1200 })
+    const lastSync = async () => JSON.parse((await query('select state from walletgate_passes'))[0].state).last
+    await expect.poll(lastSync).toMatchObject({ users: 1200, changed: 1200 })
     const events = await query(`select "userId" from walletgate_audit where event = 'role_gained'`)
     expect([events.length, new Set(events.map(({ userId }) => userId)).size]).toEqual([1200, 1200])
     expect([wasAsked(100), wasAsked(1100)]).toEqual([false, true])
   })
 })
 
-it('the server repeats its pass, and the commands, the metrics and doctor tell of it', async () => {
+it('the server repeats its role sync, and the commands, the metrics and doctor tell of it', async () => {
   const [cwd, holder, METRICS_PORT] = [tempFolder(), await newHolder(), String(await freePort())]
   const rules = fileOf(JSON.stringify({ roles: { member: { ...PASS, label: 'a Club pass' } } }))
   const env = await envOf(SQLITE, chain.url, { ACCESS_RULES: rules })
@@ -163,8 +164,8 @@ it('the server repeats its pass, and the commands, the metrics and doctor tell o
     expect.stringContaining(holder.address),
   ])
   const { stdout } = await walletgate(['doctor'], { env })
-  expect(stdout).toMatch(/The last pass finished at 2\S+, over 2 users/)
-  expect(stdout).toContain('the passes take about 48 calls a day, or 72 calls where a chain has no Multicall3')
+  expect(stdout).toMatch(/The last role sync finished at 2\S+, over 2 users/)
+  expect(stdout).toContain('the role sync takes about 48 calls a day, or 72 calls where a chain has no Multicall3')
 
   await startServer({ ...env, ROLE_SYNC_PERIOD: '1s', METRICS_PORT })
   await chain.mined(pass.write.burn([BigInt(holder.address)]))
@@ -174,6 +175,64 @@ it('the server repeats its pass, and the commands, the metrics and doctor tell o
   expect((await walletgate(['doctor'], { env: { ...env, ROLE_SYNC_PERIOD: 'soon' } })).stdout).toContain(
     'ROLE_SYNC_PERIOD must be',
   )
+})
+
+it("a command that lacks the server's rules changes nothing, whether or not the server is running", async () => {
+  const [holder, rulesOf] = [await newHolder(), (roles) => fileOf(JSON.stringify({ roles }))]
+  const env = await envOf(SQLITE, chain.url)
+  const server = await startServer({ ...env, ACCESS_RULES: rulesOf({ member: PASS }) })
+  await server.visitor().signIn(holder)
+  const refusal = { status: 1, stderr: expect.stringContaining('ACCESS_RULES') }
+  const sync = (more) => walletgate(['roles', 'sync', '--force'], { env: { ...env, ...more } })
+  expect(await sync()).toMatchObject(refusal)
+  expect(await sync({ ACCESS_RULES: rulesOf({}) })).toMatchObject(refusal)
+  await server.stop()
+  await runSql(env.DATABASE_URL, 'update walletgate_policy set "leaseEndsAt" = 1')
+  expect(await sync()).toMatchObject(refusal)
+  // As release 0.3 left it.
+  await runSql(env.DATABASE_URL, 'delete from walletgate_policy')
+  expect(await sync()).toMatchObject(refusal)
+  expect(await runSql(env.DATABASE_URL, 'select role from walletgate_held_roles')).toEqual([{ role: 'member' }])
+})
+
+it('the command, doctor and the metrics tell of losses that are held back, until --force confirms them', async () => {
+  const [address, METRICS_PORT] = [await chain.withCode('0x60015f5260205ff3'), String(await freePort())]
+  const rules = fileOf(JSON.stringify({ roles: { member: { token: `eip155:1/erc721:${address}` } } }))
+  const env = await envOf(SQLITE, chain.url, { ACCESS_RULES: rules, ROLE_SYNC_PERIOD: 'off', METRICS_PORT })
+  await walletgate(['users', 'import', fileOf(newGuests(30).join('\n'))], { env })
+  await walletgate(['roles', 'sync'], { env })
+  await chain.client.setCode({ address, bytecode: '0x60205ff3' })
+  await chain.client.mine({ blocks: 1 })
+
+  const said = expect.stringMatching(/30 members would lose the role "member".*--force/)
+  expect(await walletgate(['roles', 'sync'], { env })).toMatchObject({ status: 1, stderr: said })
+  expect(await walletgate(['doctor'], { env })).toMatchObject({ status: 1, stdout: said })
+  await startServer(env)
+  const metrics = async () => (await fetch(`http://127.0.0.1:${METRICS_PORT}`)).text()
+  await expect.poll(metrics).toContain('walletgate_role_sync_held{role="member"} 30')
+  await expect.poll(metrics).toContain('walletgate_chain_problem{chain="eip155:1",endpoint="1"} 0')
+  expect(await walletgate(['roles', 'sync', '--force'], { env })).toMatchObject({
+    status: 0,
+    stdout: 'Checked 30 users. The roles of 30 changed.\n',
+  })
+  await expect.poll(metrics).not.toContain('walletgate_role_sync_held{')
+})
+
+it('a sync skips nobody for a fresh answer, so a token that was passed round leaves one member', async () => {
+  const env = await envOf(SQLITE, chain.url, { ACCESS_RULES: fileOf(JSON.stringify({ roles: { member: PASS } })) })
+  const server = await startServer(env)
+  const lastSync = async () =>
+    JSON.parse((await runSql(env.DATABASE_URL, 'select state from walletgate_passes'))[0]?.state ?? '{}').last
+  await expect.poll(lastSync).toBeDefined()
+  for (let turn = 0; turn < 3; turn++) {
+    const wallet = await newHolder()
+    await server.visitor().signIn(wallet)
+    if (turn < 2) await chain.mined(pass.write.burn([BigInt(wallet.address)]))
+  }
+  // As if an hour had gone by since the last one.
+  const state = JSON.stringify({ last: { ...(await lastSync()), startedAt: 1 } })
+  await runSql(env.DATABASE_URL, `update walletgate_passes set state = '${state}'`)
+  await expect.poll(lastSync).toMatchObject({ users: 3, changed: 2 })
 })
 
 it.each(stores().slice(1))('copy carries the record, so that nobody is reported again', async (postgres) => {

@@ -9,6 +9,10 @@ export interface Facts {
   holds(holding: Holding): Verdict
 }
 
+// A role may have thousands of conditions, and a refusal must stay a sentence.
+const MAX_WORDING = 400
+const MAX_LINKS = 10
+
 export function evaluate(condition: Condition, facts: Facts): Verdict {
   if (condition.kind === 'accounts') return facts.accounts.some(({ account }) => condition.accounts.has(account))
   if (condition.kind === 'holding') return facts.holds(condition)
@@ -28,13 +32,26 @@ export function describeLack(condition: Condition, facts: Facts, isNested = fals
   if (condition.kind === 'unusable') return 'something that this server cannot check'
   const lacking = condition.parts.filter((part) => evaluate(part, facts) !== true)
   const words = [...new Set(lacking.map((part) => describeLack(part, facts, lacking.length > 1)))]
-  const joined = words.join(condition.kind === 'any' ? ', or ' : ', and ')
+  const joined = shorten(words, condition.kind).join(condition.kind === 'any' ? ', or ' : ', and ')
   return isNested && words.length > 1 ? `(${joined})` : joined
+}
+
+function shorten(words: string[], kind: 'any' | 'all'): string[] {
+  let length = 0
+  const shown = words.filter((word, index) => {
+    length += word.length
+    return index === 0 || length <= MAX_WORDING
+  })
+  const left = words.length - shown.length
+  if (left === 0) return words
+  if (left === 1) return [...shown, 'one other thing']
+  return [...shown, `${kind === 'any' ? 'one of ' : ''}${left.toLocaleString('en')} other things`]
 }
 
 /** Where to get what is still needed. */
 export function findLinks(condition: Condition, facts: Facts): Link[] {
   if (evaluate(condition, facts)) return []
   const own = condition.url ? [{ label: describeLack(condition, facts), url: condition.url }] : []
-  return [...own, ...('parts' in condition ? condition.parts.flatMap((part) => findLinks(part, facts)) : [])]
+  const inner = 'parts' in condition ? condition.parts.flatMap((part) => findLinks(part, facts)) : []
+  return [...own, ...inner].slice(0, MAX_LINKS)
 }

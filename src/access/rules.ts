@@ -61,12 +61,17 @@ export interface Rules {
   holdings: Holding[]
   /** As they were written. */
   given: AccessRules
-  /** For those from the database. */
-  version?: number
+  /** Whether this engine can check all of them. */
+  isComplete: boolean
 }
 
-/** They come before the first stored version. */
-export const NO_RULES: Rules = { required: undefined, roles: new Map(), holdings: [], given: { roles: {} }, version: 0 }
+export const NO_RULES: Rules = {
+  required: undefined,
+  roles: new Map(),
+  holdings: [],
+  given: { roles: {} },
+  isComplete: true,
+}
 
 // Names go into URLs and comma-separated headers.
 export const ROLE_NAME = /^\w[\w.:-]{0,63}$/
@@ -92,6 +97,7 @@ const compiled = new WeakSet<Rules>()
 export function readRules(given: unknown, networks: Networks, onUnusable?: (mistake: unknown) => void): Rules {
   if (compiled.has(given as Rules)) return given as Rules
   const holdings = new Map<string, Holding>()
+  let isComplete = true
 
   function readCondition(value: unknown, path: Path): Condition {
     try {
@@ -105,6 +111,7 @@ export function readRules(given: unknown, networks: Networks, onUnusable?: (mist
     } catch (error) {
       if (!onUnusable) throw error
       onUnusable(error)
+      isComplete = false
       return { kind: 'unusable' }
     }
   }
@@ -142,9 +149,14 @@ export function readRules(given: unknown, networks: Networks, onUnusable?: (mist
   const required = top.require as string | undefined
   if ('require' in top && !roles.has(required as string))
     throw mistake(['require'], `must name one of the roles, not ${show(required)}`)
-  const rules = { required, roles, holdings: [...holdings.values()], given: given as AccessRules }
+  const rules = { required, roles, holdings: [...holdings.values()], given: given as AccessRules, isComplete }
   compiled.add(rules)
   return rules
+}
+
+export function listHoldings(condition: Condition): Holding[] {
+  if ('parts' in condition) return condition.parts.flatMap(listHoldings)
+  return condition.kind === 'holding' ? [condition] : []
 }
 
 function readObject(value: unknown, path: Path, keys?: string[]): Record<string, unknown> {

@@ -2,7 +2,7 @@ import { type Admin, createAdmin } from '../engine/admin/admin.ts'
 import { closeEngine, createEngine, type Engine } from '../engine/core/engine.ts'
 import { unwrapStore } from '../engine/core/store/store.ts'
 import { queueWebhooks } from '../engine/outbox/webhooks.ts'
-import { refreshRules } from '../engine/roles/stored-rules.ts'
+import { refreshPolicy } from '../engine/roles/policy.ts'
 import { describeError } from '../server/log.ts'
 import { loadSettings } from '../server/settings/settings.ts'
 import { createStore, loadSecret, noDatabase } from '../server/storage.ts'
@@ -28,15 +28,18 @@ export async function withAdmin(
   const store = await createStore(settings.database)
   if (needsDatabase && (await unwrapStore(store).inspect()).format === 0) throw noDatabase(settings.database)
   const secret = needsSecret ? loadSecret(settings) : randomHex()
-  const engine = createEngine({
-    ...settings.options(settings.port),
-    store,
-    secret,
-    onError: (error) => warn(describeError(error)),
-  })
+  const engine = createEngine(
+    {
+      ...settings.options(settings.port),
+      store,
+      secret,
+      onError: (error) => warn(describeError(error)),
+    },
+    { isCommand: true },
+  )
   queueWebhooks(engine)
   try {
-    if (needsRules) await refreshRules(engine)
+    if (needsRules) await refreshPolicy(engine)
     await work(createAdmin(engine), engine)
   } finally {
     await closeEngine(engine)

@@ -1,6 +1,6 @@
 // What a member is shown. It comes from what the sync last noted, so a page costs no call to Discord.
 import type { MappedRole, Standing } from '../engine/core/store/discord.ts'
-import { refreshRoles } from '../engine/roles/record.ts'
+import { recheckRoles } from '../engine/roles/door.ts'
 import type { Actor } from '../engine/sessions/authenticate.ts'
 import { AuthError, type Link } from '../errors.ts'
 import type { Discord } from './context.ts'
@@ -53,7 +53,7 @@ export async function lookAgain({ engine, wake }: Discord, { user, caller }: Act
   await caller.charge?.()
   const account = await store.findDiscordAccount('userId', user.id)
   if (!account) throw new AuthError('NOT_FOUND', 'You have no Discord account connected.')
-  await refreshRoles(engine, user, FRESH_ENOUGH_MS)
+  await recheckRoles(engine, user, FRESH_ENOUGH_MS)
   if (!(await store.isDiscordUpdateWaiting(account.id))) await store.queueDiscordUpdate(user.id, config.now())
   wake()
 }

@@ -1,8 +1,8 @@
 // Delivers "bring this Discord account up to date". It reads the roles at that moment, so order and repeats do no harm.
 import { DISCORD_RECEIVER, type DiscordAccountRecord, type Standing } from '../engine/core/store/discord.ts'
 import { createOutbox } from '../engine/outbox/outbox.ts'
-import { currentRoles } from '../engine/roles/roles.ts'
-import { loadRules } from '../engine/roles/stored-rules.ts'
+import { decideByRecord } from '../engine/roles/decide.ts'
+import { refreshPolicy } from '../engine/roles/policy.ts'
 import { AuthError } from '../errors.ts'
 import { DAY_MS, MINUTE_MS } from '../util/duration.ts'
 import type { Discord } from './context.ts'
@@ -71,13 +71,12 @@ async function updateAccount(discord: Bot, id: string): Promise<void> {
 }
 
 async function readPlan({ engine, settings }: Bot, discordId: string, managedBefore: string[]): Promise<Plan> {
-  await loadRules(engine)
+  await refreshPolicy(engine)
   const { store, rules } = engine
   const account = await store.findDiscordAccount('discordId', discordId)
   const user = account?.userId ? await store.findUser(account.userId) : undefined
   const { roles: mapping } = await store.readDiscordMapping(settings.guildId)
-  const roles = user && user.disabledAt === null ? currentRoles(user) : []
-  const isAdmitted = rules?.required === undefined || roles.includes(rules.required)
+  const { isAdmitted = false, roles = [] } = user ? decideByRecord(rules, user) : {}
   const given: string[] = JSON.parse(account?.givenRoles ?? '[]')
   return {
     account,

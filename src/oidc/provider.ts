@@ -11,7 +11,7 @@ import { isRegistered } from './clients.ts'
 import { type OidcContext, PATHS } from './context.ts'
 import { readHint } from './hints.ts'
 import { INTERACTION_COOKIE, pageOf } from './interactions.ts'
-import { findLack, findStep, type Step } from './steps.ts'
+import { findStep, type Step } from './steps.ts'
 import { currentVisit } from './visit.ts'
 
 // Apps look at roles again when they refresh, so this bounds how long they go by old ones.
@@ -109,8 +109,7 @@ function configure({ engine, emailDomain }: OidcContext, key: SigningKey): Confi
       const wantsGroups = String((token ?? oidc.params)?.scope)
         .split(' ')
         .includes('groups')
-      // This throws in an outage, since an app would take a role that is missing for one that is lost.
-      if (wantsGroups) for (const role of engine.rules?.roles.keys() ?? []) findLack(actor, role)
+      if (wantsGroups) actor.requireKnownRoles()
       return { accountId, claims: () => toClaims(actor, emailDomain) }
     },
     renderError(_, refusal) {

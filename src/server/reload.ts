@@ -1,29 +1,33 @@
 import { isatty } from 'node:tty'
 import { describeAdmission } from '../engine/admin/admission.ts'
-import { type Engine, track } from '../engine/core/engine.ts'
-import { refreshRules } from '../engine/roles/stored-rules.ts'
+import { type Engine, startingView, track } from '../engine/core/engine.ts'
+import { describeOtherRules, refreshPolicy } from '../engine/roles/policy.ts'
 import { describeError, type Log } from './log.ts'
 import { readRulesFile } from './settings/rules-file.ts'
 
-const LOOK_PERIOD_MS = 1000
+const POLL_MS = 1000
 
-/** Has an idle server notice new rules in the database too. Resolves, once it has the present ones, to a way to stop. */
-export async function followStoredRules(engine: Engine, log: Log): Promise<() => void> {
-  if (!engine.storedRules) return () => {}
-  await track(engine, refreshRules(engine))
-  let known = engine.rules
+/** Has an idle server notice new rules too, and keep its lease. Resolves, once it has the present ones, to a way to stop. */
+export async function followPolicy(engine: Engine, log: Log): Promise<() => void> {
+  await track(engine, refreshPolicy(engine))
+  let { storedVersion } = engine.policy
+  let knownProblem: string | undefined
   let isFailing = false
-  async function look(): Promise<void> {
-    await refreshRules(engine)
+  async function poll(): Promise<void> {
+    await refreshPolicy(engine)
     isFailing = false
-    if (engine.rules !== known) log.info(`The access rules were changed. ${describeAdmission(engine)}`)
-    known = engine.rules
+    if (engine.policy.storedVersion !== storedVersion)
+      log.info(`The access rules were changed. ${describeAdmission(engine)}`)
+    storedVersion = engine.policy.storedVersion
+    const problem = describeOtherRules(engine)
+    if (problem && problem !== knownProblem) log.warn(`This server changes nobody's roles for now. ${problem}`)
+    knownProblem = problem
   }
   function reportOnce(error: unknown): void {
     if (!isFailing) engine.config.onError(error)
     isFailing = true
   }
-  const timer = setInterval(() => track(engine, look().catch(reportOnce)), LOOK_PERIOD_MS)
+  const timer = setInterval(() => track(engine, poll().catch(reportOnce)), POLL_MS)
   return () => clearInterval(timer)
 }
 
@@ -35,6 +39,7 @@ export function reloadOnHangup(engine: Engine, rulesFile: string | undefined, lo
     if (rulesFile === undefined) return log.warn('There is no roles file to reload, since ACCESS_RULES is not set.')
     try {
       engine.rules = readRulesFile(rulesFile, engine.config.rpc)
+      engine.policy = startingView('file')
       log.info(`The roles file was reloaded. ${describeAdmission(engine)}`)
     } catch (error) {
       log.error(`The roles file was not reloaded, and the old rules stay. ${describeError(error)}`)

@@ -1,6 +1,5 @@
 import { describeAdmission, findAdmissionWarnings } from '../engine/admin/admission.ts'
 import { closeEngine, createEngine } from '../engine/core/engine.ts'
-import type { PassOperations } from '../engine/core/store/passes.ts'
 import { unwrapStore } from '../engine/core/store/store.ts'
 import { sweepPeriodMs, sweepWhenDue } from '../engine/core/sweep.ts'
 import { startWebhooks } from '../engine/outbox/webhooks.ts'
@@ -8,7 +7,7 @@ import { createHttpContext } from '../http/context.ts'
 import { createListener } from './listener.ts'
 import { createLog, logError } from './log.ts'
 import type { Metrics } from './metrics.ts'
-import { followStoredRules, reloadOnHangup } from './reload.ts'
+import { followPolicy, reloadOnHangup } from './reload.ts'
 import { startRoleChecks } from './role-checks.ts'
 import { loadSettings, type Settings } from './settings/settings.ts'
 import { drain, listen } from './socket.ts'
@@ -26,13 +25,13 @@ export async function serve(): Promise<void> {
   const exposure = 'postgresUrl' in settings.database && describeExposure(await unwrapStore(store).inspect())
   if (exposure) settings.warnings.push(exposure)
   const share = settings.redisUrl && (await (await import('./redis-limit.ts')).connectRedis(settings.redisUrl, log))
-  const metrics = await serveMetrics(settings, unwrapStore(store))
+  const metrics = await serveMetrics(settings)
 
   // Nothing is awaited from here to the listener, so no request can come before it.
   const { server, port } = await listen('PORT', settings.port, settings.host)
   const engine = createEngine({ ...settings.options(port), store, secret, onError: (error) => logError(log, error) })
   const { baseUrl: url, signupEnabled, rateLimit } = engine.config
-  engine.onSignIn = metrics?.countSignIn
+  metrics?.watch(engine)
   const http = createHttpContext(engine)
   const limiter = share && http.limiter && rateLimit ? share(http.limiter, rateLimit, url) : http.limiter
   server.on(
@@ -47,7 +46,7 @@ export async function serve(): Promise<void> {
 
   // The handlers stay, since Ctrl-C under npm delivers the signal twice.
   const stopped = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve))
-  const stopFollowing = await followStoredRules(engine, log)
+  const stopFollowing = await followPolicy(engine, log)
   const database = describeDatabase(settings.database)
   log.info({ url, port, production: settings.isProduction, signupEnabled }, `Walletgate is listening on ${url}`)
   log.info(`The database is ${database}. ${describeAdmission(engine)}`)
@@ -61,9 +60,9 @@ export async function serve(): Promise<void> {
   await closeEngine(engine)
 }
 
-async function serveMetrics({ metricsPort, host }: Settings, store: PassOperations): Promise<Metrics | undefined> {
+async function serveMetrics({ metricsPort, host }: Settings): Promise<Metrics | undefined> {
   if (metricsPort === undefined) return undefined
-  const metrics = (await import('./metrics.ts')).createMetrics(store)
+  const metrics = (await import('./metrics.ts')).createMetrics()
   const { server } = await listen('METRICS_PORT', metricsPort, host)
   server.on('request', metrics.listener)
   return metrics

@@ -18,6 +18,7 @@ import { adminKeyOperations } from './records/admin-keys.ts'
 import { artifactOperations } from './records/artifacts.ts'
 import { attemptOperations } from './records/attempts.ts'
 import { auditOperations } from './records/audit.ts'
+import { brakeOperations } from './records/brake.ts'
 import { clientOperations } from './records/clients.ts'
 import { discordOperations } from './records/discord.ts'
 import { erasureOperations } from './records/erasure.ts'
@@ -29,11 +30,12 @@ import { listingOperations } from './records/listings.ts'
 import { loginOperations } from './records/logins.ts'
 import { memberOperations } from './records/members.ts'
 import { outboxOperations } from './records/outbox.ts'
-import { passOperations } from './records/passes.ts'
+import { policyOperations } from './records/policy.ts'
 import { pruneOperations } from './records/prune.ts'
 import { roleOperations } from './records/roles.ts'
 import { ruleOperations } from './records/rules.ts'
 import { sessionOperations } from './records/sessions.ts'
+import { syncOperations } from './records/syncs.ts'
 import { ticketOperations } from './records/tickets.ts'
 import { userOperations } from './records/users.ts'
 import { createSubscribers } from './subscribers.ts'
@@ -158,6 +160,7 @@ export function sqlStore(driver: Driver): Store {
     ...artifactOperations(database),
     ...attemptOperations(database),
     ...auditOperations(database),
+    ...brakeOperations(database),
     ...clientOperations(database),
     ...discordOperations(database),
     ...erasureOperations(database),
@@ -169,11 +172,12 @@ export function sqlStore(driver: Driver): Store {
     ...loginOperations(database),
     ...memberOperations(database),
     ...outboxOperations(database),
-    ...passOperations(database),
+    ...policyOperations(database),
     ...pruneOperations(database),
     ...roleOperations(database),
     ...ruleOperations(database),
     ...sessionOperations(database),
+    ...syncOperations(database),
     ...ticketOperations(database),
     ...userOperations(database),
   })

@@ -23,6 +23,8 @@ const EVENTS: Record<AuditEvent, string> = {
   role_ungranted: 'Role taken back',
   role_gained: 'Role gained by its rule',
   role_lost: 'Role lost by its rule',
+  role_sync_held: 'Losses of a role held back',
+  role_sync_confirmed: 'Losses of a role confirmed',
   rules_changed: 'Rules changed',
   keys_rotated: 'Signing keys rotated',
   admin_key_created: 'Admin key created',

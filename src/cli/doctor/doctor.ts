@@ -3,7 +3,7 @@
 import { describeAdmission, findAdmissionWarnings } from '../../engine/admin/admission.ts'
 import { createEngine } from '../../engine/core/engine.ts'
 import { unwrapStore } from '../../engine/core/store/store.ts'
-import { refreshRules } from '../../engine/roles/stored-rules.ts'
+import { refreshPolicy } from '../../engine/roles/policy.ts'
 import { loadEnv } from '../../server/settings/env.ts'
 import { Findings } from '../../server/settings/findings.ts'
 import { readSettings } from '../../server/settings/settings.ts'
@@ -14,8 +14,8 @@ import { checkApps } from './apps.ts'
 import { checkEndpoints, checkRules } from './chains.ts'
 import { checkDatabase } from './databases.ts'
 import { checkNamesInUse } from './names.ts'
-import { checkPass } from './pass.ts'
 import { fault, ok, type Result, warning } from './report.ts'
+import { checkRoleSync } from './roles.ts'
 
 /** Resolves to whether it found no fault. */
 export async function doctor(): Promise<boolean> {
@@ -46,12 +46,12 @@ export async function doctor(): Promise<boolean> {
   if (isSound) {
     const unusable: Result[] = []
     const onError = (error: unknown): void => void unusable.push(fault(error))
-    const engine = createEngine({ ...options, store, secret: randomHex(), onError })
+    const engine = createEngine({ ...options, store, secret: randomHex(), onError }, { isCommand: true })
     // Opening a database that is not up to date would migrate it.
     const isOpen = database[0]?.level === 'ok'
-    if (isOpen) await refreshRules(engine).catch(onError)
+    if (isOpen) await refreshPolicy(engine).catch(onError)
     await report('Rules', [...unusable, ...(await checkRules(engine))])
-    if (isOpen) await report('Roles', await checkPass(engine, settings.roleSyncPeriod))
+    if (isOpen) await report('Roles', await checkRoleSync(engine, settings.roleSyncPeriod))
     await report('Accounts and roles', await checkNamesInUse(engine, isOpen).catch((error: unknown) => [fault(error)]))
     await report('Who can get in', [ok(describeAdmission(engine)), ...findAdmissionWarnings(engine).map(warning)])
     const apps = isOpen ? await engine.store.listClients() : []

@@ -60,6 +60,6 @@ export async function readStats({ engine }: Operator): Promise<Stats> {
     admission: describeAdmission(engine),
     warnings: findAdmissionWarnings(engine),
     signupEnabled: config.signupEnabled,
-    roles: [...(rules?.roles.keys() ?? [])],
+    roles: [...rules.roles.keys()],
   }
 }

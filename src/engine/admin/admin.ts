@@ -5,13 +5,12 @@ import type { Engine } from '../core/engine.ts'
 import { readInput } from '../core/inputs.ts'
 import type { AuditEntry } from '../core/public-shapes.ts'
 import { rotateKeys } from '../keys/signing-keys.ts'
-import type { RolesExplained } from '../roles/roles.ts'
 import { exportAudit } from './activity.ts'
 import { type AdminKey, createAdminKey, listAdminKeys, revokeAdminKey } from './admin-keys.ts'
 import { exportUsers } from './export.ts'
 import { type ImportRequest, type ImportResult, importUsers } from './import/import.ts'
 import { processOperator, stampOf } from './operator.ts'
-import { checkRoles, type RoleSync, syncRoles } from './roles.ts'
+import { checkRoles, type RoleSyncOptions, type RoleSyncResult, type RolesExplained, syncRoles } from './roles.ts'
 import { revokeSessions, type SessionChoice, searchSessions } from './sessions.ts'
 import {
   addUser,
@@ -62,7 +61,7 @@ export interface Admin {
   exportUsers(filter?: UserChoice): AsyncIterable<string>
 
   /** Asks the chains about every user, and writes the events and logouts for what changed. Call it from a timer of your own. */
-  syncRoles(options?: { onProgress?(sync: RoleSync): void }): Promise<RoleSync>
+  syncRoles(options?: RoleSyncOptions): Promise<RoleSyncResult>
   /** Asks the chains about any account now, and makes no user. */
   checkRoles(account: string): Promise<RolesExplained>
 
@@ -101,8 +100,8 @@ export function createAdmin(engine: Engine): Admin {
     exportUsers: (filter) => exportUsers(operator, filter),
 
     async syncRoles(options) {
-      checkNames('syncRoles', options, ['onProgress'])
-      return syncRoles(operator, options?.onProgress)
+      checkNames('syncRoles', options, ['force', 'onProgress'])
+      return syncRoles(operator, options ?? {})
     },
     checkRoles: (account) => checkRoles(operator, account),
 

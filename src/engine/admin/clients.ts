@@ -7,7 +7,7 @@ import { isWebhookUrl } from '../core/config.ts'
 import { type Input, readInput } from '../core/inputs.ts'
 import { toTime } from '../core/public-shapes.ts'
 import type { ClientChanges, ClientRecord } from '../core/store/clients.ts'
-import { checkReliedLogins } from '../sessions/relied-logins.ts'
+import { checkBackChannelSessions } from '../sessions/back-channel.ts'
 import { type Operator, stampOf } from './operator.ts'
 
 export interface Client {
@@ -56,7 +56,7 @@ export async function editClient(operator: Operator, idOrName: string, input: un
   if (Object.keys(changes).length === 0) throw new AuthError('BAD_REQUEST', 'Name at least one thing to change.')
   const { id } = await findClient(operator, idOrName)
   await operator.engine.store.changeClient(id, changes, stampOf(operator))
-  if (changes.role) await checkReliedLogins(operator.engine, id)
+  if (changes.role) await checkBackChannelSessions(operator.engine, id)
   return findClient(operator, id)
 }
 

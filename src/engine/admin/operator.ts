@@ -6,7 +6,7 @@ import { showAccount } from '../../message/chain-names.ts'
 import { type Caller, checkOwnOrigin } from '../core/caller.ts'
 import type { Engine } from '../core/engine.ts'
 import type { Stamp } from '../core/store/audit.ts'
-import { refreshRules } from '../roles/stored-rules.ts'
+import { refreshPolicy } from '../roles/policy.ts'
 import { type Actor, authenticate, requireDirectSignIn } from '../sessions/authenticate.ts'
 
 export interface Operator {
@@ -24,7 +24,7 @@ export async function authenticateAdmin(engine: Engine, caller: Caller): Promise
   if (bearerToken?.startsWith(ADMIN_KEY_PREFIX)) {
     const key = await engine.store.findAdminKey(sha256Hex(bearerToken))
     if (!key) throw new AuthError('AUTHENTICATION_TOKEN_ERROR', 'The admin key is not known, or was revoked.')
-    await refreshRules(engine)
+    await refreshPolicy(engine)
     return { engine, name: `admin key ${key.id}`, by: 'key' }
   }
   const actor = await authenticate(engine, caller)

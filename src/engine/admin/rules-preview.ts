@@ -1,14 +1,17 @@
 // What saving some rules would do to the users. It stores nothing.
-import { evaluate, type Facts, type Verdict } from '../../access/evaluate.ts'
-import { NO_RULES, type Rules } from '../../access/rules.ts'
+
+import type { Verdict } from '../../access/evaluate.ts'
+import type { Rules } from '../../access/rules.ts'
 import { packCalls } from '../../chain/multicall.ts'
 import { quote } from '../../errors.ts'
+import type { Engine } from '../core/engine.ts'
 import { readInput } from '../core/inputs.ts'
 import type { ClientRecord } from '../core/store/clients.ts'
-import type { UserRecord } from '../core/store/users.ts'
-import { askChains } from '../roles/ask-chains.ts'
-import { factsAfter } from '../roles/roles.ts'
-import { loadRules } from '../roles/stored-rules.ts'
+import { type Decision, decide, factsOf, verdictOn } from '../roles/decide.ts'
+import { loadPolicy } from '../roles/policy.ts'
+import { readMany } from '../roles/read.ts'
+import { ANY_AGE } from '../roles/record.ts'
+import { pageSizeOf } from '../roles/walk.ts'
 import { describeAdmission, findAdmissionWarnings } from './admission.ts'
 import type { Operator } from './operator.ts'
 import { findOwnRefusal, readProposal } from './rules.ts'
@@ -33,28 +36,21 @@ export interface RulesPreview {
   refusal: string | null
 }
 
-const SAMPLE_SIZE = 500
-
 export async function previewRules(operator: Operator, input: unknown): Promise<RulesPreview> {
   const { engine } = operator
   const after = readProposal(engine, readInput('rulesPreview', input).rules)
-  await loadRules(engine)
-  const before = engine.rules ?? NO_RULES
-  const { ids, total } = await engine.store.sampleUsers(SAMPLE_SIZE)
-  const users = await engine.store.findUsers(ids)
-  // Both sides are read as of one block, so that only the rules make a difference.
-  const holdings = [...new Map([...before.holdings, ...after.holdings].map((each) => [each.key, each])).values()]
-  const answers = await askChains({ config: engine.config, ...packCalls(engine) }, { holdings }, users)
+  await loadPolicy(engine)
+  const before = engine.rules
+  const { decisions, total } = await decideSample(engine, before, after)
 
-  function effectOn(roleIn: (rules: Rules) => string | undefined): Effect {
+  function effectOn(verdictOf: (decision: Decision) => Verdict): Effect {
     const effect: Effect = { gain: 0, lose: 0, unknown: 0 }
-    for (const [index, user] of users.entries()) {
-      const facts = factsAfter(0, user.accounts, answers[index] ?? {})
-      const [had, has] = [before, after].map((rules) => meets(rules, roleIn(rules), user, facts))
+    for (const pair of decisions) {
+      const [had, has] = pair.map(verdictOf)
       if (had === undefined || has === undefined) effect.unknown++
       else if (had !== has) effect[has ? 'gain' : 'lose']++
     }
-    const scale = (count: number): number => count && Math.round((count * total) / users.length)
+    const scale = (count: number): number => count && Math.round((count * total) / decisions.length)
     return { gain: scale(effect.gain), lose: scale(effect.lose), unknown: scale(effect.unknown) }
   }
 
@@ -64,9 +60,9 @@ export async function previewRules(operator: Operator, input: unknown): Promise<
   const proposed = { ...engine, rules: after }
   return {
     users: total,
-    sampled: users.length,
-    roles: Object.fromEntries([...names].map((name) => [name, effectOn(() => name)])),
-    entry: effectOn(({ required }) => required),
+    sampled: decisions.length,
+    roles: Object.fromEntries([...names].map((name) => [name, effectOn((decision) => verdictOn(decision, name))])),
+    entry: effectOn(({ isAdmitted }) => isAdmitted),
     admission: describeAdmission(proposed),
     warnings: [...findAdmissionWarnings(proposed), ...stranded.map(describeStranded)],
     refusal: (await findOwnRefusal(operator, after)) ?? null,
@@ -77,9 +73,21 @@ function describeStranded({ name, role }: ClientRecord): string {
   return `The app ${quote(name)} asks for the role "${role}". Without its rule, only those who are granted it get in there.`
 }
 
-/** Everyone meets the need for no role. */
-function meets({ roles }: Rules, role: string | undefined, { grantedRoles }: UserRecord, facts: Facts): Verdict {
-  if (role === undefined || grantedRoles.includes(role)) return true
-  const condition = roles.get(role)
-  return condition ? evaluate(condition, facts) : false
+/** Both sides are read as of one block, so that only the rules make a difference. */
+async function decideSample(
+  engine: Engine,
+  before: Rules,
+  after: Rules,
+): Promise<{ decisions: Decision[][]; total: number }> {
+  const { config, store } = engine
+  const holdings = [...new Map([...before.holdings, ...after.holdings].map((each) => [each.key, each])).values()]
+  const { ids, total } = await store.sampleUsers(pageSizeOf({ holdings }))
+  const users = await store.findUsers(ids)
+  const subjects = users.map(({ accounts }) => ({ accounts, known: {} }))
+  const answers = await readMany({ config, networks: packCalls(engine) }, holdings, subjects)
+  const decisions = users.map((user, index) => {
+    const facts = factsOf(user, answers[index] ?? {}, ANY_AGE)
+    return [decide(before, user, facts), decide(after, user, facts)]
+  })
+  return { decisions, total }
 }

@@ -3,11 +3,12 @@ import { type AccessRules, NO_RULES, type Rules, readRules } from '../../access/
 import { AuthError } from '../../errors.ts'
 import type { Engine } from '../core/engine.ts'
 import { readInput } from '../core/inputs.ts'
-import { askChains } from '../roles/ask-chains.ts'
-import { admitByRules, explainRoles, type RolesExplained } from '../roles/roles.ts'
-import { loadRules } from '../roles/stored-rules.ts'
+import { admitByAnswers } from '../roles/door.ts'
+import { loadPolicy } from '../roles/policy.ts'
+import { readOne } from '../roles/read.ts'
 import { resolveAccount } from './accounts.ts'
 import { type Operator, stampOf } from './operator.ts'
+import { explainRoles, type RolesExplained } from './roles.ts'
 
 export interface VersionedRules {
   rules: AccessRules
@@ -23,10 +24,12 @@ export interface RulesTrial extends RolesExplained {
 }
 
 export const MAX_RULES_BYTES = 4 * 2 ** 20
+// Each is one more read at every sign-in.
+const MAX_HOLDINGS = 2000
 
 /** Stored ones are read afresh, so that an edit starts from the latest. */
 export async function showRules({ engine }: Operator): Promise<VersionedRules> {
-  if (!engine.storedRules) return { rules: (engine.rules ?? NO_RULES).given, version: 0, source: 'file' }
+  if (engine.policy.source === 'file') return { rules: engine.rules.given, version: 0, source: 'file' }
   const { json, version = 0 } = (await engine.store.findRules()) ?? {}
   return { rules: json ? JSON.parse(json) : NO_RULES.given, version, source: 'database' }
 }
@@ -34,9 +37,9 @@ export async function showRules({ engine }: Operator): Promise<VersionedRules> {
 export async function saveRules(operator: Operator, input: unknown): Promise<VersionedRules> {
   const { engine } = operator
   const { rules: given, version } = readInput('rules', input)
-  if (!engine.storedRules) {
-    const cure = 'Change them there, or store that file with `walletgate rules set` and then remove the setting.'
-    throw new AuthError('CONFLICT', `The rules are given by ACCESS_RULES or accessRules. ${cure}`)
+  if (engine.policy.source === 'file') {
+    const fix = 'Change them there, or store that file with `walletgate rules set` and then remove the setting.'
+    throw new AuthError('CONFLICT', `The rules are given by ACCESS_RULES or accessRules. ${fix}`)
   }
   const rules = readProposal(engine, given)
   const before = await showRules(operator)
@@ -46,14 +49,14 @@ export async function saveRules(operator: Operator, input: unknown): Promise<Ver
   const record = { version: version + 1, json: JSON.stringify(given) }
   if (!(await engine.store.saveRules(record, describeChange(before.rules, rules.given), stampOf(operator))))
     throw staleVersion()
-  await loadRules(engine)
+  await loadPolicy(engine, true)
   return { rules: rules.given, version: record.version, source: 'database' }
 }
 
 export async function tryRules({ engine }: Operator, input: unknown): Promise<RulesTrial> {
   const { rules, account: written } = readInput('rulesTrial', input)
   const account = await resolveAccount(engine, written)
-  const explained = await explainRoles(engine, account, readProposal(engine, rules))
+  const explained = await explainRoles(engine, readProposal(engine, rules), account)
   const { user, bannedAt } = await engine.store.findOwner(account.account)
   return { ...explained, granted: user?.grantedRoles ?? [], isBanned: bannedAt !== null }
 }
@@ -61,7 +64,17 @@ export async function tryRules({ engine }: Operator, input: unknown): Promise<Ru
 /** A mistake in these is the caller's, and no fault of the server's settings. */
 export function readProposal(engine: Engine, given: unknown): Rules {
   try {
-    return readRules(given, engine)
+    const rules = readRules(given, engine)
+    const { length } = rules.holdings
+    // Rules that are over the limit already can still be edited.
+    if (length > Math.max(MAX_HOLDINGS, engine.rules.holdings.length)) {
+      const [count, limit] = [length, MAX_HOLDINGS].map((number) => number.toLocaleString('en'))
+      throw new AuthError(
+        'BAD_REQUEST',
+        `These rules have ${count} conditions that ask a chain, and the limit is ${limit}.`,
+      )
+    }
+    return rules
   } catch (error) {
     throw error instanceof AuthError ? new AuthError('BAD_REQUEST', error.message) : error
   }
@@ -70,9 +83,9 @@ export function readProposal(engine: Engine, given: unknown): Rules {
 /** Why these rules would shut out the admin who proposes them, if they would. Throws if that cannot be told. */
 export async function findOwnRefusal({ engine, by }: Operator, rules: Rules): Promise<string | undefined> {
   if (typeof by === 'string' || rules.required === undefined) return undefined
-  const [answers = {}] = await askChains(engine, rules, [by.user])
+  const answers = await readOne(engine, rules.holdings, { accounts: by.user.accounts, known: {} })
   try {
-    admitByRules({ ...engine, rules }, by.session.address, by.user, answers)
+    admitByAnswers(engine, rules, by.session.address, by.user, answers)
     return undefined
   } catch (error) {
     if (!(error instanceof AuthError) || error.code !== 'ACCESS_DENIED') throw error

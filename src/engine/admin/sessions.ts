@@ -6,8 +6,10 @@ import type { Engine } from '../core/engine.ts'
 import { readInput } from '../core/inputs.ts'
 import { toSession } from '../core/public-shapes.ts'
 import type { SessionFilter } from '../core/store/sessions.ts'
-import { lastKnownRoles } from '../roles/roles.ts'
-import { refreshRules } from '../roles/stored-rules.ts'
+import type { UserRecord } from '../core/store/users.ts'
+import { decide, factsOf } from '../roles/decide.ts'
+import { refreshPolicy } from '../roles/policy.ts'
+import { ANY_AGE, decodeHoldings } from '../roles/record.ts'
 import { isLive } from '../sessions/authenticate.ts'
 import { withDevice } from '../sessions/devices.ts'
 import { type Operator, stampOf } from './operator.ts'
@@ -18,7 +20,7 @@ export type SessionChoice = { id: string } | { user: string } | { all: true }
 export async function searchSessions({ engine }: Operator, input: unknown): Promise<ListedSession[]> {
   const { config, store } = engine
   const { user, live, first, after } = readInput('sessionSearch', input)
-  await refreshRules(engine)
+  await refreshPolicy(engine)
   const sessions = await store.listSessions({
     userId: user == null ? undefined : await findUserId(engine, user),
     liveAt: live ? config.now() : undefined,
@@ -39,6 +41,11 @@ export async function revokeSessions(operator: Operator, which: SessionChoice): 
   const filter = await toFilter(operator.engine, which)
   const subject = { userId: filter.userId, sessionId: filter.id, detail: 'by the operator' }
   return operator.engine.store.revokeSessions(filter, { ...stampOf(operator), event: 'sessions_revoked', ...subject })
+}
+
+/** By today's rules and the last answers, however old. They are for showing, and let nobody in. */
+function lastKnownRoles({ rules }: Engine, user: UserRecord): string[] {
+  return decide(rules, user, factsOf(user, decodeHoldings(user).answers, ANY_AGE)).roles
 }
 
 async function toFilter(engine: Engine, which: { id?: string; user?: string; all?: true }): Promise<SessionFilter> {

@@ -7,8 +7,8 @@ import { readInput } from '../core/inputs.ts'
 import { toOptionalTime, toTime, toUser } from '../core/public-shapes.ts'
 import type { UserChanges } from '../core/store/members.ts'
 import type { Owner, UserKey, UserRecord } from '../core/store/users.ts'
-import { currentRoles } from '../roles/roles.ts'
-import { refreshRules } from '../roles/stored-rules.ts'
+import { compareAccess, recordedRoles } from '../roles/decide.ts'
+import { refreshPolicy } from '../roles/policy.ts'
 import { checkBanHits, resolveAccount } from './accounts.ts'
 import { type Operator, stampOf } from './operator.ts'
 import { toUserFilter } from './user-filter.ts'
@@ -90,7 +90,7 @@ function toManagedUser(user: UserRecord): ManagedUser {
   return {
     ...toUser(user),
     roles: user.grantedRoles,
-    currentRoles: currentRoles(user),
+    currentRoles: recordedRoles(user),
     rolesCheckedAt: toOptionalTime(user.rolesCheckedAt),
     disabledAt: toOptionalTime(user.disabledAt),
   }
@@ -101,10 +101,11 @@ async function change(operator: Operator, name: string, changes: UserChanges): P
   // A ban that was put on a contract's bare address can still be lifted by it.
   const key = await toKey(engine, name, { mayBeNew: changes.isDisabled !== false })
   if (changes.isDisabled && 'account' in key) await checkBanHits(engine, key)
-  await refreshRules(engine)
+  await refreshPolicy(engine)
   const owner = await engine.store.changeUser(
     key,
-    { ...changes, requiredRole: engine.rules?.required },
+    changes,
+    (before, after) => compareAccess(engine.rules, before, after),
     stampOf(operator),
   )
   if ('id' in key && !owner.user) throw noSuchUser(name)

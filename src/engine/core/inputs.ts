@@ -108,6 +108,7 @@ const inputs = {
   client: () => z.strictObject({ ...clientFields, isPublic: flag }, NOT_AN_OBJECT),
   clientChanges: () => z.strictObject(clientFields, NOT_AN_OBJECT).partial(),
   rules: () => z.strictObject({ rules, version: whole(0, 2 ** 31 - 2, 'a whole number') }, NOT_AN_OBJECT),
+  roleSync: () => z.strictObject({ force: flag }, NOT_AN_OBJECT),
   rulesPreview: () => z.strictObject({ rules }, NOT_AN_OBJECT),
   rulesTrial: () => z.strictObject({ rules, account: text }, NOT_AN_OBJECT),
   token: () => z.strictObject({ chain: text, address: text }),

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache'
 import { AuthError } from '../../errors.ts'
-import { HOUR_MS } from '../../util/duration.ts'
+import { HOUR_MS, isFuture } from '../../util/duration.ts'
 import type { Config } from './config.ts'
 
 /** Runs `work` once for all who ask for the same key at the same time. */
@@ -28,7 +28,8 @@ export function createSingleFlight(config: Config): SingleFlight {
 
   return <Result>(key: string, work: () => Promise<Result>) => {
     const outage = outages.get(key)
-    if (outage && config.now() < outage.until) return Promise.reject(outage.error)
+    if (outage && config.now() < outage.until && !isFuture(outage.until, config.now()))
+      return Promise.reject(outage.error)
     let result = running.get(key)
     if (!result) {
       result = run(key, work).finally(() => running.delete(key))

@@ -1,4 +1,4 @@
-import { DAY_MS, HOUR_MS, MINUTE_MS } from '../../util/duration.ts'
+import { DAY_MS, HOUR_MS, isFuture, MINUTE_MS } from '../../util/duration.ts'
 import { type Engine, runInBackground } from './engine.ts'
 
 // Long enough for people to see in their list what ended, and when.
@@ -14,12 +14,12 @@ export function sweepPeriodMs({ config }: Engine): number {
 /** Clears out what is no longer kept. It rides on requests, since an embedded engine has no timer. */
 export function sweepWhenDue(engine: Engine): void {
   const now = engine.config.now()
-  if (now < engine.nextSweepAt) return
+  if (now < engine.nextSweepAt && !isFuture(engine.nextSweepAt - MINUTE_MS, now)) return
   engine.nextSweepAt = now + sweepPeriodMs(engine)
   runInBackground(engine, engine.store.pruneExpired(now))
   const { auditRetention } = engine.config
   if (auditRetention) runInBackground(engine, engine.store.pruneAudit(now - auditRetention, now - OWED_AUDIT_KEPT_MS))
-  if (now < engine.nextPruneAt) return
+  if (now < engine.nextPruneAt && !isFuture(engine.nextPruneAt - HOUR_MS, now)) return
   engine.nextPruneAt = now + HOUR_MS
   runInBackground(engine, engine.store.pruneSessions(now - DEAD_SESSION_KEPT_MS))
   const pruning = engine.store.pruneDeliveries(now - FINISHED_DELIVERY_KEPT_MS)

@@ -1,6 +1,7 @@
 // ENS names are looked up behind the reply, so that they can neither delay nor fail it.
 import { addressesOn } from '../../access/ethereum/ledger.ts'
 import type { Chain } from '../../chain/chains.ts'
+import { isFuture } from '../../util/duration.ts'
 import { type Engine, runInBackground } from '../core/engine.ts'
 import { isOutage } from '../core/single-flight.ts'
 import type { UserRecord } from '../core/store/users.ts'
@@ -23,7 +24,8 @@ export function withEnsName(engine: Engine, user: UserRecord): UserRecord {
 }
 
 function isDue({ config }: Engine, { ensCheckedAt }: UserRecord): boolean {
-  return ensCheckedAt === null || config.now() >= ensCheckedAt + config.recheckPeriod
+  const now = config.now()
+  return ensCheckedAt === null || now >= ensCheckedAt + config.recheckPeriod || isFuture(ensCheckedAt, now)
 }
 
 async function refreshName(engine: Engine, mainnet: Chain, id: string): Promise<void> {

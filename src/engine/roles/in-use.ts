@@ -1,6 +1,6 @@
 // Any name can be a role, so a misspelt one is no error. It can only be told by the roles that are in use.
 import type { Engine } from '../core/engine.ts'
-import { refreshRules } from './stored-rules.ts'
+import { refreshPolicy } from './policy.ts'
 
 interface Uses {
   ruled: string[]
@@ -34,10 +34,10 @@ export async function findRoleSlips(engine: Engine, typed?: readonly string[]): 
 }
 
 async function readUses(engine: Engine): Promise<Uses> {
-  await refreshRules(engine)
+  await refreshPolicy(engine)
   const { rules, store } = engine
   return {
-    ruled: [...(rules?.roles.keys() ?? [])],
+    ruled: [...rules.roles.keys()],
     granted: await store.listGrantedRoles(),
     askedByApps: (await store.listClients()).flatMap(({ role }) => role ?? []),
   }

@@ -1,74 +1,74 @@
-// A user's record of holdings and roles. Sign-in, a check that is due, linking and the pass all change it by `revision`.
-import { evaluate } from '../../access/evaluate.ts'
-import { NO_RULES, type Rules } from '../../access/rules.ts'
-import type { Engine } from '../core/engine.ts'
-import type { ReviseRoles } from '../core/store/roles.ts'
-import type { UserRecord } from '../core/store/users.ts'
-import { askChains } from './ask-chains.ts'
-import { type Answers, decodeHoldings, encodeHoldings, fingerprint, type Holder, isDue, newerOf } from './holdings.ts'
+// What the chains last said of a user's tokens, and the form in which the user's record keeps that.
+import type { Verdict } from '../../access/evaluate.ts'
+import { isFuture } from '../../util/duration.ts'
+import type { AccountRecord, UserRecord } from '../core/store/users.ts'
 
-/** What the chains have just said of a holder. */
-export interface Reading {
-  rules: Rules
-  /** As they were when the chains were asked. */
-  holder: Holder
+export interface Answer {
+  /** Unknown once the user's accounts have changed, so that linking and unlinking take effect at once. */
+  isMet: Verdict
+  checkedAt: number
+  /** There is none if the user has no account on that chain, so that it was not asked. */
+  block?: number | undefined
+}
+
+/** By the key of each holding in the rules. */
+export type Answers = Record<string, Answer | undefined>
+
+export interface Holdings {
   answers: Answers
-  /** An earlier answer is sure only if it was given after this. */
+  /** The role that this user needs to be admitted, or `null` for none. Release 0.3 did not note it. */
+  required?: string | null | undefined
+  /** Since when every try has left some question without an answer. */
+  unansweredSince?: number | undefined
+}
+
+/** Answers that were given up to `dueUpTo` no longer count. */
+export interface Freshness {
   dueUpTo: number
+  now: number
 }
 
-/** A role that rests on an answer that is not sure stays as it was. */
-export function revision({ config }: Engine, { rules, holder, answers: fresh, dueUpTo }: Reading): ReviseRoles {
-  const { accounts } = holder
-  return (user) => {
-    const stored = decodeHoldings(user)
-    // For some seconds after a change, a replica that still has the old rules would undo another's work.
-    const isOutdated = (rules.version ?? Infinity) < (stored.rulesVersion ?? 0)
-    if (isOutdated || fingerprint(user.accounts) !== fingerprint(accounts)) return undefined
-
-    const answers: Answers = {}
-    // Another replica may have written since, with a later answer.
-    const rivals = user.holdings === holder.holdings ? {} : stored.answers
-    for (const { key } of rules.holdings)
-      answers[key] = fresh[key] ? newerOf(fresh[key], rivals[key]) : stored.answers[key]
-    const holds = ({ key }: { key: string }): boolean | undefined =>
-      fresh[key] || !isDue(answers[key], dueUpTo) ? answers[key]?.isMet : undefined
-    const heldRoles = [...rules.roles]
-      .filter(([name, condition]) => evaluate(condition, { accounts, holds }) ?? user.heldRoles.includes(name))
-      .map(([name]) => name)
-      .sort()
-
-    const at = config.now()
-    const holdings = encodeHoldings({ answers, rulesVersion: rules.version }, accounts)
-    const rolesCheckedAt = Math.min(at, ...Object.values(answers).map((answer) => answer?.checkedAt ?? 0)) || null
-    // With no chain to ask, only the time can be new.
-    const isStale = rules.holdings.length === 0 && (user.rolesCheckedAt ?? 0) <= dueUpTo
-    if (!isStale && holdings === user.holdings && heldRoles.join() === user.heldRoles.join()) return undefined
-    return { record: { holdings, heldRoles, rolesCheckedAt }, requiredRole: rules.required, at }
-  }
+interface Stored extends Omit<Holdings, 'answers'> {
+  accounts: string
+  answers: Record<string, [isMet: boolean | null, checkedAt: number, block?: number | null | undefined]>
 }
 
-/** The user's answers, with those that are due asked again. In an outage the old ones stay. */
-export async function currentAnswers(engine: Engine, user: UserRecord): Promise<Answers> {
-  const { config, rules = NO_RULES } = engine
-  const { answers } = decodeHoldings(user)
-  const dueUpTo = config.now() - config.recheckPeriod
-  if (!rules.holdings.some(({ key }) => isDue(answers[key], dueUpTo))) return answers
-  const name = `holdings ${user.id} ${fingerprint(user.accounts)}`
-  return { ...answers, ...(await engine.singleFlight(name, () => refreshRoles(engine, user))) }
+export const ANY_AGE: Freshness = { dueUpTo: 0, now: Infinity }
+
+export function decodeHoldings({ holdings, accounts }: Pick<UserRecord, 'holdings' | 'accounts'>): Holdings {
+  if (holdings === null) return { answers: {}, required: null }
+  const stored: Stored = JSON.parse(holdings)
+  const isOfOtherAccounts = stored.accounts !== fingerprint(accounts)
+  const answers: Answers = {}
+  for (const [key, [isMet, checkedAt, block]] of Object.entries(stored.answers))
+    answers[key] = { isMet: isOfOtherAccounts ? undefined : (isMet ?? undefined), checkedAt, block: block ?? undefined }
+  return { answers, required: stored.required, unansweredSince: stored.unansweredSince }
 }
 
-/** Asks what is due, and gives the new answers. */
-export async function refreshRoles(engine: Engine, user: UserRecord, maxAgeMs = Infinity): Promise<Answers> {
-  const { config, rules, singleFlight: share } = engine
-  if (!rules) return {}
-  const dueUpTo = config.now() - Math.min(maxAgeMs, config.recheckPeriod)
-  const [answers = {}] = await askChains(engine, rules, [user], { dueUpTo, share })
-  await noteReading(engine, user, { rules, holder: user, answers, dueUpTo })
-  return answers
+export function encodeHoldings({ answers, required, unansweredSince }: Holdings, accounts: AccountRecord[]): string {
+  const stored: Stored = { accounts: fingerprint(accounts), answers: {}, required, unansweredSince }
+  for (const [key, answer] of Object.entries(answers))
+    if (answer) stored.answers[key] = [answer.isMet ?? null, answer.checkedAt, answer.block]
+  return JSON.stringify(stored)
 }
 
-/** The chain has answered, so a database that cannot note it refuses nobody. */
-export async function noteReading(engine: Engine, user: UserRecord, reading: Reading): Promise<void> {
-  await engine.store.reviseRoles(user, revision(engine, reading)).catch(engine.config.onError)
+/** The record names the accounts that it is about, and erasure must not have to look there. */
+export function withoutAccount(holdings: string, account: string): string {
+  const stored: Stored = JSON.parse(holdings)
+  return JSON.stringify({ ...stored, accounts: stored.accounts.replace(account, 'unlinked') })
+}
+
+export function isDue(answer: Answer | undefined, { dueUpTo, now }: Freshness): boolean {
+  return answer?.isMet === undefined || answer.checkedAt <= dueUpTo || isFuture(answer.checkedAt, now)
+}
+
+/** By the chain's own order first, since replicas' clocks differ. */
+export function newerOf(one: Answer, other: Answer | undefined): Answer {
+  if (other?.isMet === undefined) return one
+  const lead = (other.block ?? 0) - (one.block ?? 0) || other.checkedAt - one.checkedAt
+  return lead > 0 ? other : one
+}
+
+export function fingerprint(accounts: AccountRecord[]): string {
+  return accounts.map(({ account }) => account).join()
 }

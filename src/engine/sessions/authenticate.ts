@@ -7,10 +7,9 @@ import type { Engine } from '../core/engine.ts'
 import { toSession, toUser } from '../core/public-shapes.ts'
 import { sessionExpired } from '../core/refusals.ts'
 import type { FoundSession, SessionRecord, SignedIn } from '../core/store/sessions.ts'
+import { admitUser, type RoleCheck } from '../roles/door.ts'
 import { withEnsName } from '../roles/ens-names.ts'
-import { currentAnswers } from '../roles/record.ts'
-import { admitByRules, type RoleCheck } from '../roles/roles.ts'
-import { areRulesFresh, refreshRules } from '../roles/stored-rules.ts'
+import { isPolicyFresh, refreshPolicy } from '../roles/policy.ts'
 import { recheckWhenDue } from './recheck.ts'
 import { checkTokenOrigin } from './token-origins.ts'
 import { noteUse } from './uses.ts'
@@ -36,11 +35,10 @@ export async function authenticateByHash(engine: Engine, tokenHash: string): Pro
 async function checkLiveSession(engine: Engine, found: FoundSession, caller: Caller): Promise<Actor> {
   const { user, session, proofCheckedAt } = found
   if (session.method === 'contract') await recheckWhenDue(engine, session, proofCheckedAt ?? 0)
-  if (!areRulesFresh(engine)) await refreshRules(engine)
-  const answers = engine.rules?.holdings.length ? await currentAnswers(engine, user) : {}
-  const { roles, requireRole } = admitByRules(engine, session.address, user, answers)
+  if (!isPolicyFresh(engine)) await refreshPolicy(engine)
+  const { roles, requireRole, requireKnownRoles } = await admitUser(engine, session.address, user)
   noteUse(engine, session)
-  return { user: withEnsName(engine, user), session, roles, requireRole, caller }
+  return { user: withEnsName(engine, user), session, roles, requireRole, requireKnownRoles, caller }
 }
 
 /** Nobody is a fine answer for a browser with no cookie or a stale one. A bad bearer token is its sender's error. */

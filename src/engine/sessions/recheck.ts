@@ -2,30 +2,35 @@
 
 import { AuthError } from '../../errors.ts'
 import { showAccount } from '../../message/chain-names.ts'
+import { isFuture } from '../../util/duration.ts'
 import { findProof } from '../../verify/prove.ts'
 import type { Engine } from '../core/engine.ts'
 import { sessionExpired } from '../core/refusals.ts'
 import { isOutage, OUTAGE_GRACE_MS } from '../core/single-flight.ts'
 import type { SessionRecord } from '../core/store/sessions.ts'
 
+export function isProofDue({ config }: Engine, checkedAt: number, graceMs = 0): boolean {
+  const now = config.now()
+  return now >= checkedAt + config.recheckPeriod + graceMs || isFuture(checkedAt, now)
+}
+
 export async function recheckWhenDue(engine: Engine, session: SessionRecord, checkedAt: number): Promise<void> {
-  const { config } = engine
-  const dueAt = checkedAt + config.recheckPeriod
-  if (config.now() < dueAt) return
+  if (!isProofDue(engine, checkedAt)) return
   try {
     await engine.singleFlight(`proof ${session.proofId}`, () => recheck(engine, session))
   } catch (error) {
-    if (!isOutage(error) || config.now() >= dueAt + OUTAGE_GRACE_MS) throw error
+    if (!isOutage(error) || isProofDue(engine, checkedAt, OUTAGE_GRACE_MS)) throw error
   }
 }
 
-async function recheck({ config, store, chains }: Engine, session: SessionRecord): Promise<void> {
+async function recheck(engine: Engine, session: SessionRecord): Promise<void> {
+  const { config, store, chains } = engine
   const { proofId, userId, account, address, chainId } = session
   const proof = proofId && (await store.findProof(proofId))
   if (!proof) throw sessionExpired()
   const at = config.now()
   // Another request or replica may have checked since this session was read.
-  if (at < proof.checkedAt + config.recheckPeriod) return
+  if (!isProofDue(engine, proof.checkedAt)) return
   if (!chains.has(chainId)) {
     throw new AuthError(
       'CHAIN_UNAVAILABLE',

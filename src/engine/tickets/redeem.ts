@@ -6,10 +6,9 @@ import type { Engine } from '../core/engine.ts'
 import { type Input, readInput } from '../core/inputs.ts'
 import { toUser } from '../core/public-shapes.ts'
 import { userDisabled } from '../core/refusals.ts'
+import { admitUser } from '../roles/door.ts'
 import { withEnsName } from '../roles/ens-names.ts'
-import { currentAnswers } from '../roles/record.ts'
-import { admitByRules } from '../roles/roles.ts'
-import { refreshRules } from '../roles/stored-rules.ts'
+import { refreshPolicy } from '../roles/policy.ts'
 
 export interface RedeemedTicket {
   account: string
@@ -47,8 +46,9 @@ async function checkAndSpend(engine: Engine, given: Input<'ticket'>): Promise<Re
   const { user, bannedAt } = await store.findOwner(account)
   if (bannedAt !== null) throw userDisabled()
   if (user?.id !== ticket.userId) throw ticketEnded()
-  await refreshRules(engine)
-  const { roles } = admitByRules(engine, address, user, await currentAnswers(engine, user))
+  await refreshPolicy(engine)
+  const { roles, requireKnownRoles } = await admitUser(engine, address, user)
+  requireKnownRoles()
   if (!(await store.spendTicket(ticket))) throw ticketEnded()
   return { account, address, chainId, roles, isHandedOff, user: toUser(withEnsName(engine, user)) }
 }

@@ -8,8 +8,9 @@ import { checkOrigin } from '../core/caller.ts'
 import type { Engine } from '../core/engine.ts'
 import { readInput } from '../core/inputs.ts'
 import { toUser } from '../core/public-shapes.ts'
+import { recheckRoles } from '../roles/door.ts'
 import { withEnsName } from '../roles/ens-names.ts'
-import { refreshRoles } from '../roles/record.ts'
+import { withoutAccount } from '../roles/record.ts'
 import { type Actor, requireDirectSignIn, requireRecentSignIn } from '../sessions/authenticate.ts'
 import { type IssuedChallenge, issueChallenge } from '../sign-in/attempts.ts'
 import { checkSignedAttempt } from '../sign-in/check.ts'
@@ -42,14 +43,15 @@ export async function linkAccount(engine: Engine, actor: Actor, input: unknown):
   })
   const link = { ...proof, nonce: fields.nonce, message, signature, blockNumber: null, at: engine.config.now() }
   const user = await engine.store.linkAccount(link, session)
-  await refreshRoles(engine, user)
+  await recheckRoles(engine, user)
   return toUser(withEnsName(engine, user))
 }
 
 export async function unlinkAccount(engine: Engine, actor: Actor, name: string): Promise<User> {
   checkMayChangeAccounts(engine, actor)
-  const user = await engine.store.unlinkAccount(parseAccount(name).account, actor.session, engine.config.now())
-  await refreshRoles(engine, user)
+  const { account } = parseAccount(name)
+  const user = await engine.store.unlinkAccount(account, actor.session, withoutAccount, engine.config.now())
+  await recheckRoles(engine, user)
   return toUser(user)
 }
 

@@ -17,7 +17,7 @@ export function attemptOperations(database: Database): AttemptOperations {
   const { sql, all, write, writeShared } = database
   const { readOwner, insertUser } = userSteps(database)
   const { insertSession, revocation } = sessionSteps(database)
-  const { writeRoles } = roleSteps(database)
+  const { writeRoles, readPolicyVersion } = roleSteps(database)
   const insertTicket = ticketStep(database)
   const audit = auditStep(database)
   const insertAttempt = prepare((attempt: Attempt) =>
@@ -73,6 +73,7 @@ export function attemptOperations(database: Database): AttemptOperations {
     writer: Writer,
     signIn: SignIn<Given>,
     owner: UserRecord | undefined,
+    policyVersion: number | undefined,
   ): { user: UserRecord; given: Given } {
     const { nonce, account, message, signature, blockNumber, at, handoffId } = signIn
     writer.lockAccount(account)
@@ -99,7 +100,10 @@ export function attemptOperations(database: Database): AttemptOperations {
       detail,
     } as const
     audit(writer, record, { isNewUser: !owner })
-    return { user: writeRoles(writer, user, signIn.reviseRoles?.(user)), given }
+    const change = signIn.reviseRoles?.(user)
+    // If other rules have come into force since the checks, the sign-in stands and the record is left to those rules.
+    if (!change || change.policyVersion !== (policyVersion ?? change.policyVersion)) return { user, given }
+    return { user: writeRoles(writer, user, change), given }
   }
 
   return {
@@ -123,13 +127,17 @@ export function attemptOperations(database: Database): AttemptOperations {
     },
 
     async redeemAttempt(signIn) {
+      let policyVersion: number | undefined
       for (let { user, bannedAt } = signIn.owner; ; ) {
         if (bannedAt !== null) throw userDisabled()
         if (!user && signIn.newUserId === undefined) throw signupDisabled(signIn.account)
-        const signedIn = await writeShared((writer) => writeSignIn(writer, signIn, user)).catch(unlessConflict)
+        const signedIn = await writeShared((writer) => writeSignIn(writer, signIn, user, policyVersion)).catch(
+          unlessConflict,
+        )
         if (signedIn) return signedIn
         const [attempt, owner] = await Promise.all([findAttempt(signIn.nonce), readOwner(database, signIn.account)])
         if (!attempt || attempt.expiresAt <= signIn.at) throw nonceMismatch()
+        policyVersion = await readPolicyVersion()
         ;({ user, bannedAt } = owner)
       }
     },

@@ -46,7 +46,7 @@ export function linkOperations(database: Database): LinkOperations {
         return { ...user, accounts: [...user.accounts, { account, address }] }
       }),
 
-    async unlinkAccount(account, by, at) {
+    async unlinkAccount(account, by, forget, at) {
       // It comes before the checks, since a user may end any of their own sessions anyway.
       await revokeBulk({ userId: by.userId, account, exceptId: by.id }, at)
       return write(async (transaction) => {
@@ -66,8 +66,7 @@ export function linkOperations(database: Database): LinkOperations {
         transaction.send(compile(sql.deleteFrom('walletgate_accounts').where('account', '=', account)))
         const forgetName = sql.updateTable('walletgate_users').set({ ensName: null, ensCheckedAt: null })
         transaction.send(compile(forgetName.where('id', '=', userId)))
-        // The record names the accounts that it is about, and erasure must not have to look there.
-        const holdings = user.holdings?.replaceAll(account, 'unlinked') ?? null
+        const holdings = user.holdings && forget(user.holdings, account)
         if (holdings)
           transaction.send(
             compile(sql.updateTable('walletgate_holdings').set({ holdings }).where('userId', '=', userId)),

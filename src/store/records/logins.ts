@@ -1,5 +1,6 @@
 import { type Expression, sql as raw, type SqlBool } from 'kysely'
 import type { ConsentRecord, LoginOperations, LoginRecord } from '../../engine/core/store/logins.ts'
+import type { AccessChange } from '../../engine/core/store/roles.ts'
 import { randomHex } from '../../util/random.ts'
 import { compile, compileRaw, type Database, pick, prepare, type Sql, type Writer } from '../database.ts'
 import { auditStep } from './audit.ts'
@@ -84,7 +85,35 @@ export function loginOperations(database: Database): LoginOperations {
       }),
 
     findLogin: async (id) => (await all(selectLogin({ id })))[0],
+
+    async listBackChannelSessions({ first, after = '' }, clientId) {
+      const apps = sql.selectFrom('walletgate_clients').select('id').where('backchannelLogoutUri', 'is not', null)
+      if ((await all(compile(apps.limit(1)))).length === 0) return []
+      const logins = sql
+        .selectFrom('walletgate_logins as l')
+        .innerJoin('walletgate_clients as c', 'c.id', 'l.clientId')
+        .innerJoin('walletgate_sessions as s', 's.id', 'l.sessionId')
+        .leftJoin('walletgate_proofs as p', 'p.id', 's.proofId')
+        .select(['l.id', 'l.userId', 'l.sessionId', 'c.role', 'p.checkedAt as proofCheckedAt'])
+        .where('c.backchannelLogoutUri', 'is not', null)
+        .$if(clientId !== undefined, (query) => query.where('c.id', '=', String(clientId)))
+      return all(compile(logins.where('l.id', '>', after).orderBy('l.id').limit(first)))
+    },
   }
+}
+
+/** Ends a user's logins to the apps that need a role which they have lost, or to all if they are no longer admitted. */
+export function endLoginsWithoutAccess(
+  { sql, among }: Database,
+  writer: Writer,
+  userId: string,
+  { lost, isAdmitted }: AccessChange,
+  at: number,
+): void {
+  if (isAdmitted && lost.length === 0) return
+  const sessions = sql.selectFrom('walletgate_sessions').select('id').where('userId', '=', userId)
+  const apps = sql.selectFrom('walletgate_clients').select('id').where(among('role', lost))
+  endLogins(sql, writer, raw`"sessionId" in ${sessions} and ${isAdmitted ? raw`"clientId" in ${apps}` : raw`true`}`, at)
 }
 
 /** Deletes the logins that meet `condition`, and queues a logout for each whose app takes one. */

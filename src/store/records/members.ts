@@ -14,7 +14,7 @@ export function memberOperations(database: Database): MemberOperations {
   const { sql, write, among } = database
   const { readOwner, lockOwner, insertUser } = userSteps(database)
   const { revocation, revokeBulk } = sessionSteps(database)
-  const { followRoles } = roleSteps(database)
+  const { announceAccess } = roleSteps(database)
   const audit = auditStep(database)
   const update = (id: string, changes: Pick<UserRecord, 'disabledAt'>): Statement<unknown> =>
     compile(sql.updateTable('walletgate_users').set(changes).where('id', '=', id))
@@ -31,13 +31,7 @@ export function memberOperations(database: Database): MemberOperations {
     return { ...user, disabledAt: bannedAt }
   }
 
-  function setRoles(
-    transaction: Transaction,
-    user: UserRecord,
-    roles: string[],
-    stamp: Stamp,
-    requiredRole?: string,
-  ): UserRecord {
+  function setRoles(transaction: Transaction, user: UserRecord, roles: string[], stamp: Stamp): UserRecord {
     const { id: userId, grantedRoles: before } = user
     const grantedRoles = [...new Set(roles)].sort()
     const [gained, lost] = [
@@ -55,7 +49,6 @@ export function memberOperations(database: Database): MemberOperations {
     )
     for (const detail of gained) audit(transaction, { ...stamp, event: 'role_granted', userId, detail })
     for (const detail of lost) audit(transaction, { ...stamp, event: 'role_ungranted', userId, detail })
-    if (gained.length + lost.length > 0) followRoles(transaction, userId, lost, { requiredRole, at: stamp.at })
     return { ...user, grantedRoles }
   }
 
@@ -67,7 +60,7 @@ export function memberOperations(database: Database): MemberOperations {
         return setRoles(transaction, register(transaction, account, bannedAt, stamp), roles, stamp)
       }),
 
-    async changeUser(key, { isDisabled, regrant, requiredRole }, stamp) {
+    async changeUser(key, { isDisabled, regrant }, compare, stamp) {
       const userId = isDisabled && ('id' in key ? key.id : (await readOwner(database, key.account)).user?.id)
       if (userId) await revokeBulk({ userId }, stamp.at)
       return write(async (transaction) => {
@@ -75,7 +68,12 @@ export function memberOperations(database: Database): MemberOperations {
         const account = 'account' in key ? key : undefined
         const roles = regrant?.(user?.grantedRoles ?? [])
         if (!user && account && roles?.length) user = register(transaction, account, bannedAt, stamp)
-        if (user && roles) user = setRoles(transaction, user, roles, stamp, requiredRole)
+        if (user && roles) {
+          const before = user
+          user = setRoles(transaction, before, roles, stamp)
+          const access = compare(before, user)
+          if (access) announceAccess(transaction, user.id, access, stamp.at)
+        }
         const accounts = user?.accounts ?? (account && [account])
         if (!accounts || isDisabled === undefined || (!user && isDisabled === (bannedAt !== null)))
           return { user, bannedAt }

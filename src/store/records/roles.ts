@@ -1,37 +1,48 @@
 import { sql as raw } from 'kysely'
-import type { RoleOperations, RolesChange } from '../../engine/core/store/roles.ts'
+import type { AccessChange, RoleOperations, RolesChange } from '../../engine/core/store/roles.ts'
 import type { UserRecord } from '../../engine/core/store/users.ts'
 import { compile, compileRaw, type Database, prepare, unlessConflict, type Writer } from '../database.ts'
 import { auditStep } from './audit.ts'
-import { endLogins } from './logins.ts'
+import { endLoginsWithoutAccess } from './logins.ts'
 import { userSteps } from './users.ts'
 
 export interface RoleSteps {
-  /** Fails with `Conflict` unless the record is still as `user` has it. Lock the user first. */
-  writeRoles(writer: Writer, user: UserRecord, change: RolesChange | undefined): UserRecord
-  /** Tells the outside of a change, by rule or by grant, that is already written. `lost` may still be had the other way. */
-  followRoles(writer: Writer, userId: string, lost: string[], change: Omit<RolesChange, 'record'>): void
+  /** Fails with `Conflict` unless the user's record and grants, and the policy, are as they were read. Lock the user first. */
+  writeRoles(writer: Writer, user: UserRecord, change: RolesChange): UserRecord
+  /** Tells apps and other services of a change, by rule or by grant, within its transaction. */
+  announceAccess(writer: Writer, userId: string, change: AccessChange, at: number): void
+  readPolicyVersion(): Promise<number>
 }
+
+interface Replacement {
+  id: string
+  holdings: string | null
+  heldRoles: string
+  checkedAt: number | null
+  oldHoldings: string
+  oldRoles: string
+  grantedRoles: string
+  policyVersion: number
+}
+
+const POLICY_VERSION = raw<number>`coalesce((select version from walletgate_policy), 0)`
 
 export function roleOperations(database: Database): RoleOperations {
   const { sql, all, writeShared } = database
   const { readUser } = userSteps(database)
-  const { writeRoles } = roleSteps(database)
+  const { writeRoles, readPolicyVersion } = roleSteps(database)
 
-  return {
-    async reviseRoles(known, revise) {
-      for (let user = known; ; ) {
-        const change = revise(user)
-        if (!change) return user
-        const revised = await writeShared((writer) => {
-          writer.lockUser(user.id)
-          return writeRoles(writer, user, change)
-        }).catch(unlessConflict)
-        if (revised) return revised
-        const current = await readUser(database, user.id)
-        if (!current) return known
-        user = current
-      }
+  const operations: RoleOperations = {
+    async reviseRoles(user, revise) {
+      const change = revise(user)
+      if (!change) return user
+      const revised = await writeShared((writer) => {
+        writer.lockUser(user.id)
+        return writeRoles(writer, user, change)
+      }).catch(unlessConflict)
+      if (revised) return revised
+      const [current, policyVersion] = await Promise.all([readUser(database, user.id), readPolicyVersion()])
+      return current && policyVersion === change.policyVersion ? operations.reviseRoles(current, revise) : undefined
     },
 
     async countMembers() {
@@ -47,39 +58,26 @@ export function roleOperations(database: Database): RoleOperations {
 
     hasHeldRoles: async () =>
       (await all(compile(sql.selectFrom('walletgate_held_roles').select('role').limit(1)))).length > 0,
-
-    async listReliedLogins({ first, after = '' }, clientId) {
-      const apps = sql.selectFrom('walletgate_clients').select('id').where('backchannelLogoutUri', 'is not', null)
-      if ((await all(compile(apps.limit(1)))).length === 0) return []
-      const logins = sql
-        .selectFrom('walletgate_logins as l')
-        .innerJoin('walletgate_clients as c', 'c.id', 'l.clientId')
-        .innerJoin('walletgate_sessions as s', 's.id', 'l.sessionId')
-        .leftJoin('walletgate_proofs as p', 'p.id', 's.proofId')
-        .select(['l.id', 'l.userId', 'l.sessionId', 'c.role', 'p.checkedAt as proofCheckedAt'])
-        .where('c.backchannelLogoutUri', 'is not', null)
-        .$if(clientId !== undefined, (query) => query.where('c.id', '=', String(clientId)))
-      return all(compile(logins.where('l.id', '>', after).orderBy('l.id').limit(first)))
-    },
   }
+  return operations
 }
 
 export function roleSteps(database: Database): RoleSteps {
-  const { sql } = database
+  const { sql, all, subscribers } = database
   const audit = auditStep(database)
   // Selecting from the users makes one who was deleted a conflict too.
-  const replaceRecord = prepare(
-    (row: Record<'id' | 'holdings' | 'heldRoles' | 'oldHoldings' | 'oldRoles', string> & { at: number | null }) => ({
-      compile: () =>
-        raw`insert into walletgate_holdings ("userId", holdings, "heldRoles", "rolesCheckedAt")
-        select id, ${row.holdings}, ${row.heldRoles}, cast(${row.at} as bigint) from walletgate_users where id = ${row.id}
+  const replaceRecord = prepare((row: Replacement) => ({
+    compile: () =>
+      raw`insert into walletgate_holdings ("userId", holdings, "heldRoles", "rolesCheckedAt")
+        select id, ${row.holdings}, ${row.heldRoles}, cast(${row.checkedAt} as bigint) from walletgate_users u
+        where id = ${row.id} and ${POLICY_VERSION} = ${row.policyVersion} and ${row.grantedRoles} =
+          coalesce((select string_agg(role, ',' order by role) from walletgate_granted_roles where "userId" = u.id), '')
         on conflict ("userId") do update
         set holdings = excluded.holdings, "heldRoles" = excluded."heldRoles", "rolesCheckedAt" = excluded."rolesCheckedAt"
         where walletgate_holdings.holdings = ${row.oldHoldings} and walletgate_holdings."heldRoles" = ${row.oldRoles}`.compile(
-          sql,
-        ),
-    }),
-  )
+        sql,
+      ),
+  }))
   const insertRole = prepare(({ userId, role }: { userId: string; role: string }) =>
     sql.insertInto('walletgate_held_roles').values({ userId, role }),
   )
@@ -87,49 +85,42 @@ export function roleSteps(database: Database): RoleSteps {
     sql.deleteFrom('walletgate_held_roles').where('userId', '=', userId).where('role', '=', role),
   )
 
-  const steps: RoleSteps = {
-    writeRoles(writer, user, change) {
-      if (!change) return user
-      const { record, at } = change
+  function announceAccess(writer: Writer, userId: string, change: AccessChange, at: number): void {
+    endLoginsWithoutAccess(database, writer, userId, change, at)
+    subscribers.accessChanged(writer, [userId], at)
+  }
+
+  return {
+    announceAccess,
+
+    writeRoles(writer, user, { record, access, policyVersion, at }) {
       const { id: userId, heldRoles: before, accounts } = user
       writer.require(
         replaceRecord({
           id: userId,
-          holdings: String(record.holdings),
+          holdings: record.holdings,
           heldRoles: record.heldRoles.join(),
-          at: record.rolesCheckedAt,
+          checkedAt: record.rolesCheckedAt,
           oldHoldings: user.holdings ?? '',
           oldRoles: before.join(),
+          grantedRoles: user.grantedRoles.join(),
+          policyVersion,
         }),
       )
-      const gained = record.heldRoles.filter((role) => !before.includes(role))
-      const lost = before.filter((role) => !record.heldRoles.includes(role))
       const subject = { at, userId, account: accounts[0]?.account ?? null }
-      for (const role of gained) {
+      for (const role of record.heldRoles.filter((role) => !before.includes(role))) {
         writer.send(insertRole({ userId, role }))
         audit(writer, { ...subject, event: 'role_gained', detail: role })
       }
-      for (const role of lost) {
+      for (const role of before.filter((role) => !record.heldRoles.includes(role))) {
         writer.send(deleteRole({ userId, role }))
         audit(writer, { ...subject, event: 'role_lost', detail: role })
       }
-      if (gained.length + lost.length > 0) steps.followRoles(writer, userId, lost, change)
+      if (access) announceAccess(writer, userId, access, at)
       return { ...user, ...record }
     },
 
-    followRoles(writer, userId, lost, { requiredRole, at }) {
-      database.subscribers.accessChanged(writer, [userId], at)
-      for (const role of lost) {
-        const [held, granted] = ['walletgate_held_roles', 'walletgate_granted_roles'].map(
-          (table) =>
-            raw`exists (select 1 from ${raw.table(table)} r where r."userId" = ${userId} and r.role = ${role})`,
-        )
-        const sessions = sql.selectFrom('walletgate_sessions').select('id').where('userId', '=', userId)
-        const apps = sql.selectFrom('walletgate_clients').select('id').where('role', '=', role)
-        const needsIt = role === requiredRole ? raw`true` : raw`"clientId" in ${apps}`
-        endLogins(sql, writer, raw`"sessionId" in ${sessions} and ${needsIt} and not ${held} and not ${granted}`, at)
-      }
-    },
+    readPolicyVersion: async () =>
+      (await all(compile(sql.selectNoFrom(POLICY_VERSION.as('version')))))[0]?.version ?? 0,
   }
-  return steps
 }

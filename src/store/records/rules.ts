@@ -1,16 +1,13 @@
 import { sql as raw } from 'kysely'
 import type { RuleOperations } from '../../engine/core/store/rules.ts'
-import { compile, type Database, prepare } from '../database.ts'
+import { compile, type Database } from '../database.ts'
 import { auditStep } from './audit.ts'
 
 export function ruleOperations(database: Database): RuleOperations {
   const { sql, all, write } = database
   const audit = auditStep(database)
-  const selectOther = prepare(({ version }: { version: number }) =>
-    sql.selectFrom('walletgate_rules').select(['version', 'json']).where('version', '<>', version),
-  )
   return {
-    findRules: async (version = 0) => (await all(selectOther({ version })))[0],
+    findRules: async () => (await all(compile(sql.selectFrom('walletgate_rules').select(['version', 'json']))))[0],
 
     saveRules: (rules, detail, stamp) =>
       write(async (transaction) => {

@@ -15,6 +15,8 @@ export const AUDIT_EVENTS = [
   'role_ungranted',
   'role_gained',
   'role_lost',
+  'role_sync_held',
+  'role_sync_confirmed',
   'rules_changed',
   'keys_rotated',
   'admin_key_created',

@@ -4,5 +4,11 @@ import type { UserRecord } from './users.ts'
 
 export interface LinkOperations {
   linkAccount(link: Redemption, by: SessionRecord): Promise<UserRecord>
-  unlinkAccount(account: string, by: SessionRecord, at: number): Promise<UserRecord>
+  /** `forget` gives the user's holdings with no mention of that account. */
+  unlinkAccount(
+    account: string,
+    by: SessionRecord,
+    forget: (holdings: string, account: string) => string,
+    at: number,
+  ): Promise<UserRecord>
 }

@@ -1,3 +1,4 @@
+import type { Page } from '../../../util/paged.ts'
 import type { SessionRecord } from './sessions.ts'
 
 export interface ConsentRecord {
@@ -16,6 +17,14 @@ export interface LoginRecord {
   expiresAt: number | null
 }
 
+/** A login to an app that keeps its own session, and so must be told when it ends. */
+export interface BackChannelSession extends Pick<LoginRecord, 'id' | 'userId' | 'sessionId'> {
+  /** The app's. */
+  role: string | null
+  /** `null` for a key's session. */
+  proofCheckedAt: number | null
+}
+
 export interface LoginOperations {
   /** Oldest first. */
   listConsents(userId: string): Promise<(ConsentRecord & { name: string })[]>
@@ -26,4 +35,6 @@ export interface LoginOperations {
   /** Its tokens stop, and its app is sent a logout. The session and the consent stay. */
   endLogin(login: Pick<LoginRecord, 'id' | 'userId'>, at: number): Promise<void>
   findLogin(id: string): Promise<(LoginRecord & { tokenHash: string; role: string | null }) | undefined>
+  /** Of one app, or of all. */
+  listBackChannelSessions(page: Page, clientId?: string): Promise<BackChannelSession[]>
 }

@@ -8,8 +8,7 @@ export interface RulesRecord {
 }
 
 export interface RuleOperations {
-  /** `undefined` if there are none, or they are still at `knownVersion`. */
-  findRules(knownVersion?: number): Promise<RulesRecord | undefined>
+  findRules(): Promise<RulesRecord | undefined>
   /** `false` unless they are the very next version. `detail` is for the audit row. */
   saveRules(rules: RulesRecord, detail: string, stamp: Stamp): Promise<boolean>
   /** The ids of users who are not banned, drawn at random, and how many such users there are. */

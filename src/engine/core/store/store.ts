@@ -5,6 +5,7 @@ import type { AdminKeyOperations } from './admin-keys.ts'
 import type { ArtifactOperations } from './artifacts.ts'
 import type { AttemptOperations } from './attempts.ts'
 import type { AuditOperations } from './audit.ts'
+import type { BrakeOperations } from './brake.ts'
 import type { ClientOperations } from './clients.ts'
 import type { DiscordOperations } from './discord.ts'
 import type { ErasureOperations } from './erasure.ts'
@@ -16,11 +17,12 @@ import type { ListingOperations } from './listings.ts'
 import type { LoginOperations } from './logins.ts'
 import type { MemberOperations } from './members.ts'
 import type { OutboxOperations } from './outbox.ts'
-import type { PassOperations } from './passes.ts'
+import type { PolicyOperations } from './policy.ts'
 import type { PruneOperations } from './prune.ts'
 import type { RoleOperations } from './roles.ts'
 import type { RuleOperations } from './rules.ts'
 import type { SessionOperations } from './sessions.ts'
+import type { SyncOperations } from './syncs.ts'
 import type { TicketOperations } from './tickets.ts'
 import type { UserOperations } from './users.ts'
 
@@ -37,6 +39,7 @@ export interface StoreOperations
     ArtifactOperations,
     AttemptOperations,
     AuditOperations,
+    BrakeOperations,
     ClientOperations,
     DiscordOperations,
     ErasureOperations,
@@ -48,11 +51,12 @@ export interface StoreOperations
     LoginOperations,
     MemberOperations,
     OutboxOperations,
-    PassOperations,
+    PolicyOperations,
     PruneOperations,
     RoleOperations,
     RuleOperations,
     SessionOperations,
+    SyncOperations,
     TicketOperations,
     UserOperations {
   /** The same for two stores of one database. It may hold a password, so it is never logged. */

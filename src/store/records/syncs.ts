@@ -1,14 +1,14 @@
-import type { PassOperations } from '../../engine/core/store/passes.ts'
+import type { SyncOperations } from '../../engine/core/store/syncs.ts'
 import { compile, type Database } from '../database.ts'
 
-export function passOperations({ sql, all, write }: Database): PassOperations {
+export function syncOperations({ sql, all, write }: Database): SyncOperations {
   return {
-    async findPasses() {
+    async findSyncs() {
       const [row] = await all(compile(sql.selectFrom('walletgate_passes').select('state')))
       return row ? JSON.parse(row.state) : {}
     },
 
-    replacePasses(before, after) {
+    replaceSyncs(before, after) {
       const state = JSON.stringify(after)
       const replace = sql
         .insertInto('walletgate_passes')

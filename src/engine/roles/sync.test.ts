@@ -11,7 +11,7 @@ import { deployTokens } from '../../../e2e/support/tokens.ts'
 import { bearer, collect, link } from '../../../e2e/support/visitor.ts'
 import { newWallet } from '../../../e2e/support/wallet.ts'
 import { httpContextOf } from '../../http/create-auth.ts'
-import { checkReliedLogins } from '../sessions/relied-logins.ts'
+import { checkBackChannelSessions } from '../sessions/back-channel.ts'
 
 const [chain, other] = await Promise.all([startChain(1), startChain(10)])
 const [relay, { pass }] = [await startRelay(chain.url), await deployTokens(chain)]
@@ -36,7 +36,7 @@ const membersOf = async ({ auth }, hasRole) =>
 const lagging = (response, { id, method }) =>
   method === 'eth_blockNumber' && response.end(JSON.stringify({ jsonrpc: '2.0', id, result: '0x1' }))
 
-describe.each(stores())('the pass on $name', (kind) => {
+describe.each(stores())('the role sync on $name', (kind) => {
   const start = (roles = { member: PASS }, options = {}) =>
     startApp({ accessRules: { roles }, rpc: { 1: relay.url, 10: other.url }, ...options }, kind)
 
@@ -87,7 +87,7 @@ describe.each(stores())('the pass on $name', (kind) => {
     expect(receiver.events().find(({ type }) => type === 'role_lost').data).toMatchObject({ detail: 'member' })
   })
 
-  it('makes one event of a change that two engines notice at once, by passes, checks and sign-ins', async () => {
+  it('makes one event of a change that two engines notice at once, by syncs, checks and sign-ins', async () => {
     const wallet = await newHolder()
     const first = await start()
     const apps = [first, await start(undefined, { url: first.databaseUrl })]
@@ -174,7 +174,10 @@ describe.each(stores())('the pass on $name', (kind) => {
     await gated.member(await newHolder(wallet))
     const bare = await startApp({ url: app.databaseUrl }, kind)
     await bare.member(wallet)
+    await expect(bare.auth.admin.syncRoles()).rejects.toThrow('ACCESS_RULES')
     expect(await rolesNow()).toEqual(['member'])
+    // The engines that have the rules are no longer heard from.
+    bare.advance(31)
     await bare.auth.admin.syncRoles()
     expect(await rolesNow()).toEqual([])
 
@@ -287,7 +290,7 @@ it.each([
   const { engine } = httpContextOf(second.auth)
   await engine.store.beginLogin({ ...session, userId: user.id, expiresAt: null }, id, time)
 
-  await checkReliedLogins(engine)
+  await checkBackChannelSessions(engine)
   expect(await eventsOf(first)).toEqual([`role_gained vip ${wallet.account}`])
   expect(await runSql(first.databaseUrl, 'select id from walletgate_logins')).toHaveLength(1)
 })
