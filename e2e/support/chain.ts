@@ -92,3 +92,28 @@ export const rpcError =
   (response, { id }) =>
     response.end(JSON.stringify({ jsonrpc: '2.0', id, error: { code, message } }))
 export const hang = () => true
+
+/** Answers each call that `spoil` has an answer for, alone or in a batch, and passes the others on to `target`. */
+export const spoilCalls = (target: string, spoil) => (response, body) => {
+  const headers = { 'content-type': 'application/json' }
+  async function answer(call) {
+    const spoilt = spoil(call)
+    if (spoilt) return { jsonrpc: '2.0', id: call.id, ...spoilt }
+    return (await fetch(target, { method: 'POST', headers, body: JSON.stringify(call) })).json()
+  }
+  return Promise.all([body].flat().map(answer)).then(
+    (replies) => response.end(JSON.stringify(Array.isArray(body) ? replies : replies[0])),
+    () => response.destroy(),
+  )
+}
+
+/** A provider that takes so many calls in any second, and refuses whole a request that would pass that. */
+export function limitRate(perSecond: number, refuse = httpError(429)) {
+  let times: number[] = []
+  return (response, body) => {
+    const calls = [body].flat()
+    times = times.filter((time) => time > Date.now() - 1000)
+    if (times.length + calls.length > perSecond) return refuse(response, body)
+    times.push(...calls.map(() => Date.now()))
+  }
+}

@@ -4,6 +4,8 @@ import { AuthError } from '../errors.ts'
 export interface Balance {
   units: bigint
   decimals: number
+  /** Why a sure zero may yet come of a mistake in the rule. It follows the asset's id in a sentence. */
+  remark?: string
 }
 
 /** The chain that an asset is on. */
@@ -14,7 +16,7 @@ export interface Ledger {
   readonly stranger: string
   /** Those of a user's addresses that count here, each once. */
   addressesOf(accounts: readonly { account: string; address: string }[]): string[]
-  /** The block or slot as of which to read, which is not before `floor`, a block that was seen at `seenAt`. */
+  /** The block or slot as of which to read. It is before `floor`, which was seen at `seenAt`, only if that has been disproved. */
   head(networks: Networks, floor: number, seenAt?: number): Promise<number>
 }
 
@@ -28,7 +30,7 @@ export interface Asset {
   /** Whether there is only one of it. */
   readonly isUnique?: boolean
   describe(min: string): string
-  /** What the addresses hold between them. Throws `INVALID_CONFIGURATION` if there is no such asset. */
+  /** What the addresses hold between them. Only what it returns is sure: any error means that the amount is not known. */
   read(networks: Networks, addresses: string[], block: number): Promise<Balance>
 }
 
@@ -43,5 +45,8 @@ export function sum(amounts: bigint[]): bigint {
 }
 
 export function noSuchAsset(id: string, fault: string, cure = ''): AuthError {
-  return new AuthError('INVALID_CONFIGURATION', `${id} in the access rules ${fault}, so nobody holds it.${cure}`)
+  return new AuthError(
+    'INVALID_CONFIGURATION',
+    `${id} in the access rules ${fault}, so who holds it is not known.${cure}`,
+  )
 }

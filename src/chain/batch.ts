@@ -1,4 +1,5 @@
 // Endpoints limit the size of a JSON-RPC batch, or take none, and do not say so in any one way.
+import { BusyError } from './faults.ts'
 
 interface Call {
   method: string
@@ -21,24 +22,33 @@ const LIMIT_LIFE_MS = 10 * 60_000
 export function batched<Outcome>(sendOne: SendOne<Outcome>, sendBatch: SendBatch<Outcome>): SendOne<Outcome> {
   let limit = { size: MAX_BATCH, until: 0 }
   let wasRefused = false
-  let probes = 0
+  let probesLast = false
   let open: { calls: Call[]; outcomes: Promise<Outcomes<Outcome>> } | undefined
+
+  function noteBatch(size: number, isRefused: boolean): void {
+    if (isRefused && wasRefused) limit = { size: Math.ceil(size / 2), until: Date.now() + LIMIT_LIFE_MS }
+    wasRefused = isRefused
+  }
 
   async function send(calls: Call[], signal: AbortSignal, isRetry = false): Promise<Outcomes<Outcome>> {
     if (calls.length < 2) return []
-    const outcomes: Outcomes<Outcome> = await sendBatch(calls, signal)
+    const outcomes: Outcomes<Outcome> = await sendBatch(calls, signal).catch((error: unknown) => {
+      if (error instanceof BusyError) noteBatch(calls.length, true)
+      throw error
+    })
     const rest = calls.filter((_, index) => outcomes[index] === undefined)
     const isRefused = rest.length === calls.length
-    // One call, and another each time, shows whether it is the endpoint that fails. If so, the others are spared.
-    for (const probe of rest.splice(probes++ % rest.length, 1)) {
+    // One call shows whether it is the endpoint that fails, and if so the others are spared. It may be that call's own
+    // fault, so the next time it comes from the other end.
+    if (!isRetry) probesLast = !probesLast
+    for (const probe of rest.splice(probesLast ? -1 : 0, 1)) {
       try {
         outcomes[calls.indexOf(probe)] = await sendOne(probe.method, probe.params, signal)
       } catch (error) {
-        return outcomes.map((outcome) => outcome ?? (error as Error))
+        if (!isRetry || error instanceof BusyError) return outcomes.map((outcome) => outcome ?? (error as Error))
       }
     }
-    if (isRefused && wasRefused) limit = { size: Math.ceil(calls.length / 2), until: Date.now() + LIMIT_LIFE_MS }
-    wasRefused = isRefused
+    noteBatch(calls.length, isRefused)
     const retried = isRetry ? [] : await send(rest, signal, true)
     return calls.map((call, index) => outcomes[index] ?? retried[rest.indexOf(call)])
   }
@@ -55,9 +65,16 @@ export function batched<Outcome>(sendOne: SendOne<Outcome>, sendBatch: SendBatch
 
   return async (method, params, signal) => {
     if (!open || open.calls.length >= (Date.now() < limit.until ? limit.size : MAX_BATCH)) open = start(signal)
+    const limitBefore = limit
     const index = open.calls.push({ method, params }) - 1
     const outcome = (await open.outcomes)[index]
     if (outcome instanceof Error) throw outcome
-    return outcome ?? sendOne(method, params, signal)
+    try {
+      return outcome ?? (await sendOne(method, params, signal))
+    } catch (error) {
+      // Then it was this call that spoilt its batch, and not the batch's size.
+      if (!(error instanceof BusyError)) limit = limitBefore
+      throw error
+    }
   }
 }

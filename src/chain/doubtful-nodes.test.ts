@@ -1,7 +1,7 @@
 import { serializeErc8010Signature } from 'viem/utils'
 import { describe, expect, it } from 'vitest'
 import { startApp } from '../../e2e/support/app.ts'
-import { httpError, rpcError, startChain, startRelay } from '../../e2e/support/chain.ts'
+import { httpError, rpcError, spoilCalls, startChain, startRelay } from '../../e2e/support/chain.ts'
 import { deploySafes } from '../../e2e/support/safe.ts'
 import { runSql, SQLITE, stores } from '../../e2e/support/stores.ts'
 import { deployTokens } from '../../e2e/support/tokens.ts'
@@ -120,6 +120,31 @@ it.each([400, 500])('a revert that comes with HTTP %i is a revert', async (statu
   const { app, relay, signer } = await start()
   const { token } = await app.member(signer)
   relay.fault = onCall((response, call) => rpcError(3, 'execution reverted: GS026')(response.writeHead(status), call))
+  app.advance(301)
+  expect(await app.auth.getSession(token)).toBeNull()
+})
+
+it.concurrent.each([
+  ['0x to a call', ({ method }) => method === 'eth_call' && { result: '0x' }],
+  ['0x to a call and for the code', ({ method }) => /call|Code/.test(method) && { result: '0x' }],
+  [
+    'that it is out of gas',
+    ({ method }) => method === 'eth_call' && { error: { code: -32_000, message: 'out of gas' } },
+  ],
+  [
+    'that it is reverting',
+    ({ method }) => method === 'eth_call' && { error: { code: -1, message: 'reverting a reorg' } },
+  ],
+])("a node that answers %s ends no smart account's session", async (_, spoil) => {
+  const [relay, address] = [await startRelay(chain.url), await chain.withCode('0x631626ba7e60e01b5f5260205ff3')]
+  const app = await startApp({ rpc: { 1: relay.url } })
+  const { token } = await app.member({ address, sign: async () => '0x' })
+  relay.fault = spoilCalls(chain.url, spoil)
+  app.advance(301)
+  expect(await app.auth.getSession(token)).not.toBeNull()
+  relay.fault = undefined
+  await chain.client.setCode({ address, bytecode: '0x' })
+  await chain.client.mine({ blocks: 1 })
   app.advance(301)
   expect(await app.auth.getSession(token)).toBeNull()
 })

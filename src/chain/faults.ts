@@ -1,15 +1,32 @@
-// Whose fault a failed request is: the contract's, a node's that lags, or the endpoint's.
+// Whose fault a failed request is: the contract's, the question's, a node's that lags, or the endpoint's.
 
 /** The endpoint's own failure. Its text is ours alone, since an endpoint's errors can hold its URL and key. */
 export class EndpointError extends Error {}
 
-/** The node may lack a block that another has. Behind a load balancer, that passes within a second or two. */
-export class LaggingError extends EndpointError {}
+export class TimeoutError extends EndpointError {}
+
+export class TooLargeError extends EndpointError {}
+
+export class NoMethodError extends EndpointError {}
 
 /** The node will not run a call with as much gas as we named. */
 export class GasCapError extends EndpointError {}
 
-export class NoMethodError extends EndpointError {}
+/** The node may lack a block that another has. Behind a load balancer, that passes within a second or two. */
+export class LaggingError extends EndpointError {}
+
+/** An error of no known cause. Each node has its own words for a block that it lacks, so it may be that. */
+class UnclearError extends LaggingError {}
+
+/** It fails every request until its operator does something. */
+export class SetupError extends EndpointError {
+  readonly fix: string
+
+  constructor(message: string, fix: string) {
+    super(message)
+    this.fix = fix
+  }
+}
 
 /** The endpoint wants fewer requests. */
 export class BusyError extends EndpointError {
@@ -21,29 +38,80 @@ export class BusyError extends EndpointError {
   }
 }
 
-// Nodes agree on no code for a failed execution. These are the words of geth, Erigon, Nethermind, Besu, reth and anvil.
-export const EXECUTION_FAILED =
-  /revert|out ?of ?gas|invalid ?(?:fe ?)?(?:opcode|jump|instruction|code)|bad ?(?:instruction|jump)|stack ?(?:underflow|overflow|limit)|\bevm error:? [a-z]+(?:\(\w*\))?\s*$|(?:access|static ?call) ?violation|return data out of bounds|write protection|gas uint64 overflow|max call depth/i
+/** The endpoint failed one read, which says nothing about how it will answer others. */
+export class ReadError extends EndpointError {
+  readonly mayCatchUp: boolean
 
-// HTTP's own code, and EIP-1474's "limit exceeded".
-const BUSY_CODES = [429, -32_005]
+  constructor(cause: EndpointError, mayCatchUp = false) {
+    super(cause.message, { cause })
+    this.mayCatchUp = mayCatchUp
+  }
+}
+
+/** It answered a call, though with nothing that can be used. The contract may be to blame as well as the node. */
+export class NoAmountError extends EndpointError {}
+
+/** How a call ended that gave no output. */
+export type Failure =
+  /** The contract's own code refused. */
+  | { reverted: string | undefined }
+  /** It met a limit on gas or on size, which is the node's or ours, so what the contract would say is not known. */
+  | { isCutShort: true }
+
+// Nodes agree on no code for a failed execution. These are the words of geth, Erigon, Nethermind, Besu, reth, anvil and
+// Hardhat. They are whole phrases, since a node's own errors can speak of reverting too.
+const REVERTED =
+  /(?:^|[:=] )(?:execution |transaction )?revert(?:ed)?(?:$|[:.,]| 0x| \(| with(?:out)? )|while processing transaction: revert/i
+const OUT_OF_GAS = /out ?of ?gas|gas uint64 overflow/i
+const HALTED =
+  /invalid ?(?:fe ?)?(?:opcode|jump|instruction|code)|bad ?(?:instruction|jump)|stack ?(?:underflow|overflow|limit)|\bevm error:? [a-z]+(?:\(\w*\))?\s*$|(?:access|static ?call) ?violation|return data out of bounds|write protection|max call depth/i
+
+// HTTP's own code, EIP-1474's "limit exceeded", and QuickNode's.
+const BUSY_CODES = [429, -32_005, -32_007]
 const NO_SUCH_METHOD = -32_601
 
-/** What the contract reverted with, if it was the contract that failed. Otherwise the endpoint's fault, to be thrown. */
-export function judge(error: unknown): { reverted: unknown } | EndpointError {
+/** How the call failed, if it was the call that failed. Otherwise the endpoint's fault, to be thrown. */
+export function judge(error: unknown): Failure | EndpointError {
   const { code, status, message, data } = findInnermost(error)
   // Nethermind puts the cause in `data`.
-  const words = `${String(message).slice(0, 200)} ${typeof data === 'string' ? data.slice(0, 200) : ''}`
-  // A contract chooses its reason, so no word in that may make a revert pass for an outage.
-  if (code === 3 || EXECUTION_FAILED.test(words)) return { reverted: findRevertData(error) }
-  if (status === 429) return new BusyError('answered HTTP 429')
+  const texts = [message, data].map((text) => (typeof text === 'string' ? text.slice(0, 200) : ''))
+  const says = (words: RegExp): boolean => texts.some((text) => words.test(text))
+  // A contract chooses its reason, so no word in that may make a revert pass for something else.
+  if (says(REVERTED)) return { reverted: findRevertData(error) }
+  if (says(OUT_OF_GAS)) return { isCutShort: true }
+  if (code === 3 || says(HALTED)) return { reverted: findRevertData(error) }
+
+  const refusal = judgeStatus(status)
+  if (refusal) return refusal
   if (typeof code !== 'number') return new EndpointError('failed to answer')
   const said = `answered JSON-RPC error ${code}`
   if (code === NO_SUCH_METHOD) return new NoMethodError(said)
-  if (BUSY_CODES.includes(code) || /rate.?limit|too many requests/i.test(words)) return new BusyError(said)
-  if (/\bgas/i.test(words)) return new GasCapError(said)
-  // Each node has its own words for a block that it lacks, so any other refusal is taken for that.
-  return new LaggingError(said)
+  // Solana gives this the code that others give a rate limit.
+  if (says(/node is (?:behind|unhealthy)/i)) return new LaggingError(said)
+  if (BUSY_CODES.includes(code) || says(/rate.?limit|too many requests/i)) return new BusyError(said)
+  if (says(/\bgas/i)) return new GasCapError(said)
+  return says(/header|block|slot/i) ? new LaggingError(said) : new UnclearError(said)
+}
+
+/** The HTTP statuses that mean the same whatever the body says. */
+export function judgeStatus(status: unknown): EndpointError | undefined {
+  const said = `answered HTTP ${status}`
+  if (status === 401 || status === 403) return new SetupError(said, 'Check its key, and what the key is allowed to do.')
+  if (status === 402) return new SetupError(said, 'Its quota is spent: raise the plan, or add another endpoint.')
+  return status === 429 ? new BusyError(said) : undefined
+}
+
+/** What to throw for a read that failed. One address can fail each time, and that must not count against the endpoint. */
+export function blameRead(error: unknown, isBlockServed: boolean): unknown {
+  if (error instanceof UnclearError) return new ReadError(error, !isBlockServed)
+  const isGeneral = [BusyError, LaggingError, SetupError].some((kind) => error instanceof kind)
+  return error instanceof EndpointError && !isGeneral ? new ReadError(error) : error
+}
+
+/** Any other error may hold the endpoint's URL, so its text is dropped. */
+export function toEndpointError(error: unknown, signal: AbortSignal): EndpointError {
+  if (signal.aborted) return new TimeoutError('timed out')
+  return error instanceof EndpointError ? error : new EndpointError('failed to answer')
 }
 
 /** Libraries wrap the node's error in their own, and ethers calls any failed call a revert. */

@@ -19,7 +19,7 @@ const nft = (address) => ({ token: `eip155:1/erc721:${address}` })
 // Raw code: it returns the word that `code` leaves on the stack.
 const returning = (code) => `0x${code}5f5260205ff3`
 
-/** Reads every rule for every owner, as a page of a pass does. Gives the amounts above 0 by owner, or an error's code. */
+/** Reads every rule for every owner, as a page of the role sync does. Gives the amounts above 0 by owner, or an error's code. */
 async function start(rules, { url } = chain) {
   const relay = await startRelay(url)
   const plain = createNetworks({ 1: relay.url })
@@ -36,16 +36,16 @@ async function start(rules, { url } = chain) {
 }
 const everyone = (count, value) => ({ ...Array(count).fill(value) })
 
-it('reads 600 owners of three assets in six calls, and looks for Multicall3 once', async () => {
+it('reads 600 owners of three assets in four calls, and looks for Multicall3 once', async () => {
   const { relay, page } = await start([
     nft(pass.address),
     { token: `eip155:1/erc20:${coin.address}` },
     { token: 'eip155:1/slip44:60' },
   ])
   expect(await page()).toEqual([{ 3: 1n }, { 555: 7n }, { 9: 5n }])
-  expect(relay.calls).toEqual(['eth_getCode', ...Array(6).fill('eth_call')])
+  expect(relay.calls).toEqual(['eth_getCode', ...Array(4).fill('eth_call')])
   await page(10)
-  expect(relay.calls.slice(7)).toEqual(Array(3).fill('eth_call'))
+  expect(relay.calls.slice(5)).toEqual(['eth_call'])
 })
 
 it.each([

@@ -1,107 +1,114 @@
-// Providers bill by the call, batched or not, so a pass over all users packs its reads into Multicall3.
-import { keccak_256 } from '@noble/hashes/sha3.js'
-import { hexToBytes } from '@noble/hashes/utils.js'
-import * as AbiParameters from 'ox/AbiParameters'
-import { bytesToHex, type Hex } from '../message/hex.ts'
+// Providers bill by the call, batched or not, so many reads at once are packed into Multicall3.
+import type { Hex } from '../message/hex.ts'
+import { balancePart, decodeAggregate, encodeAggregate, isMulticall, MULTICALL, type Part } from './aggregate.ts'
 import { MAX_BATCH } from './batch.ts'
 import type { Chain } from './chains.ts'
-import { isBusy } from './fallback.ts'
+import { isBusy, unavailable } from './fallback.ts'
 import type { Networks } from './networks.ts'
 import type { Answer } from './node.ts'
-import { createReadQueue, type Read } from './read-queue.ts'
+import { askAlone, createReadQueue, inChunks, type Read } from './read-queue.ts'
 import type { Solana } from './solana/cluster.ts'
+import { CLOCK } from './solana/node.ts'
+import { isWords } from './words.ts'
 
-interface Part {
-  to: string
-  data: Hex
-}
+type PartRead = Read<Answer, Part>
 
-const MULTICALL = '0xcA11bde05977b3631167028862bE2a173976CA11'
-// Whatever else a chain has at that address could make up any balance. These are the public build, and viem's.
-const CODE_HASHES = [
-  '0xd5c15df687b16f2ff992fc8d767b4216323184a2bbc6ee2f9c398c318e770891',
-  '0x5a29a1eb2f59e45e4249b938c8192cac0d2bd32398e1afa03f302a867db692ea',
-]
-const AGGREGATE3 = '0x82ad56cb'
-const GET_ETH_BALANCE = '0x4d2301cc'
-const CALLS = AbiParameters.from('(address, bool, bytes)[]')
-const RESULTS = AbiParameters.from('(bool, bytes)[]')
-// A pack that fails as a whole may be too much for one call's gas, or for the endpoint.
-const PACK_SIZES = [500, 100, 20]
+const PACK_SIZE = 500
 
-/** The same networks, for many reads at once. Each has one request in flight, and a busy one fails all that wait. */
+/** The same networks, for many reads that someone waits on. A busy endpoint fails all that wait. */
 export function packCalls({ chains, solana }: Networks): Networks {
   return {
-    chains: new Map([...chains].map(([chainId, chain]) => [chainId, packChain(chain)])),
+    chains: new Map([...chains].map(([chainId, chain]) => [chainId, packChain(chainId, chain, 1)])),
     solana: solana && queueSolana(solana),
   }
 }
 
-/** The same networks, for the role sync. */
-export function paceCalls(networks: Networks, _isStopped: () => boolean): Networks {
-  return packCalls(networks)
+/** The same networks, for the role sync. It slows to a busy endpoint's pace, and fails what waits once it is stopped. */
+export function paceCalls({ chains, solana }: Networks, isStopped: () => boolean): Networks {
+  return {
+    chains: new Map([...chains].map(([chainId, chain]) => [chainId, packChain(chainId, chain.paced(isStopped), 2)])),
+    solana: solana && queueSolana(solana.paced(isStopped)),
+  }
 }
 
-function packChain(chain: Chain): Chain {
+function packChain(chainId: number, chain: Chain, packsAtOnce: number): Chain {
   const queue = createReadQueue()
-  let hasMulticall: boolean | undefined
+  /** Contracts that have failed a whole pack, as by burning its gas. They get packs of their own. */
+  const keptApart = new Set<string>()
+  // Only a yes is kept, since a node's `0x` may be false.
+  let hasMulticall = false
 
-  /** The output of each part that succeeded, or `undefined` if the whole call failed. */
+  /** The output of each part that succeeded, or `undefined` if the call as a whole gave none. */
   async function aggregate(parts: Part[], block: number): Promise<(Hex | undefined)[] | undefined> {
-    const calls = AbiParameters.encode(CALLS, [parts.map(({ to, data }) => [to as Hex, true, data] as const)])
-    try {
-      const { output } = await chain.call({ to: MULTICALL, data: `${AGGREGATE3}${calls.slice(2)}` }, block)
-      return output && AbiParameters.decode(RESULTS, output)[0].map(([isOk, data]) => (isOk ? data : undefined))
-    } catch (error) {
-      if (isBusy(error)) throw error
-      return undefined
+    const decode = ({ output }: Answer): (Hex | undefined)[] | undefined => decodeAggregate(output, parts.length)
+    const isUsable = (answer: Answer): boolean => decode(answer)?.every((each) => !each || isWords(each)) ?? false
+    return decode(await chain.call(encodeAggregate(parts), block, { isUsable }))
+  }
+
+  /** An empty pack cannot fail unless the endpoints do. */
+  async function checkEndpoints(block: number): Promise<void> {
+    if (!hasMulticall) await chain.call(encodeAggregate([]), block)
+    else if (!(await aggregate([], block))) {
+      hasMulticall = false
+      throw unavailable(`Chain ${chainId}`, 'its endpoints give answers that are no amounts')
     }
   }
 
-  async function askPacked(reads: Read<Answer, Part>[], block: number, [size, ...smaller]: number[]): Promise<void> {
-    if (!size || reads.length === 1) return askAlone(reads)
-    for (const pack of inChunks(reads, size)) {
-      const outputs = await aggregate(
-        pack.map(({ subject }) => subject),
-        block,
-      )
-      for (const [index, output] of outputs?.entries() ?? []) if (output) pack[index]?.resolve({ output })
+  const askEach = (reads: PartRead[], block: number): Promise<void> => askAlone(reads, () => checkEndpoints(block))
+
+  async function askPack(pack: PartRead[], block: number, isSplit = false): Promise<void> {
+    if (pack.length === 1) return askEach(pack, block)
+    const parts = pack.map(({ subject }) => subject)
+    const [outcome] = await Promise.allSettled([aggregate(parts, block)])
+    if (outcome.status === 'rejected' && isBusy(outcome.reason)) throw outcome.reason
+    const outputs = outcome.status === 'fulfilled' && outcome.value
+    if (outputs) {
+      for (const [index, output] of outputs.entries()) if (output) pack[index]?.resolve({ output })
       // A part that failed may only have run out of gas.
-      if (outputs) await askAlone(pack.filter((_, index) => !outputs[index]))
-      else
-        await askPacked(
-          pack,
-          block,
-          smaller.filter((each) => each < pack.length),
-        )
+      const failed = pack.filter((_, index) => !outputs[index])
+      return askEach(failed, block)
     }
+
+    if (!isSplit || outcome.status === 'rejected') await checkEndpoints(block)
+    // The endpoints work, so the pack is too large for them, or one of its parts spoils it.
+    const contracts = byContract(pack)
+    if (contracts.length > 1) {
+      for (const half of inHalves(contracts)) await askPack(half.flat(), block, true)
+      return
+    }
+    keptApart.add((pack[0] as PartRead).source)
+    if (pack.length <= MAX_BATCH) return askEach(pack, block)
+    for (const half of inHalves(pack)) await askPack(half, block, true)
   }
 
-  /** Each contract has packs of its own, so one that burns all their gas slows no other. */
-  function pack(part: Part, block: number, alone: () => Promise<Answer>): Promise<Answer> {
-    return queue(`${block} ${part.to}`, part.data, { subject: part, alone }, async (reads) => {
-      hasMulticall ??= isMulticall(await chain.code(MULTICALL, block))
-      await askPacked(reads, block, hasMulticall ? PACK_SIZES : [])
-    })
+  async function askPacked(reads: PartRead[], block: number): Promise<void> {
+    if (reads.length > 1) hasMulticall ||= isMulticall(await chain.code(MULTICALL, block))
+    const mixed = byContract(reads.filter(({ source }) => !keptApart.has(source))).flat()
+    const apart = byContract(reads.filter(({ source }) => keptApart.has(source)))
+    if (!hasMulticall) return askEach([mixed, ...apart].flat(), block)
+    const packs = [mixed, ...apart].flatMap((each) => inChunks(each, PACK_SIZE))
+    await inParallel(packs, packsAtOnce, (pack) => askPack(pack, block))
+  }
+
+  function enqueue(part: Part, block: number, isPackable: boolean, alone: () => Promise<Answer>): Promise<Answer> {
+    const read = { subject: part, source: part.to, alone }
+    return queue(`${block} ${isPackable}`, `${part.to}${part.data}`, read, (reads) =>
+      isPackable ? askPacked(reads, block) : askEach(byContract(reads).flat(), block),
+    )
   }
 
   return {
     ...chain,
+    isPacked: true,
     async balance(address, block) {
-      const part: Part = { to: MULTICALL, data: `${GET_ETH_BALANCE}${address.slice(2).padStart(64, '0')}` }
       const alone = async (): Promise<Answer> => ({ output: `0x${(await chain.balance(address, block)).toString(16)}` })
-      return BigInt((await pack(part, block, alone)).output as Hex)
+      return BigInt((await enqueue(balancePart(address), block, true, alone)).output as Hex)
     },
     call(call, block, options) {
       const [{ to, data }, alone] = [call, (): Promise<Answer> => chain.call(call, block, options)]
-      if (to && options?.isForAnySender) return pack({ to, data }, block, alone)
-      return options?.isShared ? queue(`${block} ${to} alone`, data, { subject: call, alone }, askAlone) : alone()
+      return to && options?.isShared ? enqueue({ to, data }, block, options.isForAnySender === true, alone) : alone()
     },
   }
-}
-
-function isMulticall(code: Hex): boolean {
-  return CODE_HASHES.includes(bytesToHex(keccak_256(hexToBytes(code.slice(2)))))
 }
 
 function queueSolana(solana: Solana): Solana {
@@ -110,28 +117,39 @@ function queueSolana(solana: Solana): Solana {
     ...solana,
     ask(question) {
       const { cluster, floor, method, params } = question
-      const read = { subject: question, alone: () => solana.ask(question) }
-      return queue(`${cluster} ${floor} ${method}`, JSON.stringify(params), read, askAlone)
+      const read = { subject: question, source: method, alone: () => solana.ask(question) }
+      const checkEndpoints = (): Promise<unknown> =>
+        solana.ask({ cluster, floor, method: 'getAccountInfo', params: [CLOCK], read: Object })
+      return queue(`${cluster} ${floor} ${method}`, JSON.stringify(params), read, (reads) =>
+        askAlone(reads, checkEndpoints),
+      )
     },
   }
 }
 
-/** In the usual batches, and no further than the first that fails as a whole. */
-async function askAlone<Result>(reads: Read<Result, unknown>[]): Promise<void> {
-  for (const batch of inChunks(reads, MAX_BATCH)) {
-    const errors: unknown[] = []
-    await Promise.all(
-      batch.map(({ alone, resolve, reject }) =>
-        alone().then(resolve, (error: unknown) => {
-          errors.push(error)
-          reject(error)
-        }),
-      ),
-    )
-    if (errors.length === batch.length || errors.some(isBusy)) throw errors.find(isBusy) ?? errors[0]
+function byContract(reads: PartRead[]): PartRead[][] {
+  const groups = new Map<string, PartRead[]>()
+  for (const read of reads) {
+    const group = groups.get(read.source) ?? []
+    group.push(read)
+    groups.set(read.source, group)
   }
+  return [...groups.values()]
 }
 
-function* inChunks<Item>(items: Item[], size: number): Generator<Item[]> {
-  for (let start = 0; start < items.length; start += size) yield items.slice(start, start + size)
+function inHalves<Item>(items: Item[]): Item[][] {
+  return inChunks(items, Math.ceil(items.length / 2))
+}
+
+/** Starts nothing more once one has failed. */
+async function inParallel<Item>(items: Item[], atOnce: number, work: (item: Item) => Promise<void>): Promise<void> {
+  const left = [...items]
+  async function takeTurns(): Promise<void> {
+    try {
+      for (let item = left.shift(); item; item = left.shift()) await work(item)
+    } finally {
+      left.length = 0
+    }
+  }
+  await Promise.all(Array.from({ length: atOnce }, takeTurns))
 }

@@ -7,7 +7,8 @@ export interface Networks {
   readonly solana: Solana | undefined
 }
 
-export function createNetworks({ solana, ...ethereum }: Rpc, _now: () => number = Date.now): Networks {
+/** The ages of blocks and of stored heights go by `now`. */
+export function createNetworks({ solana, ...ethereum }: Rpc, now: () => number = Date.now): Networks {
   const targets = [solana || []].flat()
-  return { chains: createChains(ethereum), solana: targets.length > 0 ? createSolana(targets) : undefined }
+  return { chains: createChains(ethereum, now), solana: targets.length > 0 ? createSolana(targets, now) : undefined }
 }

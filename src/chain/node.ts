@@ -1,12 +1,9 @@
 // One endpoint of an Ethereum chain, and what must be true of it before it is believed.
 import type { Hex } from '../message/hex.ts'
 import type { RpcOutcome, Transport } from './endpoint.ts'
-import { BusyError, EndpointError, GasCapError, LaggingError } from './faults.ts'
-
-/** What a chain's endpoints have shown between them. */
-export interface Progress {
-  highestBlock: number
-}
+import { BusyError, blameRead, EndpointError, GasCapError, LaggingError, SetupError } from './faults.ts'
+import { behind, NEAR_BLOCKS, type Witness } from './heights.ts'
+import { isWords } from './words.ts'
 
 export interface Question {
   method: 'eth_call' | 'eth_getBalance' | 'eth_getCode'
@@ -16,47 +13,48 @@ export interface Question {
   isShared: boolean
 }
 
-/** In lower case. A failed call has no `output`, and may have `reverted`. */
+/** In lower case. A call that was cut short, as by a limit on gas, has neither. */
 export interface Answer {
   output?: Hex
+  /** The contract's own code refused, with this data. */
   reverted?: Hex
 }
 
-export interface Node {
-  /** The latest block. Throws if that is before `floor`, or before one that any endpoint has shown. */
-  head(floor: number, signal: AbortSignal): Promise<number>
+/** Whether the contract itself has spoken. Empty or short output can come of a node's fault as well. */
+export function isSure({ output, reverted }: Answer): boolean {
+  return reverted !== undefined || isWords(output)
+}
+
+export interface Node extends Witness {
   /** Asks as of a block, which the node must have reached. */
   read(question: Question, signal: AbortSignal): Promise<Answer>
-  /** When that block was made, in milliseconds since 1970. */
-  timeOf(block: 'earliest' | 'latest', signal: AbortSignal): Promise<number>
 }
 
 interface NodeOptions extends Transport {
   chainId: number
   /** A provider can be moved to another chain at any time, so it is asked for its id before each request. */
   canSwitchChain: boolean
-  progress: Progress
 }
 
 // Enough to deploy an account and check a passkey in Solidity.
-const CALL_GAS = `0x${(10_000_000).toString(16)}`
+const CALL_GAS = toQuantity(10_000_000)
 export const DEVELOPMENT_CHAINS = [1337, 31_337]
-const NEAR_BLOCKS = 100
 const QUANTITY = /^0x[\da-f]{1,64}$/i
 const DATA = /^0x[\da-f]*$/i
 
-export function createNode({ chainId, send, shared, canSwitchChain, progress }: NodeOptions): Node {
+export function createNode({ chainId, send, shared, canSwitchChain }: NodeOptions): Node {
   let isOnChain = false
-  let ownHighest = 0
+  let hasSynced = false
   let reached = -1
+  let lastServed = -1
   let capsGas = false
   // Reads that wait for the same check share it, or each fault would multiply the requests.
   const checks = new Map<string, Promise<unknown>>()
 
-  function share(name: string, check: () => Promise<unknown>): Promise<unknown> {
+  function share<Result>(name: string, check: () => Promise<Result>): Promise<Result> {
     const running = checks.get(name) ?? check().finally(() => checks.delete(name))
     checks.set(name, running)
-    return running
+    return running as Promise<Result>
   }
 
   async function ask(method: string, params: unknown[], signal: AbortSignal): Promise<unknown> {
@@ -64,56 +62,53 @@ export function createNode({ chainId, send, shared, canSwitchChain, progress }: 
     return 'result' in outcome ? outcome.result : undefined
   }
 
+  function distrust(error: unknown): void {
+    // One that is only busy or behind is still the same node, and checking that again would add to its load.
+    if (!(error instanceof BusyError || error instanceof LaggingError)) [isOnChain, reached] = [false, -1]
+  }
+
   /** An endpoint for another chain would let that chain's owner of an address sign in as this one's. */
   async function onChain<Result>(signal: AbortSignal, work: () => Promise<Result>): Promise<Result> {
     try {
       if (!isOnChain) {
         const served = Number(await share('chain', () => ask('eth_chainId', [], signal)))
-        if (served !== chainId) throw new EndpointError(served ? `serves chain ${served}` : 'named no chain')
+        if (served !== chainId)
+          throw new SetupError(
+            served ? `serves chain ${served}` : 'named no chain',
+            `Replace it with one for chain ${chainId}.`,
+          )
         isOnChain = !canSwitchChain
       }
       return await work()
     } catch (error) {
-      // One that is only busy or behind is still the same node, and checking that again would add to its load.
-      if (!(error instanceof BusyError || error instanceof LaggingError)) [isOnChain, reached] = [false, -1]
+      distrust(error)
       throw error
     }
   }
 
-  /** Not every endpoint has these two methods, so a failure of either says nothing. */
+  /** Not every endpoint has this method, so its failure says nothing. */
   async function isSyncing(signal: AbortSignal): Promise<boolean> {
     const { currentBlock, highestBlock } = Object(await ask('eth_syncing', [], signal).catch(() => false))
     return Number(highestBlock) - Number(currentBlock) > NEAR_BLOCKS
   }
 
-  async function isDevelopmentChain(signal: AbortSignal): Promise<boolean> {
-    if (DEVELOPMENT_CHAINS.includes(chainId)) return true
-    return /anvil|hardhat|ganache/i.test(String(await ask('web3_clientVersion', [], signal).catch(() => '')))
+  async function acceptHeight(number: unknown, signal: AbortSignal): Promise<number> {
+    const block = Number(checkShape(number, QUANTITY))
+    if (!Number.isSafeInteger(block)) throw new EndpointError('gave a malformed answer')
+    if (!hasSynced && (await share('syncing', () => isSyncing(signal)))) throw new EndpointError('is still syncing')
+    hasSynced = true
+    reached = block
+    return block
   }
 
-  async function readHead(floor: number, signal: AbortSignal): Promise<number> {
-    // Taken before the request, so that a newer answer to a parallel one does not count against this.
-    let [known, ownKnown] = [progress.highestBlock, ownHighest]
-    const head = Number(checkShape(await ask('eth_blockNumber', [], signal), QUANTITY))
-    if (known === 0 && (await isSyncing(signal))) throw new EndpointError('is still syncing')
-    // Only a development chain ever starts again.
-    if (head < ownKnown && head >= floor && (await isDevelopmentChain(signal)))
-      known = progress.highestBlock = ownHighest = 0
-    const lag = Math.max(floor, known) - head
-    if (lag > 0)
-      throw new (lag > NEAR_BLOCKS || head === 0 ? EndpointError : LaggingError)(
-        `is behind, at block ${head} of ${head + lag}`,
-      )
-    progress.highestBlock = Math.max(progress.highestBlock, head)
-    ownHighest = Math.max(ownHighest, head)
-    reached = head
-    return head
+  async function readHeight(signal: AbortSignal): Promise<number> {
+    return acceptHeight(await ask('eth_blockNumber', [], signal), signal)
   }
 
   async function askAsOf(question: Question, signal: AbortSignal): Promise<RpcOutcome> {
     const { method, subject, block, isShared } = question
     const put = (what: unknown): Promise<RpcOutcome> =>
-      (isShared ? shared : send)(method, [what, `0x${block.toString(16)}`], signal)
+      (isShared ? shared : send)(method, [what, toQuantity(block)], signal)
     if (method !== 'eth_call' || capsGas) return put(subject)
     try {
       return await put({ ...Object(subject), gas: CALL_GAS })
@@ -126,23 +121,50 @@ export function createNode({ chainId, send, shared, canSwitchChain, progress }: 
     }
   }
 
+  async function read(question: Question, signal: AbortSignal): Promise<Answer> {
+    const { method, block } = question
+    const outcome = await askAsOf(question, signal)
+    lastServed = block
+    if ('result' in outcome)
+      return { output: checkShape(outcome.result, method === 'eth_getBalance' ? QUANTITY : DATA) }
+    if (method !== 'eth_call') throw new EndpointError('gave a malformed answer')
+    return 'reverted' in outcome ? { reverted: checkShape(outcome.reverted ?? '0x', DATA) } : {}
+  }
+
   return {
-    head: (floor, signal) => onChain(signal, () => readHead(floor, signal)),
-    read: (question, signal) =>
+    height: (signal) => onChain(signal, () => readHeight(signal)),
+    tip: (signal) =>
       onChain(signal, async () => {
-        const { method, block } = question
-        if (reached < block) await share(`block ${block}`, () => readHead(block, signal))
-        const outcome = await askAsOf(question, signal)
-        if ('result' in outcome)
-          return { output: checkShape(outcome.result, method === 'eth_getBalance' ? QUANTITY : DATA) }
-        if (method !== 'eth_call') throw new EndpointError('gave a malformed answer')
-        return outcome.reverted ? { reverted: checkShape(outcome.reverted, DATA) } : {}
+        const { number, timestamp } = Object(await ask('eth_getBlockByNumber', ['latest', false], signal))
+        const madeAt = Number(checkShape(timestamp, QUANTITY)) * 1000
+        return { block: await acceptHeight(number, signal), madeAt }
       }),
-    async timeOf(block, signal) {
-      const { timestamp } = Object(await ask('eth_getBlockByNumber', [block, false], signal))
-      return Number(checkShape(timestamp, QUANTITY)) * 1000
+    serves: (block, signal) =>
+      onChain(signal, async () => {
+        const { number } = Object(await ask('eth_getBlockByNumber', [toQuantity(block), false], signal))
+        return Number(number) === block
+      }),
+    isForDevelopment: async (signal) =>
+      DEVELOPMENT_CHAINS.includes(chainId) ||
+      /anvil|hardhat|ganache/i.test(String(await ask('web3_clientVersion', [], signal).catch(() => ''))),
+    async read(question, signal) {
+      const { block } = question
+      await onChain(signal, async () => {
+        const height = reached < block ? await share('height', () => readHeight(signal)) : reached
+        if (height < block) throw behind(height, block)
+      })
+      try {
+        return await read(question, signal)
+      } catch (error) {
+        distrust(error)
+        throw blameRead(error, lastServed === block)
+      }
     },
   }
+}
+
+function toQuantity(value: number): Hex {
+  return `0x${value.toString(16)}`
 }
 
 function checkShape(result: unknown, shape: RegExp): Hex {

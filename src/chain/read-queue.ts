@@ -1,8 +1,12 @@
 // Gathers the reads of one turn into groups, and serves one group at a time.
-import { isBusy } from './fallback.ts'
+import { MAX_BATCH } from './batch.ts'
+import { isBusy, isCausedBy } from './fallback.ts'
+import { TimeoutError } from './faults.ts'
 
 export interface Read<Result, Subject> {
   subject: Subject
+  /** The contract or method that answers it. Reads of one source tend to fail together. */
+  source: string
   /** Asks as if there were no queue. */
   alone(): Promise<Result>
   resolve(result: Result): void
@@ -13,7 +17,7 @@ export interface Read<Result, Subject> {
 type ReadQueue = <Result, Subject>(
   group: string,
   key: string,
-  read: Pick<Read<Result, Subject>, 'subject' | 'alone'>,
+  read: Pick<Read<Result, Subject>, 'subject' | 'source' | 'alone'>,
   serve: (reads: Read<Result, Subject>[]) => Promise<void>,
 ) => Promise<Result>
 
@@ -39,14 +43,47 @@ export function createReadQueue(): ReadQueue {
     isServing = false
   }
 
-  return (name, key, { subject, alone }, serve) => {
+  return (name, key, { subject, source, alone }, serve) => {
     if (!isServing) setTimeout(serveAll)
     isServing = true
     const group: Group = waiting.get(name) ?? { reads: [], answers: new Map(), serve }
     const answer =
-      group.answers.get(key) ?? new Promise((resolve, reject) => group.reads.push({ subject, alone, resolve, reject }))
+      group.answers.get(key) ??
+      new Promise((resolve, reject) => group.reads.push({ subject, source, alone, resolve, reject }))
     group.answers.set(key, answer)
     waiting.set(name, group)
     return answer as ReturnType<typeof alone>
   }
+}
+
+/**
+ * Asks in the usual batches. When one fails as a whole, `checkEndpoints` asks something that cannot fail, and throws if
+ * that does. So an outage ends the work at once, and a bad address or contract ends nobody else's.
+ */
+export async function askAlone<Result>(
+  reads: Read<Result, unknown>[],
+  checkEndpoints: () => Promise<unknown>,
+): Promise<void> {
+  const tooSlow = new Map<string, unknown>()
+  for (const chunk of inChunks(reads, MAX_BATCH)) {
+    for (const { source, reject } of chunk) if (tooSlow.has(source)) reject(tooSlow.get(source))
+    const batch = chunk.filter(({ source }) => !tooSlow.has(source))
+    const errors: unknown[] = []
+    await Promise.all(
+      batch.map(({ alone, resolve, reject }) =>
+        alone().then(resolve, (error: unknown) => {
+          errors.push(error)
+          reject(error)
+        }),
+      ),
+    )
+    if (errors.some(isBusy)) throw errors.find(isBusy)
+    if (errors.length === 0 || errors.length < batch.length) continue
+    await checkEndpoints()
+    if (isCausedBy(errors[0], TimeoutError)) for (const { source } of batch) tooSlow.set(source, errors[0])
+  }
+}
+
+export function inChunks<Item>(items: Item[], size: number): Item[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size))
 }

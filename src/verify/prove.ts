@@ -25,7 +25,7 @@ export interface Proof<Spelling extends string = string> {
 export interface ProveOptions {
   /** Asks the contract as of this block, not the latest. */
   blockNumber?: number
-  /** A block that the chain is known to have reached. */
+  /** A block at which the contract approved this signature before. Only a sure answer then overturns that. */
   knownBlock?: number
   /** When `knownBlock` was seen. Without it, that block is never doubted. */
   knownAt?: number
@@ -71,8 +71,9 @@ export async function proveAccount(
         )
   }
   await options.beforeRpc?.()
-  const blockNumber = options.blockNumber ?? (await chain.head(options.knownBlock))
-  if (await approvedByContract(chain, { address, hash, signature, blockNumber })) {
+  const blockNumber = options.blockNumber ?? (await chain.head(options.knownBlock, options.knownAt))
+  const wasApproved = options.knownBlock !== undefined
+  if (await approvedByContract(chain, { address, hash, signature, blockNumber, wasApproved })) {
     return { address, account: contractAccount(address, chainId), method: 'contract', blockNumber }
   }
   throw new AuthError(

@@ -93,7 +93,7 @@ it('grants nothing for a batch that fails, or for an address with no contract', 
     roles: { member: { ...member, call: `eip155:1:${newWallet().address}` } },
   })
   expect([(await empty.visitor().signIn(newWallet())).code, String(empty.errors)]).toEqual([
-    'ACCESS_DENIED',
+    'CHAIN_UNAVAILABLE',
     expect.stringContaining('returns nothing'),
   ])
 })

@@ -2,10 +2,11 @@
 import type { Networks } from '../../chain/networks.ts'
 import { type Asset, noSuchAsset, sum } from '../asset.ts'
 import { mistake, type Path, show } from '../mistake.ts'
-import { callContract, encodeCall } from './contract-call.ts'
+import { callForAmount, encodeCall } from './contract-call.ts'
 import { readAddress, readLedger } from './ledger.ts'
 
 const USER = '$address'
+const REVERTS = 'reverts, which counts as zero. If it does so for members too, check its function'
 const TYPE = /^(?:address|bool|string|bytes(?:[1-9]|[12]\d|3[0-2])?|u?int(\d{1,3}))$/
 
 export function readCall(
@@ -32,11 +33,13 @@ export function readCall(
     async read(within, addresses, block) {
       const state = { chain: ledger.chainOf(within), block }
       const answers = await Promise.all(
-        addresses.map((owner) => callContract<bigint>(state, to, signature, argsFor(owner), 'uint256')),
+        addresses.map((owner) => callForAmount(state, to, encodeCall(signature, argsFor(owner)))),
       )
-      // Some contracts revert for a stranger, which must not cancel what the user's other wallets hold.
-      if (answers.every((answer) => answer === undefined)) throw noSuchAsset(id, 'reverts or returns nothing')
-      return { units: sum(answers.map((answer) => answer ?? 0n)), decimals: decimals ?? 0 }
+      if (answers.includes(undefined)) throw noSuchAsset(id, 'returns nothing that is an amount, or runs out of gas')
+      // Some contracts revert for a stranger, so that counts as zero.
+      const amounts = answers.filter((answer) => typeof answer === 'bigint')
+      const balance = { units: sum(amounts), decimals: decimals ?? 0 }
+      return amounts.length > 0 ? balance : { ...balance, remark: REVERTS }
     },
   }
 }

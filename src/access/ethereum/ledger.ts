@@ -26,8 +26,7 @@ export function readLedger(chainId: number, path: Path, networks: Networks): Eth
     // Not the zero address, which many tokens refuse to answer for.
     stranger: `0x${'7'.repeat(39)}3`,
     addressesOf: (accounts) => addressesOn(chainId, accounts),
-    head: async (within, floor, seenAt) =>
-      chainOf(within).head(seenAt && (await chainOf(within).wasRestartedAfter(seenAt)) ? 0 : floor),
+    head: (within, floor, seenAt) => chainOf(within).head(floor, seenAt),
     chainOf,
   }
 }

@@ -20,7 +20,7 @@ it.each([0n, 2n ** 256n - 1n])('gives a role for NFT %s alone, until it is sold 
   expect(await check()).toMatchObject([{ status: 403 }, { status: 200 }])
   await chain.mined(pass.write.burn([id]))
   expect(await check()).toMatchObject([{ status: 403 }, { status: 403 }])
-  expect(String(app.errors)).toContain('has no owner')
+  expect(app.errors).toEqual([])
 })
 
 it.each([

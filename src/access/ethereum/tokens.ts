@@ -1,12 +1,16 @@
 import type { Networks } from '../../chain/networks.ts'
+import { toWord } from '../../chain/words.ts'
+import { MINUTE_MS } from '../../util/duration.ts'
 import { type Asset, noSuchAsset, sum } from '../asset.ts'
 import { mistake, type Path, show } from '../mistake.ts'
-import { type ChainState, callContract } from './contract-call.ts'
+import { type ChainState, callForAmount, selectorOf } from './contract-call.ts'
 import { type EthereumLedger, readAddress, readLedger } from './ledger.ts'
 
 const TOKEN = /^eip155:([1-9]\d{0,14})\/(?:slip44:60|(erc20|erc721):(\w+)|(erc721|erc1155):(\w+)\/(\d{1,78}))$/
 const FORMS = 'eip155:<chain>/ and then erc20:0x…, erc721:0x…, erc721:0x…/<id>, erc1155:0x…/<id> or slip44:60'
 const NATIVE_DECIMALS = 18
+const DECIMALS_LIFE_MS = 10 * MINUTE_MS
+const NO_OWNER = 'has no owner: it is not yet minted, or burnt, or not an ERC-721'
 
 /** `path` leads to the rule, and `given` is its `decimals`. */
 export function readEthereumToken(value: unknown, given: number | undefined, path: Path, networks: Networks): Asset {
@@ -27,28 +31,16 @@ export function readEthereumToken(value: unknown, given: number | undefined, pat
     erc721: `the collection ${address}`,
     erc1155: `item ${tokenId} of ${address}`,
   }
-  let decimals = standard === 'erc20' ? given : standard === 'native' ? NATIVE_DECIMALS : 0
+  const fixed = standard === 'erc20' ? given : standard === 'native' ? NATIVE_DECIMALS : 0
+  const decimalsAt = fixed === undefined ? askDecimals(id, address) : () => fixed
+  const signature = standard === 'erc1155' ? 'balanceOf(address,uint256)' : 'balanceOf(address)'
+  const [selector, item] = [selectorOf(signature), standard === 'erc1155' ? toWord(tokenId) : '']
 
   async function balanceOf(state: ChainState, owner: string): Promise<bigint> {
     if (standard === 'native') return state.chain.balance(owner, state.block)
-    const [signature, args] =
-      standard === 'erc1155' ? ['balanceOf(address,uint256)', [owner, tokenId]] : ['balanceOf(address)', [owner]]
-    const balance = await callContract<bigint>(state, address, signature, args, 'uint256')
-    if (balance === undefined) throw noSuchAsset(id, `does not answer ${signature}`)
+    const balance = await callForAmount(state, address, `${selector}${toWord(owner)}${item}`)
+    if (typeof balance !== 'bigint') throw noSuchAsset(id, `does not answer ${signature}`)
     return balance
-  }
-
-  async function learnDecimals(state: ChainState): Promise<number> {
-    const answer = await callContract<bigint>(state, address, 'decimals()', [], 'uint256')
-    if (answer === undefined || answer > 255) {
-      throw noSuchAsset(
-        id,
-        'does not answer decimals()',
-        ' If it is an ERC-20 without that function, add "decimals" to its rule.',
-      )
-    }
-    decimals = Number(answer)
-    return decimals
   }
 
   return {
@@ -58,12 +50,29 @@ export function readEthereumToken(value: unknown, given: number | undefined, pat
     describe: (min) => `at least ${min} of ${names[standard]} on ${ledger.name}`,
     async read(within, addresses, block) {
       const state = { chain: ledger.chainOf(within), block, isForAnySender: true }
-      const [known, balances] = await Promise.all([
-        decimals ?? learnDecimals(state),
+      const [decimals, balances] = await Promise.all([
+        decimalsAt(state),
         Promise.all(addresses.map((owner) => balanceOf(state, owner))),
       ])
-      return { units: sum(balances), decimals: known }
+      return { units: sum(balances), decimals }
     },
+  }
+}
+
+/** A node can answer wrongly, most often with zero. So zero is never kept, and any other answer only for a while. */
+function askDecimals(id: string, address: string): (state: ChainState) => Promise<number> {
+  let known = { decimals: 0, at: 0 }
+  return async (state) => {
+    const { chain } = state
+    if (known.decimals > 0 && !chain.isPacked && Math.abs(chain.now() - known.at) < DECIMALS_LIFE_MS)
+      return known.decimals
+    const answer = await callForAmount(state, address, selectorOf('decimals()'))
+    if (typeof answer !== 'bigint' || answer > 255) {
+      const fix = ' If it is an ERC-20 without that function, add "decimals" to its rule.'
+      throw noSuchAsset(id, 'does not answer decimals()', fix)
+    }
+    known = { decimals: Number(answer), at: chain.now() }
+    return known.decimals
   }
 }
 
@@ -76,8 +85,9 @@ function oneNft(id: string, ledger: EthereumLedger, address: string, tokenId: bi
     describe: () => `item ${tokenId} of the collection ${address} on ${ledger.name}`,
     async read(within, addresses, block) {
       const state = { chain: ledger.chainOf(within), block, isForAnySender: true }
-      const owner = await callContract<bigint>(state, address, 'ownerOf(uint256)', [tokenId], 'uint256')
-      if (!owner) throw noSuchAsset(id, 'has no owner', ' It is not yet minted, or burnt, or not an ERC-721.')
+      const owner = await callForAmount(state, address, `${selectorOf('ownerOf(uint256)')}${toWord(tokenId)}`)
+      if (owner === undefined) throw noSuchAsset(id, 'does not answer ownerOf(uint256)')
+      if (owner === 'reverted' || owner === 0n) return { units: 0n, decimals: 0, remark: NO_OWNER }
       return { units: addresses.some((each) => BigInt(each) === owner) ? 1n : 0n, decimals: 0 }
     },
   }

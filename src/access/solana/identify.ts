@@ -28,7 +28,8 @@ export async function identifySolanaToken(
   address: string,
 ): Promise<SolanaToken | undefined> {
   if (checkAddress(address)) return undefined
-  const token = await solana.ask({ cluster, method: 'getAccountInfo', params: [address], floor: 0, read: readToken })
+  const floor = await solana.head(cluster)
+  const token = await solana.ask({ cluster, method: 'getAccountInfo', params: [address], floor, read: readToken })
   if (!token) return undefined
   const asking = solana.ask<Indexed>({ cluster, method: 'getAsset', params: { id: address }, floor: 0, read: Object })
   // A token needs the index only for its name, while a collection cannot be counted without it.

@@ -57,7 +57,7 @@ function readInterest(fields: DataView): Mint['scale'] {
   }
 }
 
-export function timeAt(data: DataView, offset: number): number {
+function timeAt(data: DataView, offset: number): number {
   return Number(data.getBigInt64(offset, true))
 }
 

@@ -112,6 +112,32 @@ it("counts a collection's real items across a user's wallets, past a page of fak
   expect(await statusOf(member)).toBe(403)
 })
 
+it.each([
+  ['long numbers', 1, { value: 'fraction', other: { value: 'exponent' }, text: '"value": 1234567890123456' }],
+  ['more metadata than a reply may hold', 101, { text: 'x'.repeat(166_500) }],
+])("counts a collection beside a stranger's items with %s", async (_, count, content) => {
+  const [relay, { address: collection }, { address }] = [
+    await startRelay(solana.url),
+    await newSolanaWallet(),
+    await newSolanaWallet(),
+  ]
+  const grouping = [{ group_key: 'collection', group_value: collection }]
+  const items = [
+    ...Array(count).fill({ burnt: false, content }),
+    { burnt: false, ownership: { owner: address }, grouping },
+  ]
+  relay.fault = (response, { id, method, params: { limit, page } }) =>
+    method === 'searchAssets' &&
+    response.end(
+      JSON.stringify({ id, result: { limit, items: items.slice((page - 1) * limit, page * limit) } })
+        .replace('"fraction"', '1234567890123456.5')
+        .replace('"exponent"', '12345678901234567e2'),
+    )
+  const networks = createNetworks({ solana: relay.url })
+  const [{ asset }] = readRules({ roles: { a: { token: `${MAINNET}/collection:${collection}` } } }, networks).holdings
+  expect(await asset.read(networks, [address], 0)).toMatchObject({ units: 1n })
+})
+
 it('reads a balance of SOL beyond 2^53 lamports to the last digit', async () => {
   const wallet = await newSolanaWallet()
   const member = await (await start({ token: `${MAINNET}/slip44:501`, min: '10000000.000000004' })).member(wallet)

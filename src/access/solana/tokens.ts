@@ -1,11 +1,12 @@
 // SOL, tokens of the Token and Token-2022 programs, and collections.
 import type { Networks } from '../../chain/networks.ts'
 import type { Solana } from '../../chain/solana/cluster.ts'
+import { CLOCK, readClock } from '../../chain/solana/node.ts'
 import { checkAddress, solanaAccount } from '../../message/solana/account.ts'
 import { type Asset, type Balance, type Ledger, noSuchAsset, sum } from '../asset.ts'
 import { mistake, type Path, show } from '../mistake.ts'
 import { type Ask, countItems } from './collection.ts'
-import { type AccountInfo, type Mint, readMint, timeAt, viewOf } from './mint.ts'
+import { type AccountInfo, type Mint, readMint, viewOf } from './mint.ts'
 
 /** What differs between the kinds of asset. */
 interface Kind {
@@ -14,19 +15,9 @@ interface Kind {
 }
 
 const TOKEN = /^solana:(\w{32})\/(?:slip44:501|(token|collection):(\w+))$/
-const FORMS = 'solana:5eykt4UsFv8P8NJdTREpY1vzqKqZKvdp/ and then token:<mint>, collection:<address> or slip44:501'
-const CLOCK = 'SysvarC1ock11111111111111111111111111111111'
-// In a token account, and in the clock.
-const OFFSETS = { amount: 64, time: 32 }
-
-const LEDGER: Ledger = {
-  name: 'Solana',
-  stranger: '7'.repeat(44),
-  addressesOf: (accounts) =>
-    accounts.filter(({ account, address }) => account === solanaAccount(address)).map(({ address }) => address),
-  // Solana cannot be read as of a slot, only as of one at least that late.
-  head: async ({ solana }, floor) => Math.max(floor, solana?.highestSlot() ?? 0),
-}
+const MAINNET = '5eykt4UsFv8P8NJdTREpY1vzqKqZKvdp'
+const FORMS = `solana:${MAINNET}/ and then token:<mint>, collection:<address> or slip44:501`
+const AMOUNT_OFFSET = 64
 
 const SOL: Kind = {
   name: 'SOL',
@@ -47,11 +38,21 @@ export function readSolanaToken(value: unknown, given: number | undefined, path:
 
   return {
     id,
-    ledger: LEDGER,
+    ledger: ledgerOf(cluster),
     isWhole: form === 'collection',
     describe: (min) => `at least ${min} ${kind.name}`,
     read: ({ solana }, addresses, floor) =>
       kind.read((method, params, read) => (solana as Solana).ask({ cluster, method, params, floor, read }), addresses),
+  }
+}
+
+function ledgerOf(cluster: string): Ledger {
+  return {
+    name: cluster === MAINNET ? 'Solana' : `the Solana cluster ${cluster}`,
+    stranger: '7'.repeat(44),
+    addressesOf: (accounts) =>
+      accounts.filter(({ account, address }) => account === solanaAccount(address)).map(({ address }) => address),
+    head: ({ solana }, floor, seenAt) => (solana as Solana).head(cluster, floor, seenAt),
   }
 }
 
@@ -66,7 +67,7 @@ function token(id: string, address: string): Kind {
       const { decimals, scale } = mint
       if (!scale) plain = mint
       const [now, ...amounts] = await Promise.all([
-        scale ? ask('getAccountInfo', [CLOCK], (clock: AccountInfo) => timeAt(viewOf(clock), OFFSETS.time)) : 0,
+        scale ? ask('getAccountInfo', [CLOCK], readClock) : 0,
         ...owners.map((owner) => ask('getTokenAccountsByOwner', [owner, { mint: address }], readAmounts)),
       ])
       return { decimals, units: scale ? scale(sum(amounts), now) : sum(amounts) }
@@ -86,7 +87,7 @@ function collection(address: string): Kind {
 
 /** An owner may have several accounts of one mint. */
 function readAmounts(accounts: { account: AccountInfo }[]): bigint {
-  return sum(accounts.map(({ account }) => viewOf(account).getBigUint64(OFFSETS.amount, true)))
+  return sum(accounts.map(({ account }) => viewOf(account).getBigUint64(AMOUNT_OFFSET, true)))
 }
 
 function readLamports(value: unknown): bigint {

@@ -1,68 +1,67 @@
-// A Solana cluster's endpoints. As on Ethereum, a node that serves another cluster, or lags, is not believed.
-import { createTransport, type RpcProvider, type Transport } from '../endpoint.ts'
-import { createFallback } from '../fallback.ts'
-import { EndpointError, LaggingError, NoMethodError } from '../faults.ts'
+// Solana's endpoints. It cannot be read as of a slot, only as of one at least that late.
+import { createTransport, type RpcProvider } from '../endpoint.ts'
+import { createFallback, type OnAny } from '../fallback.ts'
+import { createHeights, type Head, type Heights, type Probe } from '../heights.ts'
+import { createSolanaNode, type SolanaNode, type SolanaQuestion } from './node.ts'
 
-export interface SolanaQuestion<Result> {
-  /** The start of the genesis hash, as in a CAIP-2 id. */
-  cluster: string
-  method: string
-  /** In order for a node's own methods, and by name for those of the DAS index, whose replies name no slot. */
-  params: object
-  /** No node counts that is behind this slot, or behind one that has been seen. */
-  floor: number
-  /** Gives the result from the reply's `value`, or from all of an index's reply. It throws if that is malformed, and another endpoint is asked. */
-  read(value: never): Result
-}
-
+/** Each question throws `CHAIN_UNAVAILABLE` when no endpoint answers. */
 export interface Solana {
-  /** Throws `CHAIN_UNAVAILABLE` when no endpoint answers. */
+  /** A slot that the cluster has reached. As on Ethereum, it is below `floor` only if that has been disproved. */
+  head(cluster: string, floor?: number, seenAt?: number): Promise<number>
   ask<Result>(question: SolanaQuestion<Result>): Promise<Result>
-  highestSlot(): number
-}
-
-interface Endpoint extends Transport {
-  genesis?: Promise<unknown> | undefined
+  /** The same endpoints, asked no faster than they allow. */
+  paced(isStopped: () => boolean): Solana
+  probe(timeoutMs: number): Promise<Probe[]>
+  now(): number
 }
 
 // Anyone can give a wallet more token accounts or NFTs, and it must still be read.
 const MAX_REPLY_BYTES = 16 * 1024 * 1024
+// Each answer names its slot, so the latest is asked for only now and then, to find a node that stands still.
+const HEAD_LIFE_MS = 30_000
 
-export function createSolana(targets: readonly (string | RpcProvider)[]): Solana {
-  const onAny = createFallback<Endpoint>(
-    'Solana',
-    targets.map((target) => createTransport('Solana', target, MAX_REPLY_BYTES)),
-  )
-  let highestSlot = 0
+export function createSolana(targets: readonly (string | RpcProvider)[], now: () => number): Solana {
+  const endpoints = targets.map((target) => createSolanaNode(createTransport('Solana', target, MAX_REPLY_BYTES)))
+  const fallback = createFallback('Solana', endpoints, now)
+  const clusters = new Map<string, { heights: Heights<SolanaNode>; checkedAt: number }>()
 
-  async function askOne<Result>(
-    endpoint: Endpoint,
-    question: SolanaQuestion<Result>,
-    signal: AbortSignal,
-  ): Promise<Result> {
-    const { cluster, method, params, read } = question
-    endpoint.genesis ??= endpoint.send('getGenesisHash', [], signal).then((outcome) => Object(outcome).result)
-    if (!String(await endpoint.genesis).startsWith(cluster)) throw new EndpointError('serves another cluster')
-    if (!Array.isArray(params)) return read(Object(await endpoint.shared(method, params, signal)).result as never)
-    const floor = Math.max(question.floor, highestSlot)
-    const options = { encoding: 'base64', commitment: 'confirmed', minContextSlot: floor }
-    const { context, value } = Object(Object(await endpoint.shared(method, [...params, options], signal)).result)
-    if (!Number.isSafeInteger(context?.slot)) throw new EndpointError('gave a malformed answer')
-    if (context.slot < floor) throw new LaggingError(`is behind, at slot ${context.slot} of ${floor}`)
-    const result = read(value as never)
-    highestSlot = Math.max(highestSlot, context.slot)
-    return result
+  const heightsOf = (cluster: string): Heights<SolanaNode> =>
+    createHeights({ chainName: 'Solana', endpoints, witnessOf: (node) => node.witnessFor(cluster), fallback, now })
+
+  function stateOf(cluster: string): { heights: Heights<SolanaNode>; checkedAt: number } {
+    const state = clusters.get(cluster) ?? { heights: heightsOf(cluster), checkedAt: -Infinity }
+    clusters.set(cluster, state)
+    return state
   }
 
-  return {
-    highestSlot: () => highestSlot,
-    ask: (question) =>
-      onAny((endpoint, signal) =>
-        askOne(endpoint, question, signal).catch((error: unknown) => {
-          endpoint.genesis = undefined
-          const lacksIndex = error instanceof NoMethodError && !Array.isArray(question.params)
-          throw lacksIndex ? new EndpointError('does not serve the DAS API, which a collection needs') : error
+  function askedBy(onAny: OnAny<SolanaNode>): Solana {
+    const heads = new Map<string, Head>()
+    return {
+      async head(cluster, floor = 0, seenAt = undefined) {
+        const state = stateOf(cluster)
+        const { heights, checkedAt } = state
+        if (floor <= heights.highest() && Math.abs(now() - checkedAt) < HEAD_LIFE_MS) return heights.highest()
+        const head = heads.get(cluster) ?? heights.headBy(onAny)
+        heads.set(cluster, head)
+        const slot = await head(floor, seenAt)
+        state.checkedAt = now()
+        return slot
+      },
+      ask: (question) =>
+        onAny(async (node, signal) => {
+          const { heights } = stateOf(question.cluster)
+          const { result, slot } = await node.ask(
+            { ...question, floor: Math.max(question.floor, heights.highest()) },
+            signal,
+          )
+          if (slot !== undefined) heights.note(slot)
+          return result
         }),
-      ),
+      paced: (isStopped) => askedBy(fallback.paced(isStopped)),
+      // Until a rule has been read, any cluster will do.
+      probe: (timeoutMs) => heightsOf([...clusters.keys()][0] ?? '').probe(timeoutMs),
+      now,
+    }
   }
+  return askedBy(fallback.onAny)
 }
