@@ -101,14 +101,14 @@ describe.runIf(CHROMIUM)('Discord roles in Chromium', () => {
     expect(discord.rolesOf(user)).toEqual(['Holder'])
   })
 
-  it("calls Discord for nobody after a pass that changed nothing, or one in a chain's outage", async () => {
+  it("calls Discord for nobody after a role sync that changed nothing, or one in a chain's outage", async () => {
     discord.calls.length = 0
     expect((await syncRoles()).status).toBe(0)
     Object.assign(relay, { fault: httpError(502), requests: 0 })
     await syncRoles()
     expect(relay.requests).toBeGreaterThan(0)
     relay.fault = undefined
-    // Whatever a pass queues is in the database by its end, so it would be waiting or have been sent.
+    // Whatever a role sync marks is in the database by its end, so it would be waiting or have been sent.
     const { account } = await member.page.evaluate(() => fetch('/club/auth/discord').then((reply) => reply.json()))
     expect([account.isWaiting, discord.calls, discord.rolesOf(user)]).toEqual([false, [], ['Holder']])
   })
@@ -120,6 +120,23 @@ describe.runIf(CHROMIUM)('Discord roles in Chromium', () => {
     await chain.mined(pass.write.transferFrom([wallet.address, owner.address, 1n], { account: wallet.address }))
     await syncRoles()
     await expect.poll(() => discord.rolesOf(user)).toEqual([])
+  })
+
+  it('names a role that is above the bot or open to anyone, and one of ours that is gone', async () => {
+    const { page } = admin
+    const staff = discord.addRole('Staff')
+    const holder = [...discord.roles.values()].find(({ name }) => name === 'Holder')
+    const body = JSON.stringify({ roles: { holder: holder.id, renamed: staff.id } })
+    const init = { method: 'PUT', headers: { 'content-type': 'application/json' }, body }
+    await page.evaluate((init) => fetch('/club/auth/admin/discord/roles', init), init)
+    Object.assign(staff, { position: 2, flags: 1 })
+    discord.guild.mfa_level = 1
+    await click(page, 'Check again')
+    await see(page, '"Staff" is not below')
+    await see(page, 'Anyone can pick the Discord role "Staff"')
+    await see(page, 'requires two-factor authentication')
+    await see(page, '"renamed" is mapped to the Discord role "Staff"')
+    await review(page, 'admin-discord-warnings')
   })
 
   it('shows a refusal on the page, and ends the connection on the account page', async () => {

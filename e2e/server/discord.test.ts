@@ -2,6 +2,7 @@ import { beforeAll, describe, expect, it, vi } from 'vitest'
 import { unwrapStore } from '../../src/engine/core/store/store.ts'
 import { SECRET } from '../support/app.ts'
 import { OUTAGE, rateLimit, startDiscord } from '../support/discord.ts'
+import { later } from '../support/needs.ts'
 import { startReceiver } from '../support/receiver.ts'
 import { startServer, walletgate } from '../support/server.ts'
 import { dump, runSql, SQLITE, stores } from '../support/stores.ts'
@@ -21,6 +22,8 @@ async function startSite(kind, extra = {}) {
     ...extra,
   }
   const holder = discord.addRole('Holder')
+  const store = unwrapStore(kind.open(database))
+  later(() => store.close())
   const site = {
     discord,
     database,
@@ -31,9 +34,9 @@ async function startSite(kind, extra = {}) {
     admin: (method, path, body?) => site.server.visitor(bearer(token)).send(method, `/auth/admin${path}`, body),
     map: (roles) => site.admin('PUT', '/discord/roles', { roles }),
     grant: (member, roles) => site.admin('PATCH', `/users/${member.id}`, { roles }),
-    waiting: () =>
-      runSql(database, `select * from walletgate_outbox where receiver = 'discord' and "dueAt" is not null`),
-    settled: () => vi.waitFor(async () => expect(await site.waiting()).toEqual([]), 30_000),
+    // Past the route, which would ask Discord.
+    backlog: async () => store.readDiscordBacklog(await store.readDiscordMapping(discord.guild.id)),
+    settled: () => vi.waitFor(async () => expect((await site.backlog()).waiting).toBe(0), 30_000),
 
     async signIn() {
       const [client, wallet] = [site.server.visitor(), newWallet()]
@@ -140,7 +143,7 @@ describe.each(stores())('on $name', (kind) => {
     expect((await Promise.all(members.map(shownTo))).filter(({ account }) => account)).toHaveLength(1)
   })
 
-  it('waits for a member to join and to accept the rules, and finds one who rejoined by the daily look', async () => {
+  it('waits for a member to join and to accept the rules, and finds one who rejoined by the daily resync', async () => {
     const member = await site.addMember(['holder'], discord.newUser('late'))
     const check = async () => {
       await site.settled()
@@ -155,8 +158,7 @@ describe.each(stores())('on $name', (kind) => {
     expect(await check()).toEqual(['member', ['Holder']])
 
     discord.join(member.user)
-    const aDayAgo = `"lookedAt" = "lookedAt" - 86400000`
-    await runSql(site.database, `update walletgate_discord_accounts set ${aDayAgo} where "userId" = '${member.id}'`)
+    await runSql(site.database, 'update walletgate_discord_updates set "waitsSince" = "waitsSince" - 86400000')
     await expect.poll(member.roles).toEqual(['Holder'])
   })
 
@@ -266,7 +268,8 @@ describe('connecting', () => {
       ['does not accept DISCORD_BOT_TOKEN', discord, { botToken: 'reset' }],
       ['not in the Discord server', discord.members, bot.id],
       ['lacks the permission Manage Roles', botRole, { permissions: '0' }],
-      ['"Holder" is not below', site.holder, { position: botRole.position }],
+      ['"Holder" is not below', site.holder, { position: botRole.position + 1 }],
+      ['Anyone can pick the Discord role "Holder"', site.holder, { flags: 1 }],
       ['"Holder" was deleted', discord.roles, site.holder.id],
     ]
     for (const [words, target, change] of mistakes) {
@@ -277,6 +280,22 @@ describe('connecting', () => {
       target instanceof Map ? target.set(change, before) : Object.assign(target, before)
     }
     expect((await site.server.command('doctor')).stdout).toContain('The bot is in "Example Club"')
+  })
+
+  it('warns of two-factor authentication, and of a mapped role that nobody can have', async () => {
+    const warnings = async () => (await site.admin('GET', '/discord')).body.warnings
+    expect(await warnings()).toEqual([])
+    discord.guild.mfa_level = 1
+    await site.map({ holder: site.holder.id, renamed: site.holder.id })
+    const words = [
+      'requires two-factor authentication',
+      '"renamed" is mapped to the Discord role "Holder", but no rule',
+    ]
+    expect(await warnings()).toEqual(words.map((each) => expect.stringContaining(each)))
+    const { stdout } = await site.server.command('doctor')
+    expect(words.filter((each) => !stdout.includes(each))).toEqual([])
+    discord.guild.mfa_level = 0
+    await site.map({ holder: site.holder.id })
   })
 
   it('gives no role to a member who has lost the required one', async () => {
@@ -305,7 +324,7 @@ describe('when Discord fails', () => {
   let receiver
   let members
   const everyone = () => members.flatMap((member) => member.roles())
-  const lastError = async () => (await site.waiting()).find((row) => row.lastError)?.lastError
+  const lastError = async () => (await site.backlog()).lastError
 
   beforeAll(async () => {
     receiver = await startReceiver()
@@ -317,7 +336,7 @@ describe('when Discord fails', () => {
 
   it.each([
     ['a revoked token', () => [discord, { botToken: 'reset' }], 'DISCORD_BOT_TOKEN'],
-    ['a lost permission', () => [discord.botRole, { permissions: '0' }], 'Manage Roles'],
+    ['a demand for two factors', () => [discord.guild, { mfa_level: 1 }], 'two-factor'],
     ['an outage', () => [discord, { fault: () => OUTAGE }], '502'],
     ['a 429', () => [discord, { fault: () => rateLimit(3) }], 'pause'],
     ['a 429 that names no pause', () => [discord, { fault: () => rateLimit(0) }], 'pause'],
@@ -326,7 +345,7 @@ describe('when Discord fails', () => {
     const before = { ...target }
     const role = discord.addRole(words)
     Object.assign(target, change)
-    discord.calls.length = 0
+    discord.statuses.length = 0
     // Past the route, which would ask Discord first.
     const mapping = JSON.stringify([{ role: 'holder', id: role.id, name: words }])
     await runSql(
@@ -334,8 +353,8 @@ describe('when Discord fails', () => {
       `update walletgate_discord_mappings set roles = '${mapping}', "changedAt" = ${Date.now()}`,
     )
     await expect.poll(lastError).toContain(reason)
-    expect(await site.waiting()).toHaveLength(20)
-    expect(discord.calls.length).toBeLessThan(8)
+    expect((await site.backlog()).waiting).toBe(20)
+    expect(discord.statuses.filter((status) => status >= 400).length).toBeLessThan(8)
 
     Object.assign(target, before)
     await site.settled()
@@ -379,15 +398,15 @@ describe('when Discord fails', () => {
     await site.server.stop('SIGKILL')
     discord.fault = undefined
     expect(member.roles()).toEqual(['Holder'])
-    // The dead server's lease runs out.
-    await runSql(site.database, `update walletgate_outbox set "dueAt" = 1 where "dueAt" is not null`)
+    // The dead server's claim runs out, and so does the time in which its request could still be applied.
+    await runSql(site.database, 'update walletgate_discord_updates set "notBefore" = 1, "unansweredAt" = 1')
     site.server = await startServer(site.env)
     await site.settled()
     expect(member.roles()).toEqual([])
     expect(await dump(site.database)).not.toContain(member.user.id)
   })
 
-  it("takes back a role whose slow request was overtaken by another replica's", async () => {
+  it('takes back a role that was lost while its slow request was under way, beside another replica', async () => {
     const [member] = [await site.addMember([]), await site.settled()]
     const other = await startServer(site.env)
     let release
@@ -395,11 +414,13 @@ describe('when Discord fails', () => {
     await site.grant(member, ['holder'])
     await expect.poll(() => release).toBeDefined()
     await site.grant(member, [])
-    await expect.poll(site.waiting).toHaveLength(1)
     discord.calls.length = 0
     release()
     await site.settled()
-    expect([member.roles(), discord.calls.at(-1)]).toEqual([[], expect.stringMatching(/^DELETE/)])
+    expect([member.roles(), discord.calls.filter((call) => !call.startsWith('GET'))]).toEqual([
+      [],
+      [expect.stringMatching(/^DELETE/)],
+    ])
     await other.stop()
   })
 })

@@ -6,12 +6,14 @@ import { createServer } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { text } from 'node:stream/consumers'
 import {
+  type APIGuild,
   type APIGuildMember,
   type APIPartialGuild,
   type APIRole,
   type APIUser,
   RESTJSONErrorCodes as Codes,
   type GuildMemberFlags,
+  GuildMFALevel,
   PermissionFlagsBits,
   type RESTError,
   type RESTPostOAuth2AccessTokenResult,
@@ -44,7 +46,13 @@ export const rateLimit = (seconds: number): Reply => [
 
 export async function startDiscord() {
   const bot = { ...newUser('Gate'), bot: true } satisfies APIUser
-  const guild: APIPartialGuild = { id: newId(), name: 'Example Club', icon: null, splash: null }
+  const guild: APIPartialGuild & Pick<APIGuild, 'mfa_level'> = {
+    id: newId(),
+    name: 'Example Club',
+    icon: null,
+    splash: null,
+    mfa_level: GuildMFALevel.None,
+  }
   const [clientSecret, botToken] = [`secret-${randomUUID()}`, `bot-${randomUUID()}`]
   const roles = new Map<string, APIRole>()
   const members = new Map<string, APIGuildMember>()
@@ -76,7 +84,8 @@ export async function startDiscord() {
   }
 
   addRole('@everyone', { id: guild.id, position: 0 })
-  const botRole = addRole('Gate', { position: 10, managed: true, permissions: String(PermissionFlagsBits.ManageRoles) })
+  // New roles share the lowest position, as the bot's own does until someone drags it.
+  const botRole = addRole('Gate', { managed: true, permissions: String(PermissionFlagsBits.ManageRoles) })
   join(bot, { roles: [botRole.id] })
 
   function answerOauth(path: string, authorization: string, form: URLSearchParams): Reply {
@@ -114,7 +123,11 @@ export async function startDiscord() {
     if (!/^(PUT|DELETE)$/.test(method) || path !== Routes.guildMemberRole(guildId, userId, roleId))
       return refuse(404, Codes.GeneralError, '404: Not Found')
     if (!role) return refuse(404, Codes.UnknownRole, 'Unknown Role')
-    if (!(BigInt(botRole.permissions) & PermissionFlagsBits.ManageRoles) || role.position >= botRole.position)
+    if (guild.mfa_level === GuildMFALevel.Elevated && !discord.ownerHasTwoFactor)
+      return refuse(403, Codes.TwoFactorAuthenticationIsRequired, 'Two factor is required for this operation')
+    const isBelow =
+      role.position === botRole.position ? BigInt(role.id) > BigInt(botRole.id) : role.position < botRole.position
+    if (!(BigInt(botRole.permissions) & PermissionFlagsBits.ManageRoles) || !isBelow)
       return refuse(403, Codes.MissingPermissions, 'Missing Permissions')
     member.roles = [...member.roles.filter((id) => id !== roleId), ...(method === 'PUT' ? [roleId] : [])]
     return [204]
@@ -141,7 +154,8 @@ export async function startDiscord() {
       return answerBot(method, path)
     }
 
-    const [status, reply, extra] = (await discord.fault?.(`${method} ${path}`)) || answer()
+    const [status, reply, extra] = (await discord.fault?.(`${method} ${path}`, answer)) || answer()
+    discord.statuses.push(status)
     const type = typeof reply === 'object' ? 'application/json' : 'text/html'
     response.writeHead(status, { 'content-type': type, ...extra })
     response.end(typeof reply === 'object' ? JSON.stringify(reply) : reply)
@@ -160,6 +174,8 @@ export async function startDiscord() {
     botToken,
     bot,
     botRole,
+    guild,
+    ownerHasTwoFactor: false,
     roles,
     members,
     /** The members' access tokens that have not been revoked. */
@@ -167,8 +183,11 @@ export async function startDiscord() {
     /** All that must never be logged or stored. */
     secrets: [clientSecret, botToken],
     calls: [] as string[],
-    /** Is waited for, and answers in Discord's place if it gives a reply. */
-    fault: undefined as ((call: string) => Reply | undefined | Promise<Reply | undefined>) | undefined,
+    statuses: [] as number[],
+    /** Is waited for, and answers in Discord's place if it gives a reply. `apply` does what was asked all the same. */
+    fault: undefined as
+      | ((call: string, apply: () => Reply) => Reply | undefined | Promise<Reply | undefined>)
+      | undefined,
     newUser,
     addRole,
     join,

@@ -4,7 +4,8 @@ import { type Actor, refuseApiToken, requireDirectSignIn } from '../engine/sessi
 import { AuthError } from '../errors.ts'
 import { MINUTE_MS } from '../util/duration.ts'
 import { randomHex } from '../util/random.ts'
-import { AUTHORIZE_URL, type Discord, redirectUri } from './context.ts'
+import { AUTHORIZE_URL } from './api.ts'
+import { type Discord, redirectUri } from './context.ts'
 
 const STATE_LIFE_MS = 10 * MINUTE_MS
 

@@ -1,14 +1,15 @@
 // What the bot can do in the guild, and the usual mistakes. The console and `doctor` both show it.
-import { type APIRole, PermissionFlagsBits } from 'discord-api-types/v10'
+import { type APIRole, PermissionFlagsBits, RoleFlags } from 'discord-api-types/v10'
 import type { MappedRole } from '../engine/core/store/discord.ts'
 import { quote } from '../errors.ts'
-import type { DiscordApi, DiscordSettings } from './api.ts'
-import { AUTHORIZE_URL } from './context.ts'
+import { AUTHORIZE_URL, type DiscordApi, type DiscordSettings } from './api.ts'
 
 export interface GuildRole {
   id: string
   name: string
   isAdministrator: boolean
+  /** Whether the guild's onboarding offers it to anyone. */
+  isSelfAssignable: boolean
   /** Why the bot cannot give it, or `null` if it can. */
   obstacle: string | null
 }
@@ -17,6 +18,7 @@ export interface Guild {
   id: string
   name: string
   canManageRoles: boolean
+  requiresTwoFactor: boolean
   /** Highest first. */
   roles: GuildRole[]
 }
@@ -30,16 +32,16 @@ export function inviteUrl({ clientId, guildId }: DiscordSettings): string {
 }
 
 export async function readGuild(api: DiscordApi, id: string): Promise<Guild> {
-  const { name, roles, bot } = await api.readGuild()
+  const { name, requiresTwoFactor, roles, bot } = await api.readGuild()
   // Everyone has the role whose id is the guild's.
   const own = roles.filter((role) => role.id === id || bot.roles.includes(role.id))
-  const highest = Math.max(...own.map(({ position }) => position))
   const canManageRoles = own.some((role) => allows(role, ManageRoles | Administrator))
 
   function findObstacle(role: APIRole): string | null {
     const named = `The Discord role ${quote(role.name)}`
     if (role.id === id || role.managed) return `${named} is one that only Discord itself can give.`
-    if (role.position >= highest) return `${named} is not below the bot's own. Drag the bot's role above it.`
+    if (!own.some((other) => byRank(other, role) < 0))
+      return `${named} is not below the bot's own. Drag the bot's role above it.`
     return canManageRoles ? null : NO_PERMISSION
   }
 
@@ -47,18 +49,41 @@ export async function readGuild(api: DiscordApi, id: string): Promise<Guild> {
     id: role.id,
     name: role.name,
     isAdministrator: allows(role, Administrator),
+    isSelfAssignable: (role.flags & RoleFlags.InPrompt) !== 0,
     obstacle: findObstacle(role),
   })
-  return { id, name, canManageRoles, roles: roles.sort((a, b) => b.position - a.position).map(describe) }
+  return { id, name, canManageRoles, requiresTwoFactor, roles: roles.sort(byRank).map(describe) }
 }
 
 export function findMistakes(guild: Guild, mapping: MappedRole[]): string[] {
   const mistakes = mapping.flatMap(({ role, id, name }) => {
     const found = guild.roles.find((other) => other.id === id)
-    if (found) return found.obstacle ?? []
-    return `The Discord role ${quote(name)} was deleted. Choose another for ${quote(role)}.`
+    if (!found) return `The Discord role ${quote(name)} was deleted. Choose another for ${quote(role)}.`
+    const isOpen = `Anyone can pick the Discord role ${quote(found.name)} for themselves. Remove it from the questions under Onboarding, in Discord's Server Settings.`
+    return [found.obstacle ?? [], found.isSelfAssignable ? isOpen : []].flat()
   })
   return [...new Set(guild.canManageRoles ? mistakes : [NO_PERMISSION, ...mistakes])]
+}
+
+/** What may be as it should, for all that we can see. */
+export function findGuildWarnings({ requiresTwoFactor }: Guild): string[] {
+  const warning =
+    'The Discord server requires two-factor authentication for moderation. The bot can change roles only if the owner of its application has turned that on.'
+  return requiresTwoFactor ? [warning] : []
+}
+
+export function findMissingRoles(mapping: MappedRole[], existing: string[]): string[] {
+  return mapping
+    .filter(({ role }) => !existing.includes(role))
+    .map(
+      ({ role, name }) =>
+        `The role ${quote(role)} is mapped to the Discord role ${quote(name)}, but no rule defines it and nobody has been granted it. If it was renamed or removed, change the mapping.`,
+    )
+}
+
+/** Highest first. New roles often share a position, and the lower id is then the higher role. */
+function byRank(a: APIRole, b: APIRole): number {
+  return b.position - a.position || Number(BigInt(a.id) - BigInt(b.id))
 }
 
 function allows({ permissions }: APIRole, anyOf: bigint): boolean {

@@ -1,5 +1,5 @@
 // What a member is shown. It comes from what the sync last noted, so a page costs no call to Discord.
-import type { MappedRole, Standing } from '../engine/core/store/discord.ts'
+import { type MappedRole, type MembershipStatus, PRIORITY } from '../engine/core/store/discord.ts'
 import { recheckRoles } from '../engine/roles/door.ts'
 import type { Actor } from '../engine/sessions/authenticate.ts'
 import { AuthError, type Link } from '../errors.ts'
@@ -17,17 +17,18 @@ export interface MemberRole {
 }
 
 export interface Membership {
-  account: { id: string; name: string | null; standing: Standing | null; isWaiting: boolean } | null
+  account: { id: string; name: string | null; standing: MembershipStatus | null; isWaiting: boolean } | null
   roles: MemberRole[]
 }
 
 export async function showMembership({ engine: { store }, settings }: Discord, actor: Actor): Promise<Membership> {
   const connected = await store.findDiscordAccount('userId', actor.user.id)
-  const isWaiting = connected !== undefined && (await store.isDiscordUpdateWaiting(connected.id))
+  const update = connected && (await store.findDiscordUpdate(connected.id))
   // An update may have finished between those two reads.
   const account = connected && (await store.findDiscordAccount('id', connected.id))
-  const { roles: mapping } = await store.readDiscordMapping(settings.guildId)
-  const given: string[] = JSON.parse(account?.givenRoles ?? '[]')
+  const { roles: mapping, hash } = await store.readDiscordMapping(settings.guildId)
+  const isWaiting = !update || update.priority <= PRIORITY.bulk || update.mappingHash !== hash
+  const confirmed: string[] = JSON.parse(update?.confirmedRoles ?? '[]')
 
   function describe({ id, name }: MappedRole): MemberRole {
     // Any one of the roles that give it is enough.
@@ -38,7 +39,7 @@ export async function showMembership({ engine: { store }, settings }: Discord, a
           links: refusals.flatMap(({ links }) => links ?? []),
         }
       : null
-    return { name, isGiven: !isWaiting && given.includes(id), lack }
+    return { name, isGiven: confirmed.includes(id), lack }
   }
 
   return {
@@ -48,13 +49,13 @@ export async function showMembership({ engine: { store }, settings }: Discord, a
 }
 
 /** For a member who has just bought the token, joined the guild or accepted its rules. */
-export async function lookAgain({ engine, wake }: Discord, { user, caller }: Actor): Promise<void> {
+export async function resync({ engine, wake }: Discord, { user, caller }: Actor): Promise<void> {
   const { config, store } = engine
   await caller.charge?.()
   const account = await store.findDiscordAccount('userId', user.id)
   if (!account) throw new AuthError('NOT_FOUND', 'You have no Discord account connected.')
   await recheckRoles(engine, user, FRESH_ENOUGH_MS)
-  if (!(await store.isDiscordUpdateWaiting(account.id))) await store.queueDiscordUpdate(user.id, config.now())
+  await store.askForDiscordUpdate(user.id, config.now())
   wake()
 }
 

@@ -90,10 +90,20 @@ const setup = () =>
         id: text,
         name: text,
         canManageRoles: z.boolean(),
-        roles: z.array(z.object({ id: text, name: text, isAdministrator: z.boolean(), obstacle: text.nullable() })),
+        requiresTwoFactor: z.boolean(),
+        roles: z.array(
+          z.object({
+            id: text,
+            name: text,
+            isAdministrator: z.boolean(),
+            isSelfAssignable: z.boolean(),
+            obstacle: text.nullable(),
+          }),
+        ),
       })
       .nullable(),
     mistakes: z.array(text),
+    warnings: z.array(text),
     roles: z.record(text, text),
     inviteUrl: text,
     redirectUri: text,
@@ -117,7 +127,7 @@ function restRoutes(load: Load): RestRoute[] {
       summary: 'Bring your Discord roles up to date',
       caller: 'user',
       reply: nothing,
-      run: async ({ actor }) => (await load()).lookAgain(actor).then(() => ({})),
+      run: async ({ actor }) => (await load()).resync(actor).then(() => ({})),
     }),
     defineRoute({
       method: 'DELETE',

@@ -5,7 +5,8 @@ import { type DiscordSetup, mapRoles, showSetup } from './admin.ts'
 import { createApi, type DiscordSettings } from './api.ts'
 import { beginConnection, disconnect, finishConnection } from './connect.ts'
 import type { Discord } from './context.ts'
-import { lookAgain, type Membership, showMembership } from './member.ts'
+import { createHierarchy } from './hierarchy.ts'
+import { type Membership, resync, showMembership } from './member.ts'
 import { startSync } from './sync.ts'
 
 export interface DiscordService {
@@ -13,14 +14,15 @@ export interface DiscordService {
   finishConnection(actor: Actor, query: URLSearchParams): Promise<void>
   disconnect(actor: Actor): Promise<void>
   showMembership(actor: Actor): Promise<Membership>
-  lookAgain(actor: Actor): Promise<void>
+  resync(actor: Actor): Promise<void>
   showSetup(): Promise<DiscordSetup>
   mapRoles(operator: Operator, input: unknown): Promise<DiscordSetup>
 }
 
 /** Starts the sync, and gives what the routes call. */
 export function startDiscord(engine: Engine, settings: DiscordSettings): DiscordService {
-  const bot = { engine, settings, api: createApi(settings, engine.config.onError) }
+  const api = createApi(settings, engine.config.onError)
+  const bot = { engine, settings, api, hierarchy: createHierarchy(api, settings.guildId, engine.config.now) }
   const discord: Discord = { ...bot, wake: startSync(bot) }
   discord.wake()
   return {
@@ -28,7 +30,7 @@ export function startDiscord(engine: Engine, settings: DiscordSettings): Discord
     finishConnection: (actor, query) => finishConnection(discord, actor, query),
     disconnect: (actor) => disconnect(discord, actor),
     showMembership: (actor) => showMembership(discord, actor),
-    lookAgain: (actor) => lookAgain(discord, actor),
+    resync: (actor) => resync(discord, actor),
     showSetup: () => showSetup(discord),
     mapRoles: (operator, input) => mapRoles(discord, operator, input),
   }

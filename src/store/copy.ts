@@ -49,6 +49,7 @@ const KEYS: Record<Table, string[]> = {
   walletgate_logins: ['id'],
   walletgate_artifacts: ['idHash'],
   walletgate_discord_accounts: ['id'],
+  walletgate_discord_updates: ['accountId'],
   walletgate_discord_mappings: ['guildId'],
   walletgate_audit: ['id'],
   walletgate_outbox: ['id'],

@@ -20,6 +20,7 @@ import { discord } from './migrations/009-discord.ts'
 import { removedClients } from './migrations/010-removed-clients.ts'
 import { search } from './migrations/011-search.ts'
 import { policy } from './migrations/012-policy.ts'
+import { discordUpdates } from './migrations/013-discord-updates.ts'
 
 const MIGRATIONS = [
   initial,
@@ -34,6 +35,7 @@ const MIGRATIONS = [
   removedClients,
   search,
   policy,
+  discordUpdates,
 ]
 
 export const LATEST_FORMAT = MIGRATIONS.length

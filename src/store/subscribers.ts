@@ -1,6 +1,6 @@
 // The one list of the services that follow a user's access. No other subject's file names any of them.
 import type { Database, Subscriber } from './database.ts'
-import { discordSubscriber } from './records/discord.ts'
+import { discordSubscriber } from './records/discord.marks.ts'
 
 const SUBSCRIBERS = [discordSubscriber]
 

@@ -5,7 +5,7 @@ import type { Attempt } from '../engine/core/store/attempts.ts'
 import type { AuditRecord } from '../engine/core/store/audit.ts'
 import type { TallyOutcome } from '../engine/core/store/brake.ts'
 import type { ClientRecord } from '../engine/core/store/clients.ts'
-import type { DiscordAccountRecord } from '../engine/core/store/discord.ts'
+import type { DiscordAccountRecord, DiscordUpdateRecord } from '../engine/core/store/discord.ts'
 import type { HandoffRecord } from '../engine/core/store/handoffs.ts'
 import type { KeyRecord } from '../engine/core/store/keys.ts'
 import type { ConsentRecord, LoginRecord } from '../engine/core/store/logins.ts'
@@ -44,6 +44,7 @@ export interface Tables {
   walletgate_logins: LoginRecord
   walletgate_artifacts: ArtifactRecord
   walletgate_discord_accounts: DiscordAccountRecord
+  walletgate_discord_updates: DiscordUpdateRecord
   walletgate_discord_mappings: { guildId: string; roles: string; changedAt: number }
   walletgate_outbox: Omit<DeliveryRecord, 'id'> & { id: Generated<number> }
 }

@@ -44,6 +44,11 @@ function Setup(): ReactElement {
       {setup?.mistakes.map((mistake) => (
         <Alert key={mistake}>{mistake}</Alert>
       ))}
+      {setup?.warnings.map((warning) => (
+        <p key={warning} className="note">
+          {warning}
+        </p>
+      ))}
       {setup && <Steps setup={setup} reload={reload} />}
     </>
   )
@@ -51,12 +56,10 @@ function Setup(): ReactElement {
 
 function Steps({ setup, reload }: { setup: DiscordSetup; reload(): Promise<void> }): ReactElement {
   const { guild, backlog } = setup
-  const nameRoles = (text: string): string =>
-    text.replace(/\d{15,}/g, (id) => `"${guild?.roles.find((role) => role.id === id)?.name ?? id}"`)
   const facts = {
     'Connected members': formatCount(backlog.connected),
     'Waiting for an update': formatCount(backlog.waiting),
-    'Last failure': backlog.lastError && nameRoles(backlog.lastError),
+    'Last failure': backlog.lastError,
   }
   return (
     <>

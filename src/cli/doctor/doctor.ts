@@ -53,6 +53,13 @@ export async function doctor(): Promise<boolean> {
     await report('Rules', [...unusable, ...(await checkRules(engine))])
     if (isOpen) await report('Roles', await checkRoleSync(engine, settings.roleSyncPeriod))
     await report('Accounts and roles', await checkNamesInUse(engine, isOpen).catch((error: unknown) => [fault(error)]))
+    if (isOpen && settings.discord) {
+      const { checkMappedRoles } = await import('./discord.ts')
+      await report(
+        'Roles in Discord',
+        await checkMappedRoles(settings.discord, engine).catch((error) => [fault(error)]),
+      )
+    }
     await report('Who can get in', [ok(describeAdmission(engine)), ...findAdmissionWarnings(engine).map(warning)])
     const apps = isOpen ? await engine.store.listClients() : []
     await report('Apps', checkApps(settings.oidcEmailDomain, apps.length > 0))

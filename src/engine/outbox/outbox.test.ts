@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest'
 import { startApp } from '../../../e2e/support/app.ts'
 import { startReceiver } from '../../../e2e/support/receiver.ts'
+import { runSql } from '../../../e2e/support/stores.ts'
 import { bearer } from '../../../e2e/support/visitor.ts'
 
 /** `signIn` resolves once the outbox has done all that it would. The clock stands still unless a test moves it. */
@@ -17,6 +18,7 @@ async function start(reply, spell = (url) => url) {
   return {
     receiver,
     clock,
+    sql: (text) => runSql(app.databaseUrl, text),
     signIn: () => app.member().then(() => Promise.all(waits)),
     list: async () => (await admin.get('/auth/admin/deliveries')).body.deliveries,
   }
@@ -63,4 +65,29 @@ it('spreads the retries of deliveries that failed together', async () => {
   await expect.poll(async () => (await list()).filter(({ lastError }) => lastError)).toHaveLength(8)
   const pauses = (await list()).map(({ dueAt }) => Date.parse(dueAt) - clock.now)
   expect([new Set(pauses).size > 1, pauses.filter((ms) => ms < 1000 || ms > 1500)]).toEqual([true, []])
+})
+
+it.each([
+  ['a day', 86_400_000, {}],
+  ['a day, in a pause', 86_400_000, { 'retry-after': '600' }],
+])('retries at once what failed while the clock was ahead by %s', async (_, aheadMs, headers) => {
+  const { receiver, clock, signIn, list } = await start({ answer: 503, headers })
+  clock.now += aheadMs
+  await signIn()
+  await expect.poll(list).toMatchObject([{ lastError: 'answered 503' }])
+  receiver.answer = 200
+  clock.now -= aheadMs
+  await expect.poll(() => receiver.accepted).toHaveLength(1)
+})
+
+it('sends what was queued or claimed by a clock that was ahead, but not within a minute of its own', async () => {
+  const { receiver, clock, signIn, list, sql } = await start({})
+  for (let count = 0; count < 3; count++) await signIn()
+  await expect.poll(list).toMatchObject(Array(3).fill({ status: 'delivered' }))
+  clock.now += 10_000
+  await sql(`update walletgate_outbox set "deliveredAt" = null, tries = case id when 1 then 0 else 1 end,
+    "dueAt" = ${clock.now} + case id when 3 then 60000 else 1800000 end`)
+  clock.now += 10_000
+  await expect.poll(list).toMatchObject([{ status: 'pending' }, { status: 'delivered' }, { status: 'delivered' }])
+  expect(receiver.accepted).toHaveLength(5)
 })

@@ -14,19 +14,19 @@ export function queueWebhooks({ config, store }: Engine, onQueued = (): void => 
   if (config.webhookUrl) store.queueWebhooks(config.webhookEvents, onQueued)
 }
 
-/** Queues and sends. Gives a function that makes it look now. */
+/** Queues and sends. Gives a function that makes it poll now. */
 export function startWebhooks(engine: Engine): (() => void) | undefined {
   const { webhookUrl: url, webhookSecret: secret, now } = engine.config
   if (!url || !secret) return undefined
   const key = base64url.decode(
     secret.slice('whsec_'.length).replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', ''),
   )
-  const look = createOutbox(engine, {
+  const poll = createOutbox(engine, {
     listReceivers: async () => [WEBHOOK_RECEIVER],
     deliver: async (delivery) => send({ url, ...sign(delivery, key, now()) }),
   })
-  queueWebhooks(engine, look)
-  return look
+  queueWebhooks(engine, poll)
+  return poll
 }
 
 function sign(delivery: Delivery, key: Uint8Array, now: number): Omit<Post, 'url'> {

@@ -1,44 +1,32 @@
-import { type CompiledQuery, type Expression, sql as raw, type SqlBool } from 'kysely'
-import { DISCORD_RECEIVER, type DiscordOperations } from '../../engine/core/store/discord.ts'
+import { sql as raw } from 'kysely'
+import { sha256Hex } from '#digest'
+import { type DiscordOperations, type MappedRole, PRIORITY, type RoleChange } from '../../engine/core/store/discord.ts'
 import { AuthError } from '../../errors.ts'
 import { createId } from '../../util/id.ts'
-import {
-  compile,
-  compileRaw,
-  type Database,
-  prepare,
-  type Statement,
-  type Subscriber,
-  type Writer,
-} from '../database.ts'
+import { compile, type Database } from '../database.ts'
+import { changeInSteps } from '../in-steps.ts'
 import { auditStep } from './audit.ts'
+import { claimOperations } from './discord.claims.ts'
+import { ACCOUNTS, markSteps, OLD_RECEIVER, UPDATES } from './discord.marks.ts'
 import { userSteps } from './users.ts'
-
-const ACCOUNTS = 'walletgate_discord_accounts'
-// A change that matters never waits behind more than about this many routine looks.
-const LOOKS_AT_ONCE = 50
-
-/** They go by what is stored, and not by the settings, so that commands and embedded engines queue updates too. */
-interface DiscordSteps {
-  /** Queues "bring this Discord account up to date", if the user has one. */
-  queueUpdate(writer: Writer, userId: string, at: number): void
-  queueUpdates(writer: Writer, key: 'id' | 'userId', values: readonly string[], at: number): void
-  /** Parts a user from their Discord account, and queues the removal of its roles. */
-  release(writer: Writer, userId: string, at: number): void
-}
 
 export function discordOperations(database: Database): DiscordOperations {
   const { sql, all, write, among } = database
   const { lockUserOf } = userSteps(database)
-  const { queueUpdate, queueUpdates, release } = discordSteps(database)
+  const { mark, markUser, release } = markSteps(database)
   const audit = auditStep(database)
   const accounts = sql.selectFrom(ACCOUNTS).selectAll()
-  const waiting = sql
-    .selectFrom('walletgate_outbox')
-    .where('receiver', '=', DISCORD_RECEIVER)
-    .where('dueAt', 'is not', null)
+  const updates = sql.selectFrom(UPDATES)
+
+  async function listBlockedDiscordChanges(): Promise<string[]> {
+    const blocked = updates.select('blockedChanges').distinct().where('blockedChanges', 'is not', null)
+    return (await all(compile(blocked))).flatMap(({ blockedChanges }) => blockedChanges ?? [])
+  }
 
   return {
+    ...claimOperations(database),
+    listBlockedDiscordChanges,
+
     findDiscordAccount: async (key, value) => (await all(compile(accounts.where(key, '=', value))))[0],
 
     connectDiscord: (by, { discordId, name }, at) =>
@@ -61,13 +49,15 @@ export function discordOperations(database: Database): DiscordOperations {
           release(transaction, former, at)
           audit(transaction, { at, event: 'discord_disconnected', userId: former, detail: 'replaced' })
         }
+        // In the order in which an update locks the two rows.
+        transaction.send(mark(raw`a."discordId" = ${discordId}`, PRIORITY.asked, at))
         const connection = { userId, name, since: at }
         const upsert = sql
           .insertInto(ACCOUNTS)
           .values({ id: createId(), discordId, ...connection, lookedAt: at, givenRoles: '[]' })
           .onConflict((conflict) => conflict.column('discordId').doUpdateSet(connection))
         transaction.send(compile(upsert))
-        queueUpdate(transaction, userId, at)
+        transaction.send(markUser({ userId, priority: PRIORITY.asked, at }))
         if (!isKnown) audit(transaction, { at, event: 'discord_connected', userId, account, sessionId })
       }),
 
@@ -80,20 +70,12 @@ export function discordOperations(database: Database): DiscordOperations {
         return true
       }),
 
-    noteDiscordAccount: (id, changes) =>
-      write(async (transaction) =>
-        transaction.send(compile(sql.updateTable(ACCOUNTS).set(changes).where('id', '=', id))),
-      ),
-
-    forgetDiscordAccount({ id, since }) {
-      const released = sql.deleteFrom(ACCOUNTS).where('id', '=', id).where('userId', 'is', null)
-      return write(async (transaction) => transaction.send(compile(released.where('since', '=', since))))
-    },
-
     async readDiscordMapping(guildId) {
       const mappings = sql.selectFrom('walletgate_discord_mappings').selectAll()
       const [row] = await all(compile(mappings.where('guildId', '=', guildId)))
-      return row ? { roles: JSON.parse(row.roles), changedAt: row.changedAt } : { roles: [], changedAt: 0 }
+      const roles: MappedRole[] = JSON.parse(row?.roles ?? '[]')
+      const pairs = roles.map(({ role, id }) => `${role}=${id}`).sort()
+      return { roles, hash: sha256Hex(`${guildId} ${pairs}`).slice(0, 16) }
     },
 
     saveDiscordMapping: (guildId, roles, stamp) =>
@@ -108,34 +90,39 @@ export function discordOperations(database: Database): DiscordOperations {
         audit(transaction, { ...stamp, event: 'discord_roles_changed', detail })
       }),
 
-    queueDiscordUpdate: (userId, at) => write(async (transaction) => queueUpdate(transaction, userId, at)),
+    findDiscordUpdate: async (accountId) =>
+      (await all(compile(updates.selectAll().where('accountId', '=', accountId))))[0],
 
-    async queueDiscordLooks(before, at) {
-      const oldest = sql.selectFrom(ACCOUNTS).select('id').where('lookedAt', '<=', before).orderBy('lookedAt')
-      const due = compile(oldest.limit(LOOKS_AT_ONCE))
-      // Most calls find nothing, and take no write lock.
-      if ((await all(due)).length === 0) return
-      if ((await all(compile(waiting.select('id').limit(LOOKS_AT_ONCE)))).length === LOOKS_AT_ONCE) return
-      await write(async (transaction) => {
-        transaction.lock('discord looks')
-        const ids = (await transaction.all(due)).map(({ id }) => id)
-        // `before` may come from a replica whose clock is ahead.
-        const looked = sql.updateTable(ACCOUNTS).set({ lookedAt: Math.max(at, before + 1) })
-        transaction.send(compile(looked.where(among('id', ids))))
-        queueUpdates(transaction, 'id', ids, at)
+    askForDiscordUpdate: (userId, at) =>
+      write(async (transaction) => transaction.send(markUser({ userId, priority: PRIORITY.asked, at }))),
+
+    async adoptDiscordUpdates(at) {
+      const isQueued = raw<boolean>`receiver = ${OLD_RECEIVER} and "dueAt" is not null`
+      await changeInSteps(database, { table: 'walletgate_outbox', where: isQueued }, (transaction, these) => {
+        transaction.send(mark(raw`a.id in (select payload from walletgate_outbox where ${these})`, PRIORITY.change, at))
+        return transaction.run(compile(sql.deleteFrom('walletgate_outbox').where(these)))
       })
+      const isNew = raw<boolean>`not exists
+        (select 1 from walletgate_discord_updates where "accountId" = walletgate_discord_accounts.id)`
+      await changeInSteps(database, { table: ACCOUNTS, where: isNew }, (transaction, these) =>
+        transaction.run(
+          mark(raw`a.id in (select id from walletgate_discord_accounts where ${these})`, PRIORITY.bulk, at),
+        ),
+      )
     },
 
-    isDiscordUpdateWaiting: async (id) =>
-      (await all(compile(waiting.select('id').where('payload', '=', id).limit(1)))).length > 0,
-
-    async readDiscordBacklog() {
-      const counted = raw<number>`count(*)`.as('count')
-      const connected = sql.selectFrom(ACCOUNTS).select(counted).where('userId', 'is not', null)
-      const failing = waiting.select('lastError').where('lastError', 'is not', null).orderBy('dueAt', 'desc')
+    async readDiscordBacklog({ roles, hash }) {
+      // Nobody waits for a role that is no longer mapped.
+      const awaited = (await listBlockedDiscordChanges()).filter((json) =>
+        (JSON.parse(json) as RoleChange[]).some((change) => roles.some(({ id }) => id === change.id)),
+      )
+      const counted = sql.selectFrom(ACCOUNTS).select(raw<number>`count(*)`.as('count'))
+      const isWaiting = raw<boolean>`priority is null or priority <= ${PRIORITY.bulk} or "mappingHash" <> ${hash}
+        or ${among('blockedChanges', awaited)}`
+      const failing = updates.select('lastError').where('lastError', 'is not', null).orderBy('notBefore', 'desc')
       const row = sql.selectNoFrom([
-        connected.as('connected'),
-        waiting.select(raw<number>`count(distinct payload)`.as('count')).as('waiting'),
+        counted.where('userId', 'is not', null).as('connected'),
+        counted.leftJoin(UPDATES, 'accountId', 'id').where(isWaiting).as('waiting'),
         failing.limit(1).as('lastError'),
       ])
       const [backlog] = await all(compile(row))
@@ -144,44 +131,6 @@ export function discordOperations(database: Database): DiscordOperations {
         waiting: backlog?.waiting ?? 0,
         lastError: backlog?.lastError ?? null,
       }
-    },
-  }
-}
-
-export function discordSubscriber(database: Pick<Database, 'sql' | 'among'>): Subscriber {
-  const { queueUpdate, queueUpdates, release } = discordSteps(database)
-  return {
-    accessChanged(writer, userIds, at) {
-      if (userIds.length > 1) queueUpdates(writer, 'userId', userIds, at)
-      else if (userIds[0]) queueUpdate(writer, userIds[0], at)
-    },
-    userBanned: queueUpdate,
-    deletingUser: release,
-    // Its roles could not be taken away in all that time, as when the bot has been retired.
-    listStaleRows: (endedBefore) => [{ table: ACCOUNTS, where: raw`"userId" is null and since < ${endedBefore}` }],
-    receivers: [DISCORD_RECEIVER],
-  }
-}
-
-function discordSteps({ sql, among }: Pick<Database, 'sql' | 'among'>): DiscordSteps {
-  function insertUpdates(condition: Expression<SqlBool>, at: number): Statement<unknown> {
-    const time = raw`cast(${at} as bigint)`
-    const insert = raw`insert into walletgate_outbox (receiver, payload, "createdAt", tries, "dueAt")
-      select ${raw.lit(DISCORD_RECEIVER)}, id, ${time}, 0, ${time} from walletgate_discord_accounts where ${condition}`
-    return compileRaw(sql, insert)
-  }
-  const insertUpdate = prepare(({ userId, at }: { userId: string; at: number }) => ({
-    compile: () => insertUpdates(raw`"userId" = ${userId}`, at) as CompiledQuery,
-  }))
-
-  return {
-    queueUpdate: (writer, userId, at) => writer.send(insertUpdate({ userId, at })),
-    queueUpdates: (writer, key, values, at) => writer.send(insertUpdates(among(key, values), at)),
-
-    release(writer, userId, at) {
-      writer.send(insertUpdate({ userId, at }))
-      const release = sql.updateTable(ACCOUNTS).set({ userId: null, name: null, since: at })
-      writer.send(compile(release.where('userId', '=', userId)))
     },
   }
 }

@@ -1,5 +1,7 @@
+import { sql as raw } from 'kysely'
 import type { Delivery, DeliveryOutcome, DeliveryRecord, OutboxOperations } from '../../engine/core/store/outbox.ts'
 import { compile, type Database, pick, prepare, type Reader } from '../database.ts'
+import { changeInSteps } from '../in-steps.ts'
 import { auditStep } from './audit.ts'
 
 export function outboxOperations(database: Database): OutboxOperations {
@@ -30,7 +32,7 @@ export function outboxOperations(database: Database): OutboxOperations {
         .select('id')
         .where('receiver', '=', receiver)
         .where('dueAt', '<=', now)
-      // Most looks find nothing, and take no write lock.
+      // Most polls find nothing, and take no write lock.
       if ((await all(compile(due.limit(1)))).length === 0) return []
       const claim = update
         .set((row) => ({ dueAt: leaseEndsAt, tries: row('tries', '+', 1) }))
@@ -44,6 +46,14 @@ export function outboxOperations(database: Database): OutboxOperations {
           claimed.sort((a, b) => a.id - b.id),
         )
       })
+    },
+
+    async hastenDeliveries(receiver, { unfailed, failed }, now) {
+      const where = raw<boolean>`receiver = ${receiver} and "dueAt" > ${unfailed}
+        and ("dueAt" > ${failed} or tries = 0 or "lastError" is null)`
+      await changeInSteps(database, { table: 'walletgate_outbox', where }, (transaction, these) =>
+        transaction.run(compile(update.set({ dueAt: now }).where(these).where(where))),
+      )
     },
 
     settleDeliveries: (outcomes) =>

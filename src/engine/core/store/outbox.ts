@@ -35,6 +35,8 @@ export interface OutboxOperations {
   queueWebhooks(events: readonly AuditEvent[], onQueued: () => void): void
   /** Counts a try for those that are due, and keeps them from other replicas until `leaseEndsAt`. */
   claimDeliveries(receiver: string, limit: number, now: number, leaseEndsAt: number): Promise<Delivery[]>
+  /** Makes those due now that are due after `latest`, which is another time for one that is pausing after a failure. */
+  hastenDeliveries(receiver: string, latest: { unfailed: number; failed: number }, now: number): Promise<void>
   settleDeliveries(outcomes: DeliveryOutcome[]): Promise<void>
   /** Newest first. */
   listDeliveries(filter: DeliveryFilter): Promise<Delivery[]>
