@@ -162,6 +162,24 @@ describe.each(stores())('on $name', (kind) => {
     await expect.poll(member.roles).toEqual(['Holder'])
   })
 
+  it('follows both ways when nothing changes but the role that signing in requires', async () => {
+    const [refused, admitted] = [await site.addHolder(), await site.addHolder()]
+    const roles = { member: { accounts: [site.owner.address, admitted.wallet.address] } }
+    const save = async (rules, version) =>
+      expect((await site.admin('PUT', '/rules', { rules, version })).status).toBe(200)
+    await save({ roles }, 0)
+    await expect
+      .poll(async () => (await site.admin('GET', '/roles')).body.roles)
+      .toContainEqual(expect.objectContaining({ count: 2, name: 'member' }))
+    await site.settled()
+
+    await save({ require: 'member', roles }, 1)
+    await expect.poll(refused.roles).toEqual([])
+    expect([(await refused.get('/auth/discord')).status, admitted.roles()]).toEqual([403, ['Holder']])
+    await save({ roles }, 2)
+    await expect.poll(refused.roles).toEqual(['Holder'])
+  })
+
   it('takes away a role that is no longer mapped, and keeps one that another role still gives', async () => {
     const [member, patron] = [await site.addHolder(), await site.addMember(['holder', 'patron'])]
     await site.map({ holder: discord.addRole('Collector').id, patron: site.holder.id })
