@@ -16,6 +16,7 @@ const SECOND_MS = 1000
 const MAKE_WAY_MS = 1100
 const SHARE_OF_LIMIT = 0.8
 const MIN_RATE = 0.5
+const SOON_SECONDS = 3
 // The rate creeps up at first, has doubled after this long with no refusal, and then grows quickly.
 const DOUBLING_SECONDS = 14
 // A provider refuses a batch whole if it is more than the allowance that is left.
@@ -58,6 +59,14 @@ export function createPace(): Pace {
     if (waiting.length > 0) wakeIn(waitMs() > 0 ? Math.min(waitMs(), STOP_CHECK_MS) : STOP_CHECK_MS)
   }
 
+  function slowDown(): void {
+    const taken = Math.max(inLastSecond(acceptedAt).length, Number.isFinite(safeRate) ? rate() / 2 : 0)
+    // A refusal soon after the last one means that sign-ins are using much of the allowance.
+    const limit = secondsSinceRefusal < SOON_SECONDS ? Math.min(taken, rate()) : taken
+    safeRate = Math.max(MIN_RATE, SHARE_OF_LIMIT * limit)
+    secondsSinceRefusal = 0
+  }
+
   function wakeIn(ms: number): void {
     clearTimeout(timer)
     timer = setTimeout(wakeWaiting, ms)
@@ -84,11 +93,7 @@ export function createPace(): Pace {
     },
     noteRefused(pauseMs = 0) {
       // Calls that were sent together are refused together, and count as one refusal.
-      if (isInUse() && Date.now() >= heldUntil) {
-        const limit = Math.max(inLastSecond(acceptedAt).length, Number.isFinite(safeRate) ? rate() / 2 : 0)
-        safeRate = Math.max(MIN_RATE, SHARE_OF_LIMIT * limit)
-        secondsSinceRefusal = 0
-      }
+      if (isInUse() && Date.now() >= heldUntil) slowDown()
       heldUntil = Math.max(heldUntil, Date.now() + Math.max(MAKE_WAY_MS, pauseMs))
     },
   }

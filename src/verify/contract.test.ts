@@ -5,7 +5,9 @@ import { beforeAll, beforeEach, describe, expect, it } from 'vitest'
 import { hang, httpError, rpcError, startChain, startRelay } from '../../e2e/support/chain.ts'
 import { deploySafes, newPasskeySafe } from '../../e2e/support/safe.ts'
 import { messageFor, newWallet } from '../../e2e/support/wallet.ts'
+import { createChains } from '../chain/chains.ts'
 import { verifyMessage, verifySignature } from './index.ts'
+import { findProof } from './prove.ts'
 
 const owners = [newWallet(), newWallet(), newWallet()]
 const pair = owners.slice(0, 2)
@@ -41,6 +43,17 @@ describe('a Safe', () => {
     expect(await verify(safe.signedBy(pair))).toMatchObject({ method: 'contract', account: safe.account })
     expect(await outcome(safe.signedBy([owners[0]]))).toBe('INVALID_SIGNATURE')
     expect(await outcome(safe.signedBy([owners[0], newWallet()]))).toBe('INVALID_SIGNATURE')
+  })
+
+  it('is checked again past a stored block that a later, lower one has disproved', async () => {
+    const signature = await safe.signedBy(pair).sign('Hello')
+    const signed = { text: 'Hello', signature, address: safe.address, chainId: chain.id }
+    const check = (knownAt) =>
+      findProof(signed, createChains({ [chain.id]: chain.url }), { knownBlock: 5_000_000, knownAt })
+    await expect(check(undefined)).rejects.toMatchObject({ code: 'CHAIN_UNAVAILABLE' })
+    expect(await check(Date.now() - 3_600_000)).toMatchObject({
+      blockNumber: Number(await chain.client.getBlockNumber()),
+    })
   })
 
   it('signs before it is deployed and after, and nothing is deployed for it', async () => {
