@@ -39,13 +39,14 @@ async function recheck(engine: Engine, session: SessionRecord): Promise<void> {
   }
 
   const signed = { text: proof.message, signature: proof.signature, address, chainId }
-  const stillValid = await findProof(signed, chains, { knownBlock: proof.blockNumber }).catch((error: unknown) => {
+  const known = { knownBlock: proof.blockNumber, knownAt: proof.checkedAt }
+  const stillValid = await findProof(signed, chains, known).catch((error: unknown) => {
     config.onError(error)
     throw error
   })
   // The chain has approved, so a database that cannot note it refuses nobody.
   if (stillValid)
-    return store.confirmProof(proof.id, at, stillValid.blockNumber ?? proof.blockNumber).catch(config.onError)
+    return store.confirmProof(proof, at, stillValid.blockNumber ?? proof.blockNumber).catch(config.onError)
 
   const subject = { userId, account, sessionId: proof.id, detail: 'as the contract no longer approves the signature' }
   await store.revokeSessions({ userId, proofId: proof.id }, { at, event: 'signature_invalidated', ...subject })

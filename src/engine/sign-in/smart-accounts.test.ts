@@ -3,7 +3,7 @@ import { startApp } from '../../../e2e/support/app.ts'
 import { httpError, startChain, startRelay } from '../../../e2e/support/chain.ts'
 import { deploySafes, newPasskeySafe } from '../../../e2e/support/safe.ts'
 import { startServer, walletgate } from '../../../e2e/support/server.ts'
-import { stores } from '../../../e2e/support/stores.ts'
+import { runSql, stores } from '../../../e2e/support/stores.ts'
 import { collect } from '../../../e2e/support/visitor.ts'
 import { messageFor, newWallet } from '../../../e2e/support/wallet.ts'
 
@@ -136,6 +136,21 @@ describe.each(stores())('smart accounts on $name', (kind) => {
     })
     // The sign-in was good at the time, and the trail still shows it.
     expect(await app.auth.admin.verifyAudit()).toEqual({ verified: 1, unverifiable: 0, mismatches: [] })
+  })
+
+  it('are checked again though their last check had a false block number, or a clock that was ahead', async () => {
+    const [app, { safe, pair, signer }] = [await start(), await twoOfThree()]
+    const member = await app.member(signer, { chainId })
+    await runSql(
+      app.databaseUrl,
+      'update walletgate_proofs set "blockNumber" = 5000000, "checkedAt" = "checkedAt" - 300000',
+    )
+    await member.get('/auth/session')
+    expect(Number((await runSql(app.databaseUrl, 'select * from walletgate_proofs'))[0].blockNumber)).toBeLessThan(1000)
+
+    await runSql(app.databaseUrl, 'update walletgate_proofs set "checkedAt" = "checkedAt" + 86400000')
+    await safe.send(await safe.replacement(pair, newWallet()))
+    expect((await member.get('/auth/session')).code).toBe('SESSION_EXPIRED')
   })
 
   it('keep a session through an hour of outage, and get it back afterwards', async () => {

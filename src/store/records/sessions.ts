@@ -139,12 +139,12 @@ export function sessionOperations(database: Database): SessionOperations {
     findProof: async (id) =>
       (await all(compile(sql.selectFrom('walletgate_proofs').selectAll().where('id', '=', id))))[0],
 
-    async confirmProof(id, checkedAt, blockNumber) {
+    async confirmProof(proof, checkedAt, blockNumber) {
       const update = sql
         .updateTable('walletgate_proofs')
         .set({ checkedAt, blockNumber })
-        .where('id', '=', id)
-        .where('blockNumber', '<=', blockNumber)
+        .where('id', '=', proof.id)
+        .where('blockNumber', '<=', Math.max(blockNumber, proof.blockNumber))
       await write(async (transaction) => transaction.send(compile(update)))
     },
   }

@@ -64,5 +64,6 @@ export interface SessionOperations {
   revokeSessions(filter: SessionFilter, audit: NewAuditRecord): Promise<number>
   markSessionsUsed(ids: string[], at: number): Promise<void>
   findProof(id: string): Promise<ProofRecord | undefined>
-  confirmProof(id: string, at: number, blockNumber: number): Promise<void>
+  /** An earlier block replaces only the one that `proof` has, which has then proved false. */
+  confirmProof(proof: ProofRecord, at: number, blockNumber: number): Promise<void>
 }
