@@ -169,6 +169,7 @@ describe.runIf(CHROMIUM)('running the gate from the console', () => {
     expect((await stored()).rules.roles).toMatchObject({ deep, 'odd-coin': { decimals: 18 } })
     await see(`at least 1 ${MARKUP}`)
     await see('Everyone was last checked')
+    expect(await page.getByRole('region', { name: 'Chains' }).innerText()).toMatch(/Ethereum.*Solana/s)
     await review(page, 'admin-roles')
   })
 

@@ -75,7 +75,7 @@ export function GettingStarted({ stats }: { stats: Stats }): ReactNode {
           </li>
         ))}
       </ul>
-      <button type="button" className="link aside" onClick={hide}>
+      <button type="button" className="link trailing" onClick={hide}>
         Hide these steps
       </button>
     </Section>

@@ -6,13 +6,18 @@ import { useReply } from '../shared/use-reply.ts'
 import { Chart } from './chart.tsx'
 import { GettingStarted } from './getting-started.tsx'
 import { formatCount, Title } from './parts.tsx'
+import { ChainWarning } from './roles/chains.tsx'
+import { useRoleSync } from './roles/use-role-sync.ts'
+import { RoleWarnings } from './roles/warnings.tsx'
 
 export function Overview(): ReactElement {
   const stats = useReply<Stats>('/admin/stats')
+  const syncing = useRoleSync()
   return (
     <>
       <Title>Overview</Title>
-      <LoadFailure of={stats} />
+      {stats.error ? <LoadFailure of={stats} /> : <RoleWarnings syncing={syncing} />}
+      <ChainWarning chains={syncing.overview.reply?.chains ?? []} />
       {stats.reply && <GettingStarted stats={stats.reply} />}
       {stats.reply ? <Figures stats={stats.reply} /> : !stats.error && <Waiting>Loading…</Waiting>}
     </>

@@ -75,7 +75,7 @@ export function RoleEditor({ role, taken, chains, isBusy, onDone, onCancel }: Ed
           </button>
           {isBusy && <Waiting>Asking the chains…</Waiting>}
           {typeof edited !== 'string' && (
-            <button type="button" className="link aside" onClick={() => setEdited(toJson(fromForm(edited)))}>
+            <button type="button" className="link trailing" onClick={() => setEdited(toJson(fromForm(edited)))}>
               Edit as JSON
             </button>
           )}
@@ -131,7 +131,7 @@ function Conditions({
             onChange={(rule) => onChange({ ...form, parts: parts.map((other) => (other === part ? rule : other)) })}
           />
           {parts.length > 1 && (
-            <button type="button" className="link aside" onClick={() => remove(place)}>
+            <button type="button" className="link trailing" onClick={() => remove(place)}>
               Remove this condition
             </button>
           )}

@@ -1,17 +1,21 @@
-import { type ReactElement, useState } from 'react'
+import { type ReactElement, type ReactNode, useState } from 'react'
 import type { AccessRule, AccessRules } from '../../../src/access/rules.ts'
+import type { RolesOverview } from '../../../src/engine/admin/roles.ts'
 import type { VersionedRules } from '../../../src/engine/admin/rules.ts'
 import { Waiting } from '../../../src/ui/parts.tsx'
 import { Failure, LoadFailure, Section } from '../../shared/parts.tsx'
 import { useAction } from '../../shared/use-action.ts'
 import { useReply } from '../../shared/use-reply.ts'
-import { Title } from '../parts.tsx'
-import { LastCheck, Members, useCounts } from './counts.tsx'
+import { countOf, Title } from '../parts.tsx'
+import { Chains, LongUnanswered } from './chains.tsx'
 import { RoleEditor } from './editor.tsx'
 import { Review } from './review.tsx'
 import { changedRoles, ruleOf, withRole } from './rule-shapes.ts'
+import { LastCheck } from './sync-status.tsx'
 import { Trial } from './trial.tsx'
 import { useDraft } from './use-draft.ts'
+import { useRoleSync } from './use-role-sync.ts'
+import { RoleWarnings } from './warnings.tsx'
 import { RuleWords } from './words.tsx'
 
 const ABOUT = 'Who counts as what, by what they hold. Your apps see each user’s roles.'
@@ -40,7 +44,8 @@ function Page({
 }): ReactElement {
   const drafting = useDraft(saved, reload)
   const { error, run } = useAction()
-  const counts = useCounts()
+  const syncing = useRoleSync()
+  const overview = syncing.overview.reply
   const [editing, setEditing] = useState<{ role?: { name: string; rule: AccessRule } }>()
   const [isJustSaved, setJustSaved] = useState(false)
   const { draft } = drafting
@@ -60,8 +65,8 @@ function Page({
   }
   function onSaved(): void {
     setJustSaved(true)
-    // So that the counts are right soon, even where the server makes no passes of its own.
-    run(counts.recount)
+    // So that the counts are right soon, even where the server runs no role sync of its own.
+    syncing.start('save')
   }
 
   if (editing) {
@@ -84,13 +89,14 @@ function Page({
       New role
     </button>
   )
-  const granted = counts.reply?.roles.filter(({ name, hasRule }) => !hasRule && !ruleOf(rules, name)) ?? []
+  const granted = overview?.roles.filter(({ name, hasRule }) => !hasRule && !ruleOf(rules, name)) ?? []
   const everyName = [...names, ...granted.map(({ name }) => name)]
   return (
     <>
       <Title about={ABOUT} action={!isFixed && add}>
         Roles
       </Title>
+      <RoleWarnings syncing={syncing} />
       {isFixed && (
         <p className="note">
           These rules come from the file that ACCESS_RULES names, so they cannot be changed here. To change them here,
@@ -103,7 +109,7 @@ function Page({
         </p>
       )}
       {draft && <Review draft={draft} drafting={drafting} onSaved={onSaved} />}
-      <Failure error={error} />
+      <Failure error={error ?? (syncing.origin === 'save' ? syncing.error : null)} />
       <Section title="Your roles" about="Someone has a role if they meet its rule, or if an admin grants it to them.">
         {everyName.length === 0 && <p className="muted empty">There are no roles yet.</p>}
         <ul className="rows roles">
@@ -116,7 +122,7 @@ function Page({
                   Takes <RuleWords rule={rule} />.
                 </p>
               </div>
-              <Members name={name} counts={counts.reply} />
+              <Members name={name} overview={overview} />
               {!isFixed && (
                 <span className="actions">
                   <button
@@ -145,12 +151,14 @@ function Page({
                 <strong>{name}</strong>
                 <p className="muted">Has no rule: only an admin's grant gives it.</p>
               </div>
-              <Members name={name} counts={counts.reply} />
+              <Members name={name} overview={overview} />
             </li>
           ))}
         </ul>
-        <LastCheck counts={counts} />
+        <LastCheck syncing={syncing} />
       </Section>
+      {overview && <Chains chains={overview.chains} />}
+      {overview && <LongUnanswered longUnanswered={overview.longUnanswered} />}
       {everyName.length > 0 && (
         <>
           <Section title="Who can sign in" about="Anyone without this role is turned away, and told what it takes.">
@@ -173,5 +181,16 @@ function Page({
         </>
       )}
     </>
+  )
+}
+
+function Members({ name, overview }: { name: string; overview: RolesOverview | undefined }): ReactNode {
+  const role = overview?.roles.find((each) => each.name === name)
+  return (
+    role && (
+      <a className="members" href={`#/users?hasRole=${name}`}>
+        {countOf(role.count, 'member')}
+      </a>
+    )
   )
 }

@@ -13,7 +13,7 @@ const WHOLE_ADDRESS = /^(?:0x[\da-f]{40}|[1-9a-z]{32,44})$/i
 
 export function nameChain(chain: string): string {
   const id = Number(chain.split(':')[1])
-  return chain.startsWith('solana:') ? 'Solana' : (CHAINS.find((each) => each.id === id)?.name ?? `chain ${id}`)
+  return chain.startsWith('solana') ? 'Solana' : (CHAINS.find((each) => each.id === id)?.name ?? `chain ${id}`)
 }
 
 /** What the server finds at a token's address. Both are `undefined` until it has answered. */
