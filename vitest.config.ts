@@ -19,7 +19,7 @@ export default defineConfig(({ mode }) => ({
     include:
       mode !== 'test'
         ? [`e2e/${mode}/*.test.ts`]
-        : ['src/**/*.test.{ts,tsx}', 'e2e/{server,cli,browser,oidc,release}/*.test.ts'],
+        : ['src/**/*.test.{ts,tsx}', 'e2e/{server,cli,browser,oidc,release,simulation}/*.test.ts'],
     setupFiles: ['e2e/support/setup.ts'],
     // Loading the installed packages again for each file would take longer than most files do. See setup.ts.
     isolate: false,
