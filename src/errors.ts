@@ -74,7 +74,7 @@ export class AuthError extends Error {
   readonly code: AuthErrorCode
   /** The HTTP status that goes with `code`. */
   readonly status: number
-  /** For a grammar error: the field at fault, its place (counted from 1) and the rule that it breaks. */
+  /** For a grammar error: the field at fault, its place (counted from 1) and the rule that it breaks. `BAD_REQUEST` may name a field too. */
   declare readonly field?: string
   declare readonly line?: number
   declare readonly column?: number

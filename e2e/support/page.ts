@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { expect } from 'vitest'
+import { findUnreachable } from './pointer.ts'
 
 const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8')
 const FIND_VIOLATIONS = "axe.run({ resultTypes: ['violations'] }).then(({ violations }) => violations)"
@@ -22,7 +23,7 @@ const VIEWS = [
     : []),
 ]
 
-/** Holds the page as it is to axe and to the screen's width, light and dark. `SCREENSHOTS` names a folder for pictures. */
+/** Holds the page as it is to axe, to the pointer and to the screen's width, light and dark. `SCREENSHOTS` names a folder for pictures. */
 export async function review(page, state: string) {
   const before = page.viewportSize()
   for (const [view, width, height, colorScheme] of VIEWS) {
@@ -34,6 +35,7 @@ export async function review(page, state: string) {
     const violations = await page.evaluate(FIND_VIOLATIONS)
     expect(violations.map(({ id, nodes }) => `${state} ${view} ${id} ${nodes[0].html}`)).toEqual([])
     expect(await page.evaluate('document.documentElement.scrollWidth')).toBeLessThanOrEqual(width)
+    expect((await findUnreachable(page)).map((control) => `${state} ${view} ${control}`)).toEqual([])
     if (process.env.SCREENSHOTS)
       await page.screenshot({ path: join(process.env.SCREENSHOTS, `${state}-${view}.png`), fullPage: true })
   }
@@ -43,3 +45,21 @@ export async function review(page, state: string) {
 export const click = (page, name: string | RegExp) => page.getByRole('button', { name }).first().click()
 export const alertOf = (page) => page.getByRole('alert').first().innerText()
 export const signedIn = (page) => page.getByRole('button', { name: 'Sign out' }).waitFor()
+
+/** Waits until the page has announced this result. */
+export const announced = (page, text: string | RegExp) => page.getByRole('log').getByText(text).first().waitFor()
+
+/** Waits until all of it is on the screen, with no scrolling by the test. */
+export const inView = (locator) =>
+  expect
+    .poll(() =>
+      locator.evaluate((element) => {
+        const { top, bottom, height } = element.getBoundingClientRect()
+        return height > 0 && top > -1 && bottom < innerHeight + 1
+      }),
+    )
+    .toBe(true)
+
+/** Waits until the button with this name shows that it is at work. */
+export const busy = (page, name: string | RegExp) =>
+  page.getByRole('button', { name }).and(page.locator('[aria-busy=true]')).first().waitFor()

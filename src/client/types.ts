@@ -36,6 +36,8 @@ export interface ClientError extends Error {
   status?: number
   /** Where to get what a required role takes. */
   links?: Link[]
+  /** For `BAD_REQUEST`: the path of the value at fault. */
+  field?: string
 }
 
 export type Status = 'loading' | 'signedOut' | 'connecting' | 'signing' | 'verifying' | 'signedIn' | 'failed'

@@ -112,7 +112,8 @@ function replyWithError(
 ): Response {
   const refusal = noteRefusal(http, exchange, error)
   const { code, message, links, status } = refusal
-  return replyJson(exchange, describe?.(refusal) ?? { error: { code, message, links } }, status)
+  const field = code === 'BAD_REQUEST' ? refusal.field : undefined
+  return replyJson(exchange, describe?.(refusal) ?? { error: { code, message, links, field } }, status)
 }
 
 /** A refusal as the routes send it, for an adapter that guards an app's own. */

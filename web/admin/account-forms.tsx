@@ -1,7 +1,9 @@
 // The two things that can be done to an account that need never have signed in.
 import { type ReactElement, type ReactNode, useRef, useState } from 'react'
 import { useWalletgate } from '../../src/ui/context.tsx'
-import { Failure, Field, Form, Section } from '../shared/parts.tsx'
+import { Failure } from '../shared/actions.tsx'
+import { Field, Form } from '../shared/form.tsx'
+import { Section } from '../shared/parts.tsx'
 import { useAction } from '../shared/use-action.ts'
 import { splitList } from './parts.tsx'
 import { RolePicker } from './role-picker.tsx'

@@ -2,7 +2,7 @@ import { type ReactElement, useState } from 'react'
 import type { NamedAuditEntry } from '../../src/engine/admin/audit-names.ts'
 import type { AuditEvent } from '../../src/engine/core/store/audit.ts'
 import { showAccount } from '../../src/message/chain-names.ts'
-import { Field } from '../shared/parts.tsx'
+import { Field } from '../shared/form.tsx'
 import { formatTime } from '../shared/session-row.tsx'
 import { PagedList, Select, Title, useTyped } from './parts.tsx'
 

@@ -1,7 +1,7 @@
 import { type ReactElement, useEffect, useState } from 'react'
 import type { ListedDelivery } from '../../src/engine/admin/deliveries.ts'
 import { useWalletgate } from '../../src/ui/context.tsx'
-import { Failure } from '../shared/parts.tsx'
+import { Failure } from '../shared/actions.tsx'
 import { formatTime } from '../shared/session-row.tsx'
 import { useAction } from '../shared/use-action.ts'
 import { PagedList, Select, Title } from './parts.tsx'

@@ -1,40 +1,49 @@
-import { type ReactElement, useState } from 'react'
+import type { ReactElement } from 'react'
 import type { AdminKey } from '../../src/engine/admin/admin-keys.ts'
 import { useWalletgate } from '../../src/ui/context.tsx'
-import { Confirm, Failure, Field, Form, LoadFailure, NewSecret } from '../shared/parts.tsx'
+import { Action, LoadState } from '../shared/actions.tsx'
+import { Field, Form, Submit } from '../shared/form.tsx'
+import { NewSecret } from '../shared/parts.tsx'
 import { formatTime } from '../shared/session-row.tsx'
-import { useAction } from '../shared/use-action.ts'
+import { useKept } from '../shared/use-kept.ts'
 import { useReply } from '../shared/use-reply.ts'
 import { Title } from './parts.tsx'
 
 export function Keys(): ReactElement {
   const { request } = useWalletgate()
-  const { error, run } = useAction()
   const listing = useReply<{ keys: AdminKey[] }>('/admin/keys')
-  const [created, setCreated] = useState<{ key: string }>()
-  const create = (name: string): Promise<void> =>
-    run(() => request<{ key: string }>('POST', '/admin/keys', { name }).then(setCreated).then(listing.reload))
-  const revoke = (id: string): Promise<void> =>
-    run(() => request('DELETE', `/admin/keys/${id}`).finally(listing.reload))
+  const [created, setCreated] = useKept<{ id: string; key: string; name: string } | undefined>(
+    'new admin key',
+    undefined,
+  )
+
+  async function create(name: string): Promise<void> {
+    setCreated({ ...(await request<{ id: string; key: string }>('POST', '/admin/keys', { name })), name })
+    await listing.reload()
+  }
+
+  async function revoke({ id, name }: Pick<AdminKey, 'id' | 'name'>): Promise<string> {
+    await request('DELETE', `/admin/keys/${id}`)
+    if (created?.id === id) setCreated(undefined)
+    await listing.reload()
+    return `The key "${name}" is revoked.`
+  }
 
   return (
     <>
       <Title about="A program sends one as a bearer token. It opens the admin API, and nothing else.">Admin keys</Title>
       <div className="card">
-        <Failure error={error} />
-        <LoadFailure of={listing} />
         {created ? (
-          <NewSecret kind="key" value={created.key} onDone={() => setCreated(undefined)} />
+          <NewSecret kind="key" of={created.name} value={created.key} onDone={() => setCreated(undefined)} />
         ) : (
-          <Form onSubmit={(read) => create(read('name'))}>
+          <Form keepAs="admin key" onSubmit={(read) => create(read('name'))}>
             <div className="row inline">
               <Field label="Key name, such as what it is for" name="name" maxLength={100} required />
-              <button type="submit" className="primary">
-                Create key
-              </button>
+              <Submit className="primary">Create key</Submit>
             </div>
           </Form>
         )}
+        <LoadState of={listing} />
         <ul className="rows">
           {listing.reply?.keys.map(({ id, name, createdAt }) => (
             <li key={id} className="actions">
@@ -44,11 +53,13 @@ export function Keys(): ReactElement {
                   Made {formatTime(createdAt)} · {id}
                 </p>
               </div>
-              <Confirm
-                label="Revoke"
+              <Action
+                className="danger"
                 warning="Programs that use this key will be refused at once."
-                onConfirm={() => revoke(id)}
-              />
+                onPress={() => revoke({ id, name })}
+              >
+                Revoke
+              </Action>
             </li>
           ))}
         </ul>

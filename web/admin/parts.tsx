@@ -1,6 +1,6 @@
 import { Fragment, type ReactElement, type ReactNode, useEffect, useState } from 'react'
 import { Heading, Waiting } from '../../src/ui/parts.tsx'
-import { LoadFailure } from '../shared/parts.tsx'
+import { LoadFailure } from '../shared/actions.tsx'
 import { useReply } from '../shared/use-reply.ts'
 
 const PAGE_SIZE = 25

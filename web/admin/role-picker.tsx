@@ -1,6 +1,6 @@
 import { type ReactElement, useId, useState } from 'react'
 import { Icon } from '../../src/ui/parts.tsx'
-import { LoadFailure } from '../shared/parts.tsx'
+import { LoadFailure } from '../shared/actions.tsx'
 import { useReply } from '../shared/use-reply.ts'
 
 // No role can have this name.

@@ -6,7 +6,8 @@ import { useAccountChoice } from '../../src/ui/account-list.tsx'
 import { useWalletgate } from '../../src/ui/context.tsx'
 import { Identicon } from '../../src/ui/identicon.tsx'
 import { WalletList } from '../../src/ui/wallet-list.tsx'
-import { Failure, Section } from '../shared/parts.tsx'
+import { Failure } from '../shared/actions.tsx'
+import { Section } from '../shared/parts.tsx'
 import { useAction } from '../shared/use-action.ts'
 
 export function Linked({

@@ -1,6 +1,7 @@
 import type { ReactElement } from 'react'
 import { useWalletgate } from '../../src/ui/context.tsx'
-import { Confirm, Failure, Section } from '../shared/parts.tsx'
+import { Failure } from '../shared/actions.tsx'
+import { Confirm, Section } from '../shared/parts.tsx'
 import { config } from '../shared/site.tsx'
 import { useAction } from '../shared/use-action.ts'
 

@@ -1,7 +1,9 @@
 import { type ReactElement, useState } from 'react'
 import type { Identity } from '../../src/identity.ts'
 import { useWalletgate } from '../../src/ui/context.tsx'
-import { Failure, Field, Form, Section } from '../shared/parts.tsx'
+import { Failure } from '../shared/actions.tsx'
+import { Field, Form } from '../shared/form.tsx'
+import { Section } from '../shared/parts.tsx'
 import { useAction } from '../shared/use-action.ts'
 
 export function Profile({ identity: { user, session } }: { identity: Identity }): ReactElement {

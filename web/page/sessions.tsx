@@ -1,7 +1,8 @@
 import type { ReactElement } from 'react'
 import type { ListedSession } from '../../src/identity.ts'
 import { useWalletgate } from '../../src/ui/context.tsx'
-import { Failure, Section } from '../shared/parts.tsx'
+import { Failure } from '../shared/actions.tsx'
+import { Section } from '../shared/parts.tsx'
 import { SessionRow } from '../shared/session-row.tsx'
 import { useAction } from '../shared/use-action.ts'
 

@@ -1,7 +1,9 @@
 import { type ReactElement, useState } from 'react'
 import type { ListedSession, Session } from '../../src/identity.ts'
 import { useWalletgate } from '../../src/ui/context.tsx'
-import { Failure, Field, Form, NewSecret, Section } from '../shared/parts.tsx'
+import { Failure } from '../shared/actions.tsx'
+import { Field, Form } from '../shared/form.tsx'
+import { NewSecret, Section } from '../shared/parts.tsx'
 import { SessionRow } from '../shared/session-row.tsx'
 import { useAction } from '../shared/use-action.ts'
 

@@ -7,6 +7,7 @@ import type { SignInConfig, SiteConfig } from '../../src/page-data.ts'
 import { ClientProvider, useWalletgate } from '../../src/ui/context.tsx'
 import { Identicon } from '../../src/ui/identicon.tsx'
 import { CopyButton, Waiting } from '../../src/ui/parts.tsx'
+import { Notices } from './notices.tsx'
 import './layout.css'
 
 const root = document.getElementById('root') as HTMLElement
@@ -27,6 +28,7 @@ export function mount(page: ReactNode): void {
       signOutOnDisconnect={false}
     >
       {page}
+      <Notices />
     </ClientProvider>,
   )
 }

@@ -137,5 +137,6 @@ export function readInput<Name extends InputName>(name: Name, value: unknown): I
   const [issue] = result.error.issues as [z.core.$ZodIssue]
   if (result.error.issues.some(({ code }) => code === 'unrecognized_keys'))
     checkNames('This operation', value, Object.keys(schemaOf(name).shape))
-  throw new AuthError('BAD_REQUEST', `${issue.path.join('.') || 'The body'} ${issue.message}.`)
+  const field = issue.path.join('.')
+  throw new AuthError('BAD_REQUEST', `${field || 'The body'} ${issue.message}.`, field ? { field } : {})
 }

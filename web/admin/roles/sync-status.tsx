@@ -1,6 +1,6 @@
 import { type ReactElement, type ReactNode, useEffect, useRef } from 'react'
 import type { RolesOverview } from '../../../src/engine/admin/roles.ts'
-import { Failure, LoadFailure } from '../../shared/parts.tsx'
+import { Failure, LoadFailure } from '../../shared/actions.tsx'
 import { formatTime } from '../../shared/session-row.tsx'
 import { countOf, formatCount } from '../parts.tsx'
 import type { Origin, RoleSyncing } from './use-role-sync.ts'

@@ -1,9 +1,9 @@
-import { useCallback, useEffect, useRef, useState } from 'react'
+import { useEffect, useState } from 'react'
 import type { ClientError } from '../../../src/client/index.ts'
 import type { RolesOverview } from '../../../src/engine/admin/roles.ts'
 import { useWalletgate } from '../../../src/ui/context.tsx'
 import { useAction } from '../../shared/use-action.ts'
-import type { Loaded } from '../../shared/use-reply.ts'
+import { type Loaded, useReply } from '../../shared/use-reply.ts'
 
 const POLL_MS = 1000
 const STALL_MS = 60_000
@@ -29,7 +29,7 @@ export interface RoleSyncing {
 export function useRoleSync(): RoleSyncing {
   const { request } = useWalletgate()
   const { error, run } = useAction()
-  const { load, ...overview } = useOverview()
+  const overview = useReply<RolesOverview>('/admin/roles')
   const [origin, setOrigin] = useState<Origin>()
   const [step, setStep] = useState<Step>({ name: 'idle' })
   const { reply, reload } = overview
@@ -66,7 +66,8 @@ export function useRoleSync(): RoleSyncing {
 
   // `force` confirms whatever is held when it arrives, and every role if none is.
   async function confirm(seen: RolesOverview['held']): Promise<Step> {
-    const current = await load()
+    const current = await request<RolesOverview>('GET', '/admin/roles')
+    await reload()
     return JSON.stringify(current.held) === JSON.stringify(seen) ? sync(current, true) : { name: 'outdated' }
   }
 
@@ -86,24 +87,6 @@ function hasSyncedSince(before: RolesOverview | undefined, now: RolesOverview): 
   if (now.runningSync || !now.lastSync) return false
   const { startedAt, finishedAt } = now.lastSync
   return finishedAt !== before?.lastSync?.finishedAt && startedAt !== before?.runningSync?.startedAt
-}
-
-/** Unlike `useReply`, it keeps the last reply through a failure, so that a warning does not vanish. */
-function useOverview(): Loaded<RolesOverview> & { load(): Promise<RolesOverview> } {
-  const { request } = useWalletgate()
-  const [reply, setReply] = useState<RolesOverview>()
-  const [error, setError] = useState<ClientError | null>(null)
-  const latest = useRef(0)
-  const load = useCallback(async () => {
-    const own = ++latest.current
-    const next = await request<RolesOverview>('GET', '/admin/roles')
-    if (own === latest.current) setReply(next)
-    setError(null)
-    return next
-  }, [request])
-  const reload = useCallback(() => load().then(() => undefined, setError), [load])
-  useEffect(() => void reload(), [reload])
-  return { reply, error, reload, load }
 }
 
 /** Whether `progress` has stayed the same for a minute, as it does when the server that ran the sync has stopped. */
