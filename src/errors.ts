@@ -63,6 +63,7 @@ interface AuthErrorDetails {
   rule?: string
   retryAfterSeconds?: number
   links?: Link[]
+  canMove?: true
   cause?: unknown
 }
 
@@ -83,6 +84,8 @@ export class AuthError extends Error {
   declare readonly retryAfterSeconds?: number
   /** For `ACCESS_DENIED`, from the rules that have a `url`. */
   declare readonly links?: Link[]
+  /** For `ACCOUNT_TAKEN`: a challenge with `move` would take the wallet from its own user. */
+  declare readonly canMove?: true
 
   constructor(code: AuthErrorCode, message: string, details?: AuthErrorDetails) {
     super(message)

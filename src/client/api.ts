@@ -74,9 +74,9 @@ export function createApi(options: Pick<ClientOptions, 'baseUrl' | 'mode' | 'sto
       clearTimeout(timer)
       api.serverTime = Date.parse(response?.headers.get('date') ?? '') || Date.now()
       if (response?.ok && reply !== undefined) return reply
-      const { code, message, links, field }: Partial<ClientError> = reply?.error ?? {}
+      const { code, message, links, field, canMove }: Partial<ClientError> = reply?.error ?? {}
       throw code && message
-        ? clientError(code, message, { status: response?.status, links, field })
+        ? clientError(code, message, { status: response?.status, links, field, canMove })
         : clientError('NETWORK_ERROR', 'The sign-in server cannot be reached, or does not allow this site. Try again.')
     },
     issue: (signer, mode = options.mode) =>

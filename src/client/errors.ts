@@ -3,7 +3,7 @@ import type { ClientError, ClientErrorCode } from './types.ts'
 export function clientError(
   code: ClientErrorCode,
   message: string,
-  details?: Pick<ClientError, 'status' | 'links' | 'field'>,
+  details?: Pick<ClientError, 'status' | 'links' | 'field' | 'canMove'>,
 ): ClientError {
   return Object.assign(new Error(message), { code }, details)
 }

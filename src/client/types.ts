@@ -38,6 +38,8 @@ export interface ClientError extends Error {
   links?: Link[]
   /** For `BAD_REQUEST`: the path of the value at fault. */
   field?: string
+  /** For `ACCOUNT_TAKEN`: the wallet can be moved, which deletes its own user. */
+  canMove?: true
 }
 
 export type Status = 'loading' | 'signedOut' | 'connecting' | 'signing' | 'verifying' | 'signedIn' | 'failed'

@@ -46,7 +46,7 @@ export const TYPE_DEFS = /* GraphQL */ `
     "Erases you, where the site allows it."
     deleteUser: Boolean
     "A message for another key to sign, to be linked to this user."
-    createLinkChallenge(address: String!, chainId: ChainId): LinkChallenge
+    createLinkChallenge(address: String!, chainId: ChainId, move: Boolean): LinkChallenge
     linkAccount(message: String!, signature: String!): User
     "Also ends that account's sessions."
     unlinkAccount(account: String!): User

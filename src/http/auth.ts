@@ -81,7 +81,11 @@ export interface Auth {
   /** Erases the user, if `userDeletionEnabled` allows it. */
   deleteUser(credentials: Credentials): Promise<void>
 
-  createLinkChallenge(credentials: Credentials, input: { address: string; chainId?: number }): Promise<IssuedChallenge>
+  /** With `move`, the text says that the wallet's own user is deleted, and signing it allows that. */
+  createLinkChallenge(
+    credentials: Credentials,
+    input: { address: string; chainId?: number; move?: boolean },
+  ): Promise<IssuedChallenge>
   linkAccount(credentials: Credentials, input: { message: string; signature: string }): Promise<User>
   unlinkAccount(credentials: Credentials, account: string): Promise<User>
 

@@ -111,9 +111,9 @@ function replyWithError(
   describe?: Route['describeError'],
 ): Response {
   const refusal = noteRefusal(http, exchange, error)
-  const { code, message, links, status } = refusal
+  const { code, message, links, canMove, status } = refusal
   const field = code === 'BAD_REQUEST' ? refusal.field : undefined
-  return replyJson(exchange, describe?.(refusal) ?? { error: { code, message, links, field } }, status)
+  return replyJson(exchange, describe?.(refusal) ?? { error: { code, message, links, field, canMove } }, status)
 }
 
 /** A refusal as the routes send it, for an adapter that guards an app's own. */

@@ -28,6 +28,7 @@ export interface CopyReport {
 const KEYS: Record<Table, string[]> = {
   walletgate_users: ['id'],
   walletgate_accounts: ['userId', 'position'],
+  walletgate_invited_users: ['userId'],
   walletgate_granted_roles: ['userId', 'role'],
   walletgate_holdings: ['userId'],
   walletgate_held_roles: ['userId', 'role'],

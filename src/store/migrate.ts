@@ -21,6 +21,7 @@ import { removedClients } from './migrations/010-removed-clients.ts'
 import { search } from './migrations/011-search.ts'
 import { policy } from './migrations/012-policy.ts'
 import { discordUpdates } from './migrations/013-discord-updates.ts'
+import { invitedUsers } from './migrations/014-invited-users.ts'
 
 const MIGRATIONS = [
   initial,
@@ -36,6 +37,7 @@ const MIGRATIONS = [
   search,
   policy,
   discordUpdates,
+  invitedUsers,
 ]
 
 export const LATEST_FORMAT = MIGRATIONS.length

@@ -23,6 +23,7 @@ export interface Tables {
   walletgate_handoffs: HandoffRecord
   walletgate_users: Omit<UserRecord, 'accounts' | 'grantedRoles' | keyof RolesRecord>
   walletgate_accounts: AccountRecord & { userId: string; position: number; createdAt: number }
+  walletgate_invited_users: { userId: string }
   walletgate_granted_roles: { userId: string; role: string }
   walletgate_holdings: Omit<RolesRecord, 'heldRoles'> & { userId: string; heldRoles: string }
   walletgate_held_roles: { userId: string; role: string }

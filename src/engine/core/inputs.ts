@@ -81,7 +81,7 @@ const inputs = {
       NOT_AN_OBJECT,
     ),
   ticket: () => z.strictObject({ ticket: text, origin: text, acceptsHandoff: flag }, NOT_AN_OBJECT),
-  linkChallenge: () => z.object(signer, NOT_AN_OBJECT),
+  linkChallenge: () => z.object({ ...signer, move: flag }, NOT_AN_OBJECT),
   link: () => z.object(signed, NOT_AN_OBJECT),
   accessToken: () => z.object({ audience: text }, NOT_AN_OBJECT),
   page: () => z.object({ ...page, live: flag }),

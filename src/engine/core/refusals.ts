@@ -22,7 +22,3 @@ export function userDisabled(): AuthError {
 export function sessionExpired(): AuthError {
   return new AuthError('SESSION_EXPIRED', 'The session has expired or was revoked. Sign in again.')
 }
-
-export function accountTaken(account: string): AuthError {
-  return new AuthError('ACCOUNT_TAKEN', `${showAccount(account)} already belongs to a user.`)
-}

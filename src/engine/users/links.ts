@@ -8,19 +8,27 @@ import { checkOrigin } from '../core/caller.ts'
 import type { Engine } from '../core/engine.ts'
 import { readInput } from '../core/inputs.ts'
 import { toUser } from '../core/public-shapes.ts'
+import { compareAccess } from '../roles/decide.ts'
 import { recheckRoles } from '../roles/door.ts'
 import { withEnsName } from '../roles/ens-names.ts'
 import { withoutAccount } from '../roles/record.ts'
 import { type Actor, requireDirectSignIn, requireRecentSignIn } from '../sessions/authenticate.ts'
 import { type IssuedChallenge, issueChallenge } from '../sign-in/attempts.ts'
 import { checkSignedAttempt } from '../sign-in/check.ts'
+import { noteMove, prepareMoveCheck } from './move.ts'
 
 export async function createLinkChallenge(engine: Engine, actor: Actor, input: unknown): Promise<IssuedChallenge> {
   checkMayChangeAccounts(engine, actor)
   checkOrigin(engine, actor.caller, 'bearer')
   const { id, account } = actor.session
-  const statement = `Link this wallet to the account ${showAccount(account)}. Its owner will share this wallet's user and roles here. Sign only if that is you.`
-  return issueChallenge(engine, actor.caller, { kind: 'link', value: id }, readInput('linkChallenge', input), statement)
+  const request = readInput('linkChallenge', input)
+  const action = request.move
+    ? `Delete this wallet's own user here for good, with its profile, sessions and API tokens, and move the wallet`
+    : 'Link this wallet'
+  const statement = `${action} to the account ${showAccount(account)}. Its owner will share this wallet's user and roles here. Sign only if that is you.`
+  const challenge = await issueChallenge(engine, actor.caller, { kind: 'link', value: id }, request, statement)
+  if (request.move) await noteMove(engine, request.address, challenge)
+  return challenge
 }
 
 export async function linkAccount(engine: Engine, actor: Actor, input: unknown): Promise<User> {
@@ -42,7 +50,10 @@ export async function linkAccount(engine: Engine, actor: Actor, input: unknown):
     )
   })
   const link = { ...proof, nonce: fields.nonce, message, signature, blockNumber: null, at: engine.config.now() }
-  const user = await engine.store.linkAccount(link, session)
+  const user = await engine.store.linkAccount(link, session, {
+    checkMove: await prepareMoveCheck(engine, proof.account, fields.nonce),
+    compare: (before, after) => compareAccess(engine.rules, before, after),
+  })
   await recheckRoles(engine, user)
   return toUser(withEnsName(engine, user))
 }

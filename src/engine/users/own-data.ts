@@ -1,6 +1,7 @@
 // A user's copy of what is stored about them, and its erasure.
 import { AuthError } from '../../errors.ts'
 import type { ListedSession, User } from '../../identity.ts'
+import { showAccount } from '../../message/chain-names.ts'
 import { collect, paged } from '../../util/paged.ts'
 import type { Engine } from '../core/engine.ts'
 import { type AuditEntry, toAuditEntry, toTime, toUser } from '../core/public-shapes.ts'
@@ -64,7 +65,7 @@ export async function eraseSelf(engine: Engine, actor: Actor): Promise<void> {
   // Otherwise whoever got a wallet linked could erase the owner.
   const first = user.accounts[0]?.account
   if (session.account !== first)
-    throw new AuthError('ACCESS_DENIED', `Only your first account, ${first}, can delete you.`)
+    throw new AuthError('ACCESS_DENIED', `Only your first account, ${showAccount(String(first))}, can delete you.`)
   requireRecentSignIn(engine, actor, 'delete your user')
   await store.eraseUser({ id: user.id }, { at: config.now(), actor: null })
 }

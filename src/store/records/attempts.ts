@@ -52,6 +52,10 @@ export function attemptOperations(database: Database): AttemptOperations {
       .where('sessionId', 'in', sql.selectFrom('walletgate_sessions').select('id').where('tokenHash', '=', tokenHash)),
   )
 
+  const endInvitation = prepare(({ id }: { id: string }) =>
+    sql.deleteFrom('walletgate_invited_users').where('userId', '=', id),
+  )
+
   const findAttempt = async (nonce: string): Promise<Attempt | undefined> => (await all(selectAttempt({ nonce })))[0]
 
   function writeSession(writer: Writer, signIn: SignIn, session: SessionRecord): void {
@@ -80,6 +84,7 @@ export function attemptOperations(database: Database): AttemptOperations {
     if (owner) writer.lockUser(owner.id)
     writer.require(spendAttempt({ nonce, at, account, accountHash: sha256Hex(account), ownerId: owner?.id ?? '' }))
     if (handoffId) writer.send(compile(sql.deleteFrom('walletgate_handoffs').where('id', '=', handoffId)))
+    if (owner) writer.send(endInvitation(owner))
     const user = owner ?? insertUser(writer, signIn.newUserId as string, signIn, at)
 
     const given = signIn.grant(user.id)

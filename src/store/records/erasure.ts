@@ -2,7 +2,7 @@
 
 import { type Expression, sql as raw, type SqlBool } from 'kysely'
 import type { ErasureOperations } from '../../engine/core/store/erasure.ts'
-import type { UserKey } from '../../engine/core/store/users.ts'
+import type { UserKey, UserRecord } from '../../engine/core/store/users.ts'
 import { compile, type Database, type Transaction } from '../database.ts'
 import { changeBulkInSteps, changeInSteps, deleteInSteps } from '../in-steps.ts'
 import { auditStep } from './audit.ts'
@@ -19,25 +19,16 @@ export function erasureOperations(database: Database): ErasureOperations {
   const { lockOwner } = userSteps(database)
   const audit = auditStep(database)
 
-  function deleteSessions(transaction: Transaction, these: Condition, at: number): Promise<number> | number {
-    endLogins(sql, transaction, raw`"sessionId" in (select id from walletgate_sessions where ${these})`, at)
-    return transaction.run(compile(sql.deleteFrom('walletgate_sessions').where(these)))
-  }
-
   const deleteBulkOfSessions = (userIds: string[], at: number): Promise<number> =>
     changeBulkInSteps(database, { table: 'walletgate_sessions', where: among('userId', userIds) }, (step, these) =>
-      deleteSessions(step, these, at),
+      deleteSessions(database, step, these, at),
     )
 
   /** Resolves to the id of the user, if there was one. */
   async function remove(transaction: Transaction, key: UserKey, at: number): Promise<string | undefined> {
     const { user } = await lockOwner(transaction, key)
-    if (!user) return undefined
-    if (user.disabledAt !== null) setBans(database, transaction, user.accounts, user.disabledAt)
-    await deleteSessions(transaction, among('userId', [user.id]), at)
-    database.subscribers.deletingUser(transaction, user.id, at)
-    transaction.send(compile(sql.deleteFrom('walletgate_users').where('id', '=', user.id)))
-    return user.id
+    if (user) await removeUser(database, transaction, user, at)
+    return user?.id
   }
 
   return {
@@ -75,6 +66,29 @@ export function erasureOperations(database: Database): ErasureOperations {
       return wasFound
     },
   }
+}
+
+/** Deletes a locked user, with their accounts and sessions. A ban stays, and so does the audit trail. */
+export async function removeUser(
+  database: Database,
+  transaction: Transaction,
+  user: UserRecord,
+  at: number,
+): Promise<void> {
+  if (user.disabledAt !== null) setBans(database, transaction, user.accounts, user.disabledAt)
+  await deleteSessions(database, transaction, database.among('userId', [user.id]), at)
+  database.subscribers.deletingUser(transaction, user.id, at)
+  transaction.send(compile(database.sql.deleteFrom('walletgate_users').where('id', '=', user.id)))
+}
+
+function deleteSessions(
+  { sql }: Database,
+  transaction: Transaction,
+  these: Condition,
+  at: number,
+): Promise<number> | number {
+  endLogins(sql, transaction, raw`"sessionId" in (select id from walletgate_sessions where ${these})`, at)
+  return transaction.run(compile(sql.deleteFrom('walletgate_sessions').where(these)))
 }
 
 function blanks(erasedAt: number): { account: null; message: null; signature: null; erasedAt: number } {

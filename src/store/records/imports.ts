@@ -163,6 +163,12 @@ async function carryOut(database: Database, transaction: Transaction, plan: Plan
   )
   insertMany(database, transaction, 'walletgate_users', users)
   insertMany(database, transaction, 'walletgate_accounts', accounts)
+  insertMany(
+    database,
+    transaction,
+    'walletgate_invited_users',
+    users.map(({ id }) => ({ userId: id })),
+  )
   insertMany(database, transaction, 'walletgate_granted_roles', plan.grants)
   const grantees = plan.grants.map(({ userId }) => userId)
   database.subscribers.accessChanged(transaction, grantees, createdAt)

@@ -1,9 +1,13 @@
-import { accountTaken, nonceMismatch } from '../../engine/core/refusals.ts'
-import type { LinkOperations } from '../../engine/core/store/links.ts'
+import { sql as raw } from 'kysely'
+import { nonceMismatch } from '../../engine/core/refusals.ts'
+import type { FormerOwner, LinkOperations } from '../../engine/core/store/links.ts'
+import type { UserRecord } from '../../engine/core/store/users.ts'
 import { AuthError } from '../../errors.ts'
 import { showAccount } from '../../message/chain-names.ts'
-import { compile, type Database } from '../database.ts'
+import { compile, compileRaw, type Database, type Reader } from '../database.ts'
 import { auditStep } from './audit.ts'
+import { removeUser } from './erasure.ts'
+import { grantStep } from './members.ts'
 import { sessionSteps } from './sessions.ts'
 import { userSteps } from './users.ts'
 
@@ -15,19 +19,56 @@ export function linkOperations(database: Database): LinkOperations {
   const { readOwner, lockUserOf } = userSteps(database)
   const { revocation, revokeBulk } = sessionSteps(database)
   const audit = auditStep(database)
+  const setGrants = grantStep(database)
+
+  async function describeOwner(reader: Reader, user: UserRecord): Promise<FormerOwner> {
+    const { id, createdAt } = user
+    // Rows are pruned by age, but for those that wait for a webhook. So any other that is as old shows a whole trail.
+    const facts = raw<{ isUntouched: number; lastEventId: number }>`select
+      case when not exists (select 1 from walletgate_sessions where "userId" = ${id})
+        and not exists (select 1 from walletgate_audit where "userId" = ${id} and event || '' = 'sign_in')
+        and (exists (select 1 from walletgate_invited_users where "userId" = ${id})
+          or exists (select 1 from walletgate_audit a where at <= ${createdAt}
+            and not exists (select 1 from walletgate_outbox where "auditId" = a.id)))
+      then 1 else 0 end as "isUntouched",
+      (select coalesce(max(id + 0), 0) from walletgate_audit where "userId" = ${id}) as "lastEventId"`
+    const [row] = await reader.all(compileRaw(sql, facts))
+    return { user, hasSignedIn: row?.isUntouched !== 1, lastEventId: row?.lastEventId ?? 0 }
+  }
+
   return {
-    linkAccount: ({ nonce, account, address, message, signature, at }, by) =>
+    async findFormerOwner(account) {
+      const { user } = await readOwner(database, account)
+      return user && describeOwner(database, user)
+    },
+
+    linkAccount: ({ nonce, account, address, message, signature, at }, by, { checkMove, compare }) =>
       write(async (transaction) => {
         transaction.lockAccount(account)
-        const user = await lockUserOf(transaction, by)
+        const formerId = (await readOwner(transaction, account)).user?.id ?? by.userId
+        // In one order, since two users may each be taking the other's wallet.
+        for (const id of [formerId, by.userId].sort()) transaction.lockUser(id)
+        let user = await lockUserOf(transaction, by)
         const spend = sql.deleteFrom('walletgate_attempts').where('nonce', '=', nonce).where('expiresAt', '>', at)
         if ((await transaction.run(compile(spend))) === 0) throw nonceMismatch()
-        const owner = await readOwner(transaction, account)
-        if (owner.user) throw accountTaken(account)
-        if (owner.bannedAt !== null)
+        const { user: former, bannedAt } = await readOwner(transaction, account)
+        if (former?.id === user.id) throw new AuthError('ACCOUNT_TAKEN', `${showAccount(account)} is linked already.`)
+        if (bannedAt !== null)
           throw new AuthError('USER_DISABLED', `${showAccount(account)} is banned, and cannot be linked.`)
         if (user.accounts.length >= MAX_ACCOUNTS) {
           throw new AuthError('BAD_REQUEST', `A user can have at most ${MAX_ACCOUNTS} accounts. Unlink one first.`)
+        }
+        if (former) {
+          checkMove(await describeOwner(transaction, former))
+          await removeUser(database, transaction, former, at)
+          audit(transaction, { at, event: 'user_deleted', userId: former.id, detail: `moved to ${user.id}` })
+          user = setGrants(
+            transaction,
+            user,
+            [...user.grantedRoles, ...former.grantedRoles],
+            { at, actor: null },
+            compare,
+          )
         }
         const userId = user.id
         const positions = sql.selectFrom('walletgate_accounts').select('position').where('userId', '=', userId)
