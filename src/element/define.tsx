@@ -4,6 +4,7 @@ import type { Client, ClientOptions } from '../client/types.ts'
 import { ApprovalPrompt } from '../ui/approval-prompt.tsx'
 import { Button } from '../ui/button.tsx'
 import { Scope } from '../ui/context.tsx'
+import { followTranslation } from '../ui/translation.ts'
 import { type SharedClient, shareClient } from './clients.ts'
 import type { WalletgateButtonElement } from './types.ts'
 
@@ -13,6 +14,7 @@ const MODES = ['cookie', 'bearer', 'ticket']
 /** It does nothing on a server, or if the page has loaded the element already. */
 export function defineButton(defaultBaseUrl: string): void {
   if (typeof customElements === 'undefined' || customElements.get(TAG)) return
+  followTranslation()
 
   class WalletgateButton extends HTMLElement implements WalletgateButtonElement {
     static observedAttributes = ['base-url', 'mode', 'label', 'theme', 'handoff']

@@ -18,7 +18,7 @@ export function ApprovalPrompt(): ReactNode {
       isTaken = false
     }
   }, [])
-  const dialogs = useModule(loadDialogs, id !== undefined)
+  const { module: dialogs } = useModule(loadDialogs, id !== undefined)
 
   function close(): void {
     dropHandoffId()

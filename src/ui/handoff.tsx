@@ -94,7 +94,7 @@ function WalletApps({ url }: { url: string }): ReactElement {
 }
 
 function QrCode({ text }: { text: string }): ReactElement {
-  const rows = useModule(loadEncoder)?.encode(text, { ecc: 'M', border: 4 }).data ?? []
+  const rows = useModule(loadEncoder).module?.encode(text, { ecc: 'M', border: 4 }).data ?? []
   const path = rows.flatMap((row, y) => row.map((isDark, x) => (isDark ? `M${x} ${y}h1v1h-1z` : ''))).join('')
   return (
     <svg

@@ -93,7 +93,7 @@ export function Waiting({ children }: { children: string }): ReactElement {
   return (
     <p className="waiting muted" role="status">
       <span className="spinner" />
-      {children}
+      <span>{children}</span>
     </p>
   )
 }

@@ -15,7 +15,7 @@ export function App(): ReactElement {
   const identity = useSession()
   const handoffId = readHandoffId()
   const isLeaving = useReturn(!handoffId && config.returnTo, identity)
-  const account = useModule(loadAccount, identity !== null && !isLeaving)
+  const { module: account } = useModule(loadAccount, identity !== null && !isLeaving)
   const title = identity && !handoffId ? 'Your account' : 'Sign in'
   useEffect(() => setTitle(title), [title])
   const notice = config.returnTo === false && (

@@ -16,7 +16,7 @@ export function SignInCard({
 }): ReactElement {
   const { cancel } = useWalletgate()
   const [isManual, setManual] = useState(false)
-  const manual = useModule(loadManual, isManual)
+  const { module: manual } = useModule(loadManual, isManual)
   function toggle(): void {
     cancel()
     setManual(!isManual)

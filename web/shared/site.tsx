@@ -7,6 +7,7 @@ import type { SignInConfig, SiteConfig } from '../../src/page-data.ts'
 import { ClientProvider, useWalletgate } from '../../src/ui/context.tsx'
 import { Identicon } from '../../src/ui/identicon.tsx'
 import { CopyButton, Waiting } from '../../src/ui/parts.tsx'
+import { followTranslation } from '../../src/ui/translation.ts'
 import { Notices } from './notices.tsx'
 import './layout.css'
 
@@ -19,6 +20,7 @@ export function mount(page: ReactNode): void {
     document.body.style.setProperty('--walletgate-background', config.color.background)
     document.body.style.setProperty('--walletgate-color', config.color.text)
   }
+  followTranslation()
   createRoot(root).render(
     // A wallet that locks itself looks like one that has left, and apps behind a proxy rely on this session.
     <ClientProvider
