@@ -34,11 +34,13 @@ it('admits by a grant or a reloaded roles file, and warns of an account that wou
 })
 
 it.runIf(need(findProgram('jq') && findProgram('curl'), 'curl and jq', 'apt-get install curl jq'))(
-  "follows the manual's page on members",
+  "follows the manual's pages on imports and members",
   async () => {
     const [server, imported] = [await startServer(), newWallet()]
     writeFileSync(join(server.cwd, 'members.csv'), imported.address)
-    const script = codeOf('docs/members.md', 'sh').join('').replaceAll('npx walletgate', `node ${BIN}`)
+    const script = [...codeOf('docs/imports.md', 'sh'), ...codeOf('docs/members.md', 'sh')]
+      .join('')
+      .replaceAll('npx walletgate', `node ${BIN}`)
     const { users } = JSON.parse(/^\{"users".*\}/m.exec(await shell(script, server.cwd, { URL: server.origin }))[0])
     expect([users.length, readFileSync(join(server.cwd, 'everyone.csv'), 'utf8')]).toEqual([
       2,

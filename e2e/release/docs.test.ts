@@ -16,6 +16,7 @@ const RUN_ELSEWHERE = {
   'docs/guides/own-users.md html': 'e2e/examples/flask.test.ts',
   'docs/guides/own-users.md python': 'e2e/examples/flask.test.ts',
   'docs/access.md json': 'src/access/rules.test.ts',
+  'docs/imports.md sh': 'e2e/cli/operators.test.ts',
   'docs/members.md sh': 'e2e/cli/operators.test.ts',
   'docs/roles.md sh': 'e2e/server/roles.test.ts',
   'docs/page-script.md js': 'e2e/slow/base-account.test.ts',

@@ -8,7 +8,18 @@ import { toUserFilter } from './user-filter.ts'
 // A spreadsheet runs a cell that starts with one of these as a formula, and takes one after an apostrophe for text.
 const FORMULA = /^'*[=+\-@＝＋－＠]/
 
-export const EXPORT_HEADER = ['account', 'name', 'email', 'roles', 'disabled', 'id', 'created']
+/** Programs may read these by their place, so new ones go at the end. */
+export const EXPORT_HEADER = [
+  'account',
+  'name',
+  'email',
+  'roles',
+  'disabled',
+  'id',
+  'created',
+  'address',
+  'roles_by_rule',
+]
 
 /** The lines of a CSV file that `importUsers` reads: one for each account. */
 export async function* exportUsers({ engine }: Operator, input: unknown = {}): AsyncIterable<string> {
@@ -16,7 +27,8 @@ export async function* exportUsers({ engine }: Operator, input: unknown = {}): A
   yield `${EXPORT_HEADER.join()}\n`
   for await (const user of paged<UserRecord>((page) => engine.store.listUsers({ ...filter, ...page }))) {
     const cells = [toCell(user.name), toCell(user.email), user.grantedRoles.join(' '), user.disabledAt !== null]
-    for (const { account } of user.accounts) yield `${[account, ...cells, user.id, toTime(user.createdAt)].join()}\n`
+    for (const { account, address } of user.accounts)
+      yield `${[account, ...cells, user.id, toTime(user.createdAt), address, user.heldRoles.join(' ')].join()}\n`
   }
 }
 

@@ -113,7 +113,7 @@ describe.each(stores())('a search on $name', async (kind) => {
         .trim()
         .split('\n')
         .slice(1)
-        .map((line) => line.split(',').at(-2)),
+        .map((line) => line.split(',')[5]),
     ).toEqual(ids)
   })
 

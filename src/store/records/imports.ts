@@ -4,9 +4,16 @@
 import { setTimeout } from 'node:timers/promises'
 import { sha256Hex } from '#digest'
 import type { Stamp } from '../../engine/core/store/audit.ts'
-import type { ImportOperations, ImportOptions, ImportReport, Member } from '../../engine/core/store/imports.ts'
+import type {
+  ImportOperations,
+  ImportOptions,
+  ImportReport,
+  KeptValue,
+  Member,
+} from '../../engine/core/store/imports.ts'
 import { createId } from '../../util/id.ts'
 import { inBatches } from '../../util/paged.ts'
+import { dropInvisible } from '../../util/text.ts'
 import { compile, compileRaw, type Database, insertMany, prepare, type Reader, type Transaction } from '../database.ts'
 import { PAUSE_MS, STEP } from '../in-steps.ts'
 import { auditStep } from './audit.ts'
@@ -28,9 +35,12 @@ interface Existing {
 
 /** What one step has to write. */
 interface Plan {
-  fresh: Candidate[]
+  fresh: (Candidate & { isBanned: boolean })[]
   profiles: Pick<Existing, 'id' | 'name' | 'email'>[]
   grants: { userId: string; role: string }[]
+  /** The users who were there, as this step changes them. */
+  changed: Existing[]
+  kept: KeptValue[]
   /** Of this step and those before it. */
   report: ImportReport
 }
@@ -42,13 +52,15 @@ export function importOperations(database: Database): ImportOperations {
 async function importUsers(
   database: Database,
   members: Member[],
-  { isDryRun, onProgress }: ImportOptions,
+  { isDryRun, onProgress, onKept }: ImportOptions,
   stamp: Stamp,
 ): Promise<ImportReport> {
   const { sql, write, analyze } = database
-  let report: ImportReport = { added: 0, updated: 0, unchanged: 0, unbanned: 0 }
+  let report: ImportReport = { added: 0, updated: 0, unchanged: 0 }
   let done = 0
   let analyzeAt = STEP
+  // A user's wallets may fall in different steps, and a dry run must see what the earlier one would have written.
+  const unwritten = new Map<string, Existing>()
 
   function audit(transaction: Transaction, { added, updated }: ImportReport, ending = ''): void {
     const detail = `${added} added, ${updated} updated${ending}`
@@ -56,8 +68,8 @@ async function importUsers(
   }
 
   async function store(transaction: Transaction, step: Candidate[]): Promise<Plan> {
-    const plan = await planStep(database, transaction, step, report)
-    await carryOut(database, transaction, plan, stamp.at)
+    const plan = await planStep(database, transaction, step, report, unwritten)
+    carryOut(database, transaction, plan, stamp.at)
     if (done + step.length === members.length) audit(transaction, plan.report)
     return plan
   }
@@ -65,8 +77,12 @@ async function importUsers(
   try {
     for await (const batch of inSortedSteps(members)) {
       const step = batch.map((member) => ({ ...member, id: createId(), accountHash: sha256Hex(member.account) }))
-      report = (await (isDryRun ? planStep(database, database, step, report) : write((each) => store(each, step))))
-        .report
+      const plan = await (isDryRun
+        ? planStep(database, database, step, report, unwritten)
+        : write((each) => store(each, step)))
+      report = plan.report
+      if (isDryRun) for (const user of plan.changed) unwritten.set(user.id, user)
+      for (const value of plan.kept) onKept(value)
       done += step.length
       onProgress(done)
       // Plans that were made for empty tables would read all that the import has written, for each step.
@@ -105,22 +121,65 @@ async function* inSortedSteps(members: Member[]): AsyncIterable<Member[]> {
   if (step.length > 0) yield step
 }
 
-async function planStep(database: Database, reader: Reader, step: Candidate[], before: ImportReport): Promise<Plan> {
+async function planStep(
+  database: Database,
+  reader: Reader,
+  step: Candidate[],
+  before: ImportReport,
+  unwritten: Map<string, Existing>,
+): Promise<Plan> {
   const existing = await findExisting(database, reader, step)
-  const plan: Plan = { fresh: [], profiles: [], grants: [], report: { ...before } }
+  const banned = await findBanned(
+    database,
+    reader,
+    step.filter(({ account }) => !existing.has(account)),
+  )
+  const plan: Plan = { fresh: [], profiles: [], grants: [], changed: [], kept: [], report: { ...before } }
   for (const candidate of step) {
-    const { name, email } = candidate
     const user = existing.get(candidate.account)
-    const gained = candidate.roles.filter((role) => !user?.roles.includes(role))
-    const fillsProfile = user && ((name && !user.name) || (email && !user.email))
-    plan.grants.push(...gained.map((role) => ({ userId: (user ?? candidate).id, role })))
-    user?.roles.push(...gained)
-    if (!user) plan.fresh.push(candidate)
-    if (fillsProfile) plan.profiles.push({ id: user.id, name, email })
-    if (candidate.isDisabled && user?.disabledAt === null) plan.report.unbanned++
-    plan.report[user ? (fillsProfile || gained.length > 0 ? 'updated' : 'unchanged') : 'added']++
+    if (user) planUpdate(plan, candidate, unwritten.get(user.id) ?? user)
+    else planAddition(plan, candidate, banned.has(candidate.accountHash))
   }
   return plan
+}
+
+function planAddition(plan: Plan, member: Candidate, hasBan: boolean): void {
+  plan.fresh.push({ ...member, isBanned: hasBan || member.isDisabled === true })
+  plan.grants.push(...member.roles.map((role) => ({ userId: member.id, role })))
+  if (hasBan && member.isDisabled === false) plan.kept.push({ member, field: 'isDisabled' })
+  plan.report.added++
+}
+
+function planUpdate(plan: Plan, member: Candidate, user: Existing): void {
+  const gained = member.roles.filter((role) => !user.roles.includes(role))
+  plan.grants.push(...gained.map((role) => ({ userId: user.id, role })))
+  user.roles.push(...gained)
+
+  const fillsProfile = (member.name && !user.name) || (member.email && !user.email)
+  if (fillsProfile) plan.profiles.push({ id: user.id, name: member.name, email: member.email })
+  for (const field of ['name', 'email'] as const) {
+    const [kept, given] = [user[field], member[field]]
+    if (kept && given && !readsAlike(kept, given)) plan.kept.push({ member, field, kept })
+    user[field] ??= given
+  }
+  if (member.isDisabled === (user.disabledAt === null)) plan.kept.push({ member, field: 'isDisabled' })
+
+  const isChanged = fillsProfile || gained.length > 0
+  if (isChanged) plan.changed.push(user)
+  plan.report[isChanged ? 'updated' : 'unchanged']++
+}
+
+/** Reading a file tidies spaces and invisible marks, which a user's own name may have. */
+function readsAlike(one: string, other: string): boolean {
+  const tidy = (text: string): string => dropInvisible(text).normalize().replace(/\s+/g, ' ').trim()
+  return one === other || tidy(one) === tidy(other)
+}
+
+/** The hashes of those accounts that are banned though they have no user. */
+async function findBanned({ sql, among }: Database, reader: Reader, fresh: Candidate[]): Promise<Set<string>> {
+  const hashes = fresh.map(({ accountHash }) => accountHash)
+  const bans = sql.selectFrom('walletgate_bans').select('accountHash').where(among('accountHash', hashes))
+  return new Set((await reader.all(compile(bans))).map(({ accountHash }) => accountHash))
 }
 
 /** By account. Two accounts of one user share an entry. */
@@ -140,13 +199,10 @@ async function findExisting(
   return new Map(rows.map(({ account, id }) => [account, users.get(id) as Existing]))
 }
 
-async function carryOut(database: Database, transaction: Transaction, plan: Plan, createdAt: number): Promise<void> {
-  const { sql, among } = database
-  const hashes = plan.fresh.map(({ accountHash }) => accountHash)
-  const bans = sql.selectFrom('walletgate_bans').select('accountHash').where(among('accountHash', hashes))
-  const banned = new Set((await transaction.all(compile(bans))).map(({ accountHash }) => accountHash))
-  const users = plan.fresh.map(({ id, accountHash, name, email, isDisabled }) => {
-    return { id, name, email, createdAt, disabledAt: isDisabled || banned.has(accountHash) ? createdAt : null }
+function carryOut(database: Database, transaction: Transaction, plan: Plan, createdAt: number): void {
+  const { sql } = database
+  const users = plan.fresh.map(({ id, name, email, isBanned }) => {
+    return { id, name, email, createdAt, disabledAt: isBanned ? createdAt : null }
   })
   const accounts = plan.fresh.map(({ id, account, address }) => ({
     userId: id,

@@ -8,27 +8,35 @@ import { unguardCell } from '../export.ts'
 import { findAddresses, readAccountCell } from './cells.ts'
 import type { Columns } from './columns.ts'
 import type { Row } from './rows.ts'
+import { describeLoss } from './warnings.ts'
 
 export interface Entry extends Omit<Member, 'account' | 'address'> {
   typed: TypedAccount
-  /** An address in a column that the header gives to something else, such as a referrer. */
-  other: { column: string; address: string } | undefined
+  /** The addresses in columns that the header gives to something else, such as a referrer. */
+  others: { column: number; address: string }[]
+  /** A warning for each further name or email in the row. */
+  losses: string[]
+  /** `undefined` if the row gives no balance. */
+  hasBalance: boolean | undefined
 }
 
-export function readEntry({ cells }: Row, columns: Columns, rolesInUse: string[]): Entry {
-  const read = (indexes: number[]): string[] => indexes.map((index) => unguardCell(cells[index] ?? '')).filter(Boolean)
+type Read = (indexes: number[]) => string[]
+
+// As in `0`, `0.00`, `0,0`, `0E-18` and `0 USDC`.
+const ZERO = /^['$-]?[.,]?0[0.,]*(?:e[+-]?\d+)?(?: ?[a-z]+)?$/i
+
+export function readEntry({ line, cells }: Row, columns: Columns, rolesInUse: string[]): Entry {
+  const read: Read = (indexes) => indexes.map((index) => unguardCell(cells[index] ?? '')).filter(Boolean)
   const typed = readAccountCell(cells[columns.account] ?? '')
-  const other = findOtherAddress(cells, columns, typed.address)
+  const others = findOtherAddresses(cells, columns, typed.address)
   // A separator inside a name has then moved the rest of the row along, perhaps into the roles.
-  const hasOptionalColumns = [columns.name, columns.email, columns.roles, columns.disabled].some(
-    ({ length }) => length > 0,
-  )
-  if (hasOptionalColumns && cells.length > Number(columns.header?.cells.length))
+  if (columns.optional.length > 0 && cells.length > Number(columns.header?.cells.length))
     throw fault(
       'It has more cells than the header. Put quotes around a cell that holds the separator, or head each column.',
     )
 
-  const [name, email] = [read(columns.name)[0]?.replace(/\s+/g, ' ') ?? null, read(columns.email)[0] ?? null]
+  const [names, emails] = [readNames(read, columns), read(columns.email)]
+  const [name, email] = [names[0] ?? null, emails[0] ?? null]
   if (`${name}${email}`.includes(UNREADABLE))
     throw fault('The name or email is in an unknown encoding. Save the file as CSV UTF-8.')
   if (name || email) readInput('profile', { name, email })
@@ -36,20 +44,46 @@ export function readEntry({ cells }: Row, columns: Columns, rolesInUse: string[]
   if (roles.length > 0) readInput('importOptions', { roles })
   const bans = read(columns.disabled)
   if (!bans.every((cell) => /^(?:true|yes|1|false|no|0)$/i.test(cell))) throw fault('disabled must be true or false.')
-  return { typed, other, name, email, roles, isDisabled: bans.some((cell) => /^[ty1]/i.test(cell)) }
+  const balances = read(columns.balance)
+  return {
+    line,
+    typed,
+    others,
+    name,
+    email,
+    roles,
+    isDisabled: bans.length > 0 ? bans.some((cell) => /^[ty1]/i.test(cell)) : undefined,
+    losses: [...describeFurther('name', names), ...describeFurther('email', emails)],
+    hasBalance: balances.length > 0 ? !balances.every((cell) => ZERO.test(cell)) : undefined,
+  }
 }
 
-function findOtherAddress(cells: string[], { account, header }: Columns, own: string): Entry['other'] {
-  let other: Entry['other']
-  for (const [index, cell] of cells.entries()) {
-    const address = index !== account && findAddresses(cell).find((found) => found.toLowerCase() !== own.toLowerCase())
-    if (!address) continue
-    const column = header?.cells[index]
-    if (!column)
-      throw fault(`It has a second address, ${address}. Keep one to a row, or head the right column "address".`)
-    other ??= { column, address }
-  }
-  return other
+/** Each name that the row gives, and first the one to store. */
+function readNames(read: Read, { name, firstName, middleName, lastName }: Columns): string[] {
+  const tidy = (text: string): string => text.replace(/\s+/g, ' ')
+  const whole = read(name).map(tidy)
+  const parts = read([...firstName, ...middleName, ...lastName]).map(tidy)
+  const missing = parts.filter((part) => !` ${whole[0] ?? ''} `.replaceAll(',', ' ').includes(` ${part} `))
+  if (missing.length === 0) return whole
+  // Beside "Surname" alone, "Name" is the first name.
+  if (firstName.length === 0) return [[...whole.slice(0, 1), ...missing].join(' '), ...whole.slice(1)]
+  return [...whole, parts.join(' ')]
+}
+
+function describeFurther(field: 'name' | 'email', [kept = '', ...further]: string[]): string[] {
+  return further.filter((lost) => lost !== kept).map((lost) => describeLoss(field, lost, 'the row also has', kept))
+}
+
+function findOtherAddresses(cells: string[], columns: Columns, own: string): Entry['others'] {
+  const { account, header, isOwnExport, optional } = columns
+  return cells.flatMap((cell, column) => {
+    // A user may have taken an address for their name.
+    if (column === account || (isOwnExport && optional.includes(column)) || cell === own) return []
+    const address = findAddresses(cell).find((found) => found.toLowerCase() !== own.toLowerCase())
+    if (!address) return []
+    if (header?.cells[column]) return { column, address }
+    throw fault(`It has a second address, ${address}. Keep only the member's own wallet in each row.`)
+  })
 }
 
 /** A space may be between two roles, but also inside a remark such as "former admin". */

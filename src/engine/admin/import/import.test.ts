@@ -113,11 +113,11 @@ it('reads rows, quotes and line ends that lie across the pieces of a long file',
 it('warns of each address that it passes over, of a first line that may be a member, and of a misspelt role', async () => {
   const warnings = async (file) => (await auth.admin.importUsers(file, { dryRun: true })).warnings
   expect(await warnings(`Contract,${TOKEN}\naddress,referrer,role\n${A},${B},Member`)).toEqual([
-    `Line 1 was taken for a title, so ${TOKEN} was not imported.`,
-    `The addresses under "referrer", such as ${B} on line 3, were not imported.`,
+    `Line 1 was taken for a title, so ${TOKEN} is left out.`,
+    `The addresses under "referrer", such as ${B} on line 3, are left out.`,
     expect.stringContaining('Did you mean "member"?'),
   ])
-  expect(await warnings(`alice\n${A}`)).toEqual(['Line 1 was taken for a title, so "alice" was not imported.'])
+  expect(await warnings(`alice\n${A}`)).toEqual(['Line 1 was taken for a title, so "alice" is left out.'])
   expect(await warnings(`Our members\naddress\n${A}`)).toBeUndefined()
 })
 
@@ -155,7 +155,7 @@ it('imports each address of a list, however it is decorated, or names it or its 
       const outcome = await list(file).catch((error) => error)
       outcomes[outcome.members ? 'imported' : 'refused']++
       if (!outcome.members) return void expect(outcome.message).toMatch(/[Ll]ine \d|JSON/)
-      const accountedFor = [...outcome.members.keys(), ...outcome.warnings.values()].join().toLowerCase()
+      const accountedFor = [...outcome.members.keys(), ...outcome.warnings.list()].join().toLowerCase()
       const lost = addresses.slice(0, parts.length).filter((address) => !accountedFor.includes(address.toLowerCase()))
       // One warning speaks for a whole column.
       const isNoted = (address) => accountedFor.includes('under "notes"') && new RegExp(`,.*${address}`).test(file)
@@ -206,7 +206,7 @@ describe.each(stores())('on $name', (kind) => {
     const { id } = await admin.addUser(`base:${A}`)
     expect(await admin.importUsers(`address,role,banned\n${A},vip,yes`)).toMatchObject({
       added: 0,
-      warnings: [expect.stringContaining('1 had an account already')],
+      warnings: [`Line 2: ${A} is not banned, since an import bans only new users. Ban this one yourself.`],
     })
     expect((await admin.getUser(id)).roles).toEqual(['vip'])
     await admin.addUser(`eip155:0:${A}`)

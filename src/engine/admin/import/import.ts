@@ -1,16 +1,17 @@
 import { AuthError } from '../../../errors.ts'
 import { checkNames } from '../../../util/known-names.ts'
 import { readInput } from '../../core/inputs.ts'
-import type { ImportReport, Member } from '../../core/store/imports.ts'
+import type { ImportOptions, ImportReport, KeptValue, Member } from '../../core/store/imports.ts'
 import { findRoleSlips } from '../../roles/in-use.ts'
 import { type Operator, stampOf } from '../operator.ts'
+import { describeLoss } from './warnings.ts'
 
-export interface ImportResult extends Omit<ImportReport, 'unbanned'> {
+export interface ImportResult extends ImportReport {
   /** Rows for an account that an earlier row had named. */
   repeated: number
-  /** The first few accounts, as they were read. */
+  /** The first few accounts, as they were read, but with a user's own name or email where the file's is not stored. */
   sample: Pick<Member, 'account' | 'name' | 'email' | 'roles'>[]
-  /** What was passed over and might have been meant, and roles that look misspelt. Absent if there is neither. */
+  /** The columns and values that are not stored, balances of 0, and roles that look misspelt. Absent if there are none. */
   warnings?: string[]
 }
 
@@ -42,25 +43,35 @@ export async function importUsers(
   const list = await readList(engine, file, roles ?? [], (rows) => onProgress('read', rows))
   const members = [...list.members.values()]
   const granted = [...new Set([...list.roleSets.values()].flat())].slice(0, MAX_ROLES_CHECKED)
-  const warnings = [...list.warnings.values(), ...(await findRoleSlips(engine, granted))]
+  const roleTypos = await findRoleSlips(engine, granted)
+  const sample = members
+    .slice(0, SAMPLE_ROWS)
+    .map(({ account, name, email, roles }) => ({ account, name, email, roles }))
 
-  const { unbanned, ...report } = await storeMembers(operator, members, dryRun === true, onProgress)
-  if (unbanned > 0)
-    warnings.push(
-      `Of those marked as disabled, ${unbanned} had an account already and stay enabled. Ban them one by one.`,
-    )
-  return {
-    ...report,
-    repeated: list.count - members.length,
-    sample: members.slice(0, SAMPLE_ROWS).map(({ account, name, email, roles }) => ({ account, name, email, roles })),
-    ...(warnings.length > 0 && { warnings }),
+  function onKept(value: KeptValue): void {
+    list.warnings.add('value', describeKept(value), value.member.line)
+    const shown = sample.find(({ account }) => account === value.member.account)
+    if (shown && value.field !== 'isDisabled') shown[value.field] = value.kept
   }
+
+  const report = await storeMembers(operator, members, { isDryRun: dryRun === true, onKept }, onProgress)
+  const warnings = [...list.warnings.list(), ...roleTypos]
+  return { ...report, repeated: list.count - members.length, sample, ...(warnings.length > 0 && { warnings }) }
+}
+
+function describeKept(value: KeptValue): string {
+  const { member } = value
+  if (value.field !== 'isDisabled')
+    return describeLoss(value.field, member[value.field] ?? '', 'the user already has', value.kept)
+  return member.isDisabled
+    ? `${member.address} is not banned, since an import bans only new users. Ban this one yourself.`
+    : `${member.address} stays banned, since an import lifts no ban.`
 }
 
 async function storeMembers(
   operator: Operator,
   members: Member[],
-  isDryRun: boolean,
+  options: Omit<ImportOptions, 'onProgress'>,
   onProgress: (step: 'stored', rows: number) => void,
 ): Promise<ImportReport> {
   let stored = 0
@@ -69,9 +80,9 @@ async function storeMembers(
     onProgress('stored', done)
   }
   try {
-    return await operator.engine.store.importUsers(members, { isDryRun, onProgress: onStep }, stampOf(operator))
+    return await operator.engine.store.importUsers(members, { ...options, onProgress: onStep }, stampOf(operator))
   } catch (error) {
-    if (isDryRun || !(error instanceof AuthError)) throw error
+    if (options.isDryRun || !(error instanceof AuthError)) throw error
     const cut = `The import was cut off after ${stored} of ${members.length} accounts. Run it again to finish it.`
     throw new AuthError(error.code, `${error.message} ${cut}`, { cause: error.cause })
   }

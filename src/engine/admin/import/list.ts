@@ -11,17 +11,20 @@ import { chooseAccount } from '../accounts.ts'
 import { findAddresses, mayHoldAccount } from './cells.ts'
 import { type Columns, findColumns, ONE_COLUMN } from './columns.ts'
 import { type Entry, readEntry } from './entry.ts'
+import { trackLeftOut } from './left-out.ts'
 import { isRunOfWords, type Row, readRows } from './rows.ts'
+import { createWarnings, describeLoss, type Warnings } from './warnings.ts'
+
+interface Listed extends Member, Pick<Entry, 'hasBalance'> {}
 
 interface List {
   /** By account, in the file's order. */
-  members: Map<string, Member>
+  members: Map<string, Listed>
   /** How many rows list a member. */
   count: number
   /** Each set of roles that members have, by its names. They share it, since a list of each one's own would fill the heap. */
   roleSets: Map<string, string[]>
-  /** What was passed over, and might have been meant. */
-  warnings: Map<string, string>
+  warnings: Warnings
 }
 
 const MAX_ROWS = 500_000
@@ -39,7 +42,8 @@ export async function readList(
   const text = toText(file)
   const columns = isRunOfWords(text) ? ONE_COLUMN : findColumns(await readHead(text))
   const rolesInUse = [...everyonesRoles, ...(await listRolesInUse(engine))]
-  const list: List = { members: new Map(), count: 0, roleSets: new Map(), warnings: describeTitles(columns) }
+  const list: List = { members: new Map(), count: 0, roleSets: new Map(), warnings: createWarnings() }
+  const leftOut = trackLeftOut(columns)
   const faults: string[] = []
   let faultCount = 0
   function attempt<Result>(line: number, work: () => Result): Result[] {
@@ -60,16 +64,27 @@ export async function readList(
         `An import can have up to ${MAX_ROWS.toLocaleString('en')} rows. Split the file.`,
       )
     const entries = rows.flatMap((row) =>
-      attempt(row.line, () => ({ ...readEntry(row, columns, rolesInUse), line: row.line })),
+      attempt(row.line, () => {
+        const entry = readEntry(row, columns, rolesInUse)
+        leftOut.note(row, entry)
+        return entry
+      }),
     )
     const known = await findKnown(engine, entries)
     for (const entry of entries)
       attempt(entry.line, () => add(list, entry, known.get(entry.typed.address) ?? [], everyonesRoles))
     onProgress(list.count)
   }
-  if (faultCount === 0) return list
-  const more = faultCount > faults.length ? [`${faultCount - faults.length} more rows are bad.`] : []
-  throw new AuthError('BAD_REQUEST', ['Nothing was imported.', ...faults, ...more].join('\n'))
+  if (faultCount > 0) {
+    const more = faultCount > faults.length ? [`${faultCount - faults.length} more rows are bad.`] : []
+    throw new AuthError('BAD_REQUEST', ['Nothing was imported.', ...faults, ...more].join('\n'))
+  }
+  for (const text of describeTitles(columns)) list.warnings.add('title', text)
+  for (const text of [...describeTokenAccounts(columns), ...leftOut.describe()]) list.warnings.add('column', text)
+  for (const { address, line, hasBalance } of list.members.values())
+    if (hasBalance === false)
+      list.warnings.add('balance', `${address} has a balance of 0, and is imported like the others.`, line)
+  return list
 }
 
 function toText(file: Uint8Array | string): string {
@@ -97,14 +112,18 @@ function isData({ line, cells }: Row, { header, titles }: Columns): boolean {
 }
 
 /** Above a header, words are plainly a title. With none, they could be a member whose address is missing. */
-function describeTitles({ titles, header }: Columns): List['warnings'] {
+function describeTitles({ titles, header }: Columns): string[] {
   const unclear = titles.filter(({ cells }) => !header || cells.some(mayHoldAccount))
-  return new Map(
-    unclear.map(({ line, cells }) => {
-      const words = cells.flatMap(findAddresses).join(', ') || quote(cells.join(' '))
-      return [`line ${line}`, `Line ${line} was taken for a title, so ${words} was not imported.`]
-    }),
-  )
+  return unclear.map(({ line, cells }) => {
+    const words = cells.flatMap(findAddresses).join(', ') || quote(cells.join(' '))
+    return `Line ${line} was taken for a title, so ${words} is left out.`
+  })
+}
+
+function describeTokenAccounts({ account, tokenAccount, header }: Columns): string[] {
+  if (!tokenAccount.includes(account)) return []
+  const heading = quote(header?.cells[account] ?? '')
+  return [`The addresses are taken from ${heading}, but a token account cannot sign in. List the owners instead.`]
 }
 
 /** The accounts that have each bare address. */
@@ -116,9 +135,8 @@ async function findKnown({ store }: Engine, entries: Entry[]): Promise<Map<strin
   return known
 }
 
-function add(list: List, entry: Entry & { line: number }, known: OwnedAccount[], everyonesRoles: string[]): void {
-  const { line, typed, other } = entry
-  const { account, address } = chooseAccount(typed, known)
+function add(list: List, entry: Entry, known: OwnedAccount[], everyonesRoles: string[]): void {
+  const { account, address } = chooseAccount(entry.typed, known)
   const earlier = list.members.get(account)
   const roles = [...new Set([...(earlier?.roles ?? everyonesRoles), ...entry.roles])]
   const roleSet = list.roleSets.get(roles.join()) ?? roles
@@ -126,15 +144,25 @@ function add(list: List, entry: Entry & { line: number }, known: OwnedAccount[],
   list.members.set(account, {
     account,
     address,
+    line: earlier?.line ?? entry.line,
     name: earlier?.name ?? entry.name,
     email: earlier?.email ?? entry.email,
     roles: roleSet,
-    isDisabled: earlier?.isDisabled || entry.isDisabled,
+    isDisabled: earlier?.isDisabled || (entry.isDisabled ?? earlier?.isDisabled),
+    // An owner may have an empty token account beside a full one.
+    hasBalance: earlier?.hasBalance || (entry.hasBalance ?? earlier?.hasBalance),
   })
-  if (!other || list.warnings.has(`column ${other.column}`)) return
-  const example = `such as ${other.address} on line ${line}`
-  list.warnings.set(
-    `column ${other.column}`,
-    `The addresses under ${quote(other.column)}, ${example}, were not imported.`,
-  )
+  for (const text of [...entry.losses, ...(earlier ? describeClashes(earlier, entry) : [])])
+    list.warnings.add('value', text, entry.line)
+}
+
+function describeClashes(earlier: Member, entry: Entry): string[] {
+  const clashes = (['name', 'email'] as const).flatMap((field) => {
+    const [kept, lost] = [earlier[field], entry[field]]
+    return kept && lost && kept !== lost ? describeLoss(field, lost, 'an earlier row gives this address', kept) : []
+  })
+  const bans = [earlier.isDisabled, entry.isDisabled]
+  if (bans.includes(true) && bans.includes(false))
+    clashes.push('This address is marked as disabled in one row and not in another. It counts as disabled.')
+  return clashes
 }

@@ -3,10 +3,13 @@ import type { AccountRecord } from './users.ts'
 
 /** One account of an import. */
 export interface Member extends AccountRecord {
+  /** The first line of the file that lists it. */
+  line: number
   name: string | null
   email: string | null
   roles: string[]
-  isDisabled: boolean
+  /** `undefined` if the file does not say. */
+  isDisabled: boolean | undefined
 }
 
 export interface ImportReport {
@@ -14,13 +17,15 @@ export interface ImportReport {
   /** Those who were registered already, and gained a role, or a name or email that they lacked. */
   updated: number
   unchanged: number
-  /** Those marked as disabled who were registered already, and are not banned. An import bans only new users. */
-  unbanned: number
 }
+
+/** A value of a member that is not stored, because the user has another. An import bans only new users, and lifts no ban. */
+export type KeptValue = { member: Member } & ({ field: 'name' | 'email'; kept: string } | { field: 'isDisabled' })
 
 export interface ImportOptions {
   isDryRun: boolean
   onProgress(done: number): void
+  onKept(value: KeptValue): void
 }
 
 export interface ImportOperations {
