@@ -8,9 +8,9 @@ import { deploySafes } from '../support/safe.ts'
 import { startServer } from '../support/server.ts'
 import { newWallet } from '../support/wallet.ts'
 
-it('is at most 12 KB gzipped', async () => {
+it('is at most 14 KB gzipped', async () => {
   expect(gzipSync(await bundle("export * from 'walletgate/client'", { minify: true })).length).toBeLessThanOrEqual(
-    12_000,
+    14_000,
   )
 })
 
@@ -88,7 +88,7 @@ describe.runIf(CHROMIUM)('the client, built by Vite, on another origin', () => {
   })
 
   it('explains cookie mode across sites, and a site that is not allowed', async () => {
-    expect(await signIn((await visit({ site: crossSite })).page)).toBe('BINDING_MISSING')
+    expect(await signIn((await visit({ site: crossSite })).page)).toBe('COOKIE_BLOCKED')
     const { page } = await visit({ at: await startServer() })
     expect(await page.evaluate('client.getState().error.message')).toContain('does not allow this site')
   })

@@ -1,5 +1,11 @@
 import { clientError } from './errors.ts'
-import type { ClientError, ClientOptions } from './types.ts'
+import type { ClientError, ClientOptions, EndReason } from './types.ts'
+
+/** When a session will expire, or else why it ended. */
+export interface LastSession {
+  expiresAt?: string | null
+  endReason?: EndReason
+}
 
 /** What tabs share. Each write is also their signal to ask the server again. */
 export interface Saved {
@@ -13,11 +19,14 @@ export interface Saved {
   grants?: string[]
   /** Whether the user may want another account than the one that their wallet shares. */
   asksAnew?: boolean
-  /** The wallet's selected account, if the user chose another of those that it shares. */
+  /** The accounts that the wallet shares, while the user is knowingly signed in as another than its selected one. */
   passedOver?: string
+  /** By mode, since a page may have a client of each. */
+  lastSessions?: Record<string, LastSession>
 }
 
 export interface Api {
+  readonly baseUrl: string
   readonly storageKey: string
   load(): Saved
   save(changes: Saved): void
@@ -38,6 +47,7 @@ export function createApi(options: Pick<ClientOptions, 'baseUrl' | 'mode' | 'sto
   let inMemory: Saved | undefined
 
   const api: Api = {
+    baseUrl,
     storageKey,
     serverTime: 0,
     load() {

@@ -2,6 +2,7 @@
 import { layOut } from '../message/layout.ts'
 import type { Api } from './api.ts'
 import { readAccounts, type Signer, toSigner } from './provider.ts'
+import type { ServerInfo } from './server-info.ts'
 import { describeSite, schemeOf } from './site.ts'
 import type { ClientError, ClientOptions, Provider } from './types.ts'
 
@@ -26,7 +27,12 @@ export interface Attempts {
 export const RETRY_MS = 10_000
 export const MAX_FRESH_MS = 240_000
 
-export function createAttempts(api: Api, options: ClientOptions, mode: ClientOptions['mode']): Attempts {
+export function createAttempts(
+  api: Api,
+  server: ServerInfo,
+  options: ClientOptions,
+  mode: ClientOptions['mode'],
+): Attempts {
   let ready: { key: string; staleAt: number; issued: Promise<Issued> } | undefined
   // The last to arrive. While its successor is on the way, it is still good.
   let spare: { key: string; usableUntil: number; issued: Issued } | undefined
@@ -63,11 +69,14 @@ export function createAttempts(api: Api, options: ClientOptions, mode: ClientOpt
 
   return {
     async prefetch(provider) {
+      void server.get()
       try {
-        if (!(await get(undefined)) && provider) {
+        let issued = await get(undefined)
+        if (!issued && provider) {
           const [address] = await readAccounts(provider)
-          if (address) await get(await toSigner(provider, address))
+          if (address) issued = await get(await toSigner(provider, address))
         }
+        if (issued && !issued.secret) await server.checkCookie()
       } catch {}
       const freshMs = (ready?.staleAt ?? 0) - Date.now()
       return freshMs > 0 ? freshMs : RETRY_MS

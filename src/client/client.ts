@@ -1,11 +1,13 @@
 // Joins the client's parts, each of which owns its state: the session, a sign-in under way, and the wallets.
+
+import { createAccounts } from './accounts.ts'
 import { createApi } from './api.ts'
-import { beginLinking, endLinking } from './link.ts'
-import { sign } from './provider.ts'
+import { switchChain } from './provider.ts'
+import { createServerInfo } from './server-info.ts'
 import { createSessionKeeper } from './session.ts'
 import { createSignIns } from './sign-in.ts'
-import { createStore, owns } from './state.ts'
-import type { Client, ClientError, ClientOptions } from './types.ts'
+import { createStore } from './state.ts'
+import type { Client, ClientOptions } from './types.ts'
 import { createWallets } from './wallets.ts'
 import { createWatcher } from './watch.ts'
 
@@ -15,13 +17,18 @@ export type IdleClient = Client & { start(): void }
 export function createIdleClient(options: ClientOptions): IdleClient {
   const api = createApi(options)
   const store = createStore()
-  const wallets = createWallets(api, store, options)
+  const server = createServerInfo(api, store)
+  const wallets = createWallets(api, store, options, server)
   const session = createSessionKeeper(api, store, options, {
-    onChange: (isSignedIn) => signIns.onSessionChange(isSignedIn),
+    onChange(isSignedIn) {
+      signIns.onSessionChange(isSignedIn)
+      if (!isSignedIn) accounts.cancel()
+    },
     prepare: () => signIns.prepare(),
   })
-  const signIns = createSignIns(api, store, options, { wallets, session })
-  const watcher = createWatcher(api, store, options, session.end)
+  const signIns = createSignIns(api, store, options, { wallets, session, server })
+  const accounts = createAccounts(api, store, { wallets, session, server })
+  const watcher = createWatcher(api, store, options, () => session.end('walletChanged'))
   let running: AbortController | undefined
 
   store.subscribe(({ session: current }) => {
@@ -31,44 +38,28 @@ export function createIdleClient(options: ClientOptions): IdleClient {
 
   return {
     ...signIns.actions,
+    ...accounts.actions,
     getState: store.get,
     subscribe: store.subscribe,
     refresh: session.refresh,
     setProvider: wallets.setProvider,
     getToken: () => api.load().token,
-    beginLink: () => beginLinking(api),
-    async link(wallet, choose) {
-      const source = wallets.find(wallet)
-      beginLinking(api)
-      const signer = await wallets.connect(source, { choose, isOwn: (address) => owns(store.get(), address) })
-      const { message } = await api.request<{ message: string }>('POST', '/accounts/challenge', signer)
-      await api.request('POST', '/accounts', {
-        message,
-        signature: await sign(source.provider, message, signer.address),
-      })
-      await session.refresh()
-      endLinking(api)
-    },
-    async unlink(account) {
-      await api.request('DELETE', `/accounts/${account}`)
-      // The wallet may still be on that account, which must not sign out the others at the next load.
-      api.save({ sessionId: undefined })
-      await session.refresh()
+    switchChain: async (chainId, wallet) => switchChain(wallets.find(wallet).provider, chainId),
+    async deleteUser() {
+      await session.request('DELETE', '/user')
+      wallets.askAnew()
+      session.forget('deleted')
     },
     cancel() {
-      endLinking(api)
+      accounts.cancel()
       signIns.cancel()
     },
     signOut() {
       signIns.drop()
       wallets.askAnew()
-      return session.end()
+      return session.end('signedOut')
     },
-    request: (method, path, body) =>
-      api.request<never>(method, path, body).catch((error: ClientError) => {
-        if (error.status === 401) void session.refresh()
-        throw error
-      }),
+    request: session.request,
     start() {
       running?.abort()
       running = new AbortController()

@@ -1,4 +1,4 @@
-import type { Api } from './api.ts'
+import type { ServerInfo } from './server-info.ts'
 import { discoverSolanaWallets } from './solana.ts'
 import type { Provider, Wallet } from './types.ts'
 
@@ -15,11 +15,14 @@ const getInjected = (): Provider | undefined => (window as { ethereum?: Provider
  * Reports the wallets that announce themselves (EIP-6963), or failing those `window.ethereum`, and then any for Solana if
  * the server takes those. Gives a way to look again.
  */
-export function discoverWallets(api: Api, report: (wallets: Wallet[]) => void, signal: AbortSignal): () => void {
+export function discoverWallets(
+  server: ServerInfo,
+  report: (wallets: Wallet[]) => void,
+  signal: AbortSignal,
+): () => void {
   const found = new Map<string, Wallet>()
   const others = new Map<string, Wallet>()
   let injected: Provider | undefined
-  let asking: Promise<{ families: string[] }> | undefined
   const update = (): void => {
     const provider = getInjected()
     injected = provider
@@ -39,11 +42,7 @@ export function discoverWallets(api: Api, report: (wallets: Wallet[]) => void, s
       add(found, { id: String(info.rdns ?? info.name), name: String(info.name), icon: info.icon, provider })
   }
   discoverSolanaWallets((wallet) => {
-    asking ??= api.request('GET', '/families')
-    asking.then(
-      ({ families }) => families.includes('solana') && add(others, wallet, brandOf(wallet)),
-      () => {},
-    )
+    void server.get().then(({ families }) => families?.includes('solana') && add(others, wallet, brandOf(wallet)))
   }, signal)
   addEventListener('eip6963:announceProvider', onAnnounce, { signal })
   addEventListener('ethereum#initialized', update, { signal })

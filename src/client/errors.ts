@@ -1,9 +1,10 @@
+import { CHAINS } from '../message/chain-names.ts'
 import type { ClientError, ClientErrorCode } from './types.ts'
 
 export function clientError(
   code: ClientErrorCode,
   message: string,
-  details?: Pick<ClientError, 'status' | 'links' | 'field' | 'canMove'>,
+  details?: Pick<ClientError, 'status' | 'links' | 'field' | 'canMove' | 'chains'>,
 ): ClientError {
   return Object.assign(new Error(message), { code }, details)
 }
@@ -18,6 +19,24 @@ export function walletLocked(): ClientError {
 
 export function declined(): ClientError {
   return clientError('REQUEST_REFUSED', 'You declined the request in your wallet. Try again when you are ready.')
+}
+
+export function nameChain(chainId: number): string {
+  return CHAINS.find(({ id }) => id === chainId)?.name ?? `chain ${chainId}`
+}
+
+export function wrongChain(chainId: number, chains: number[]): ClientError {
+  const message = `This takes a wallet on ${chains.map(nameChain).join(' or ')}, and yours is on ${nameChain(chainId)}.`
+  return clientError('UNSUPPORTED_CHAIN', message, { chains })
+}
+
+/** `cause` is for the site's developer. */
+export function cookieBlocked(cause: string): ClientError {
+  console.error(`Walletgate: the browser did not send its cookie back. ${cause}`)
+  return clientError(
+    'COOKIE_BLOCKED',
+    "Signing in needs a cookie, which your browser did not keep. If you allow cookies here, tell the site's owner.",
+  )
 }
 
 /** Whether the server will not have this account, however often it signs. */

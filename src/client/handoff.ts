@@ -1,5 +1,6 @@
 // The asking browser's side of a hand-off. A phone may reload the page while its user is in the wallet app.
 import type { Api } from './api.ts'
+import type { ServerInfo } from './server-info.ts'
 import { isWebPage } from './site.ts'
 import type { ClientError, ClientOptions, Handoff } from './types.ts'
 
@@ -18,6 +19,7 @@ const POLL_MS = 1500
 
 export function createHandoffs(
   api: Api,
+  server: ServerInfo,
   options: ClientOptions,
   report: (handoff: Handoff | undefined) => void,
 ): Handoffs {
@@ -62,6 +64,7 @@ export function createHandoffs(
         mode: options.mode,
         expiresIn: options.expiresIn,
       })
+      if (!started.secret) await server.checkCookie()
       if (own === turn) set({ ...started, status: 'waiting' })
     },
     finish: (code) => api.request('POST', `/handoffs/${current?.id}/finish`, { code, secret: current?.secret }),

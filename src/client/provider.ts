@@ -52,6 +52,10 @@ export async function revoke(provider: Provider): Promise<void> {
   ])
 }
 
+export async function switchChain(provider: Provider, chainId: number): Promise<void> {
+  await ask(provider, 'wallet_switchEthereumChain', [{ chainId: `0x${chainId.toString(16)}` }])
+}
+
 export async function toSigner(provider: Provider, address: string): Promise<Signer> {
   const chainId = toChainId(await ask(provider, 'eth_chainId'))
   // They go into the message unchecked.

@@ -2,8 +2,9 @@
 import type { Identity } from '../identity.ts'
 import type { Api } from './api.ts'
 import { MAX_FRESH_MS, RETRY_MS } from './attempts.ts'
+import { createEndReasons } from './end-reason.ts'
 import { identityOf, isBusy, type Store } from './state.ts'
-import type { ClientError, ClientOptions } from './types.ts'
+import type { ClientError, ClientOptions, ClientState, EndReason } from './types.ts'
 import type { SignedIn } from './verify.ts'
 
 export interface SessionKeeper {
@@ -12,7 +13,12 @@ export interface SessionKeeper {
   /** Comes to rest with the session as it is. */
   rest(error?: ClientError): void
   refresh(): Promise<void>
-  end(): Promise<void>
+  /** Calls a route as the user. A 401 has the session checked at once. */
+  request: Api['request']
+  /** Has the server end the session. */
+  end(reason: EndReason): Promise<void>
+  /** Drops a session that the server has just ended at this tab's request. */
+  forget(reason: EndReason): void
   start(signal: AbortSignal): void
 }
 
@@ -24,6 +30,7 @@ interface Hooks {
 }
 
 export function createSessionKeeper(api: Api, store: Store, options: ClientOptions, hooks: Hooks): SessionKeeper {
+  const endReasons = createEndReasons(api, options)
   let running: AbortSignal | undefined
   let timer: ReturnType<typeof setTimeout> | undefined
   let ending: Promise<void> | undefined
@@ -31,12 +38,22 @@ export function createSessionKeeper(api: Api, store: Store, options: ClientOptio
   // A slow answer to an old look-up is dropped.
   let lookups = 0
 
-  function settle(identity: Identity | null, error: ClientError | null = null): void {
+  function settle(identity: Identity | null, error: ClientError | null = null, more?: Partial<ClientState>): void {
     const { user = null, session = null } = identity ?? {}
     const hasChanged = session?.id !== store.get().session?.id
     if (hasChanged) hooks.onChange(session !== null)
     const status = session ? 'signedIn' : error ? 'failed' : 'signedOut'
-    store.set({ status, user, session, error, isAwaitingApproval: false, lastWalletId: api.load().walletId })
+    const lastWalletId = api.load().walletId
+    store.set({
+      status,
+      user,
+      session,
+      error,
+      isAwaitingApproval: false,
+      isSigningOut: Boolean(ending),
+      lastWalletId,
+      ...more,
+    })
     void keepFresh()
     if (!hasLoaded || !hasChanged) return
     if (user && session) options.onSignIn?.({ user, session })
@@ -65,21 +82,33 @@ export function createSessionKeeper(api: Api, store: Store, options: ClientOptio
     // An outage says nothing of who is signed in.
     const isUnknown = error !== null && error.status !== 403
     const hasChanged = !isUnknown && identity?.session.id !== store.get().session?.id
-    // Otherwise a sign-in under way, or the reason why one failed, is left alone.
-    if (hasChanged || (!isBusy(store.get().status) && (identity || !hasLoaded))) settle(identity, error)
-    else void keepFresh()
+    const endReason = isUnknown ? store.get().endReason : endReasons.observe(identity?.session)
+    if (hasChanged || (!isBusy(store.get().status) && (identity || !hasLoaded))) {
+      settle(identity, error, { endReason })
+    } else {
+      // A sign-in under way, or the reason why one failed, is left alone.
+      if (endReason !== store.get().endReason) store.set({ endReason })
+      void keepFresh()
+    }
     hasLoaded ||= !isUnknown
   }
 
-  async function end(): Promise<void> {
+  function forget(endReason: EndReason): void {
+    lookups++
+    endReasons.record(endReason)
+    api.save({ token: undefined, sessionId: undefined, linkingUntil: undefined })
+    settle(null, null, { endReason })
+  }
+
+  async function end(reason: EndReason): Promise<void> {
+    store.set({ isSigningOut: true, error: null })
     const error = await api.request('DELETE', '/session').then(
       () => null,
       (thrown: ClientError) => (thrown.status === 401 ? null : thrown),
     )
     ending = undefined
-    lookups++
-    if (!error) api.save({ token: undefined, sessionId: undefined, linkingUntil: undefined })
-    settle(error && identityOf(store.get()), error)
+    if (error) settle(identityOf(store.get()), error)
+    else forget(reason)
   }
 
   return {
@@ -87,12 +116,18 @@ export function createSessionKeeper(api: Api, store: Store, options: ClientOptio
       api.save({ token, sessionId: identity.session.id, walletId, linkingUntil: undefined })
       lookups++
       hasLoaded = true
-      settle(identity)
+      settle(identity, null, { endReason: endReasons.observe(identity.session) })
       return identity
     },
     rest: (error) => settle(identityOf(store.get()), error),
     refresh,
-    end: () => (ending ??= end()),
+    request: (method, path, body) =>
+      api.request<never>(method, path, body).catch((error: ClientError) => {
+        if (error.status === 401) void refresh()
+        throw error
+      }),
+    end: (reason) => (ending ??= end(reason)),
+    forget,
     start(signal) {
       running = signal
       signal.addEventListener('abort', () => clearTimeout(timer))

@@ -6,6 +6,7 @@ import { clientError } from './errors.ts'
 import { createHandoffs } from './handoff.ts'
 import { sign } from './provider.ts'
 import { createRuns, type Step } from './runs.ts'
+import type { ServerInfo } from './server-info.ts'
 import type { SessionKeeper } from './session.ts'
 import { describeSite } from './site.ts'
 import type { Store } from './state.ts'
@@ -35,12 +36,20 @@ export function createSignIns(
   api: Api,
   store: Store,
   options: ClientOptions,
-  { wallets, session }: { wallets: Wallets; session: Pick<SessionKeeper, 'accept' | 'rest'> },
+  {
+    wallets,
+    session,
+    server,
+  }: { wallets: Wallets; session: Pick<SessionKeeper, 'accept' | 'rest'>; server: ServerInfo },
 ): SignIns {
-  const attempts = createAttempts(api, options, options.mode)
-  const ticketAttempts = options.mode === 'ticket' ? attempts : createAttempts(api, options, 'ticket')
-  const handoffs = createHandoffs(api, options, (handoff) => store.set({ handoff }))
-  const runs = createRuns(store, session.rest)
+  const attempts = createAttempts(api, server, options, options.mode)
+  const ticketAttempts = options.mode === 'ticket' ? attempts : createAttempts(api, server, options, 'ticket')
+  const handoffs = createHandoffs(api, server, options, (handoff) => store.set({ handoff }))
+  const runs = createRuns(store, (error) => {
+    // The dialog puts a refusal in plain words, so the server's own go to the developer.
+    if (error.status) console.warn(`Walletgate: ${error.code}: ${error.message}`)
+    session.rest(error)
+  })
 
   function verify<Reply>(
     { message, secret }: Attempt,
@@ -62,8 +71,10 @@ export function createSignIns(
     const source = wallets.find(chosen)
     step('connecting')
     const signer = await wallets.connect(source, { choose, onShared: () => step('connecting') })
+    await server.checkChain(signer)
     for (let isRetry = false; ; isRetry = true) {
       const attempt = await exchange.take(signer)
+      if (!attempt.secret) await server.checkCookie()
       step('signing')
       let signature: string | undefined
       try {
@@ -112,7 +123,9 @@ export function createSignIns(
       signIn: (wallet, choose) => toSession((step) => prove(attempts, step, wallet, choose)),
       getTicket: (wallet, choose) => toTicket((step) => prove(ticketAttempts, step, wallet, choose)),
       async signInManually(address, chainId) {
+        if (chainId) await server.checkChain({ address, chainId })
         const attempt = await api.issue<Attempt>({ address, chainId })
+        if (!attempt.secret) await server.checkCookie()
         return {
           message: attempt.message,
           submit: (signature) => toSession((step) => verify(attempt, signature, step)),

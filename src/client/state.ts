@@ -1,5 +1,5 @@
 import type { Identity } from '../identity.ts'
-import type { ClientState } from './types.ts'
+import type { BusyStatus, ClientState } from './types.ts'
 
 /** What the client shows of itself. Each of its parts writes its own fields. */
 export interface Store {
@@ -38,10 +38,10 @@ export function identityOf({ user, session }: ClientState): Identity | null {
   return user && session && { user, session }
 }
 
-export function isBusy(status: ClientState['status']): status is 'connecting' | 'signing' | 'verifying' {
+export function isBusy(status: ClientState['status']): status is BusyStatus {
   return status === 'connecting' || status === 'signing' || status === 'verifying'
 }
 
-export function owns({ user }: ClientState, address: string): boolean {
+export function owns({ user }: Pick<ClientState, 'user'>, address: string): boolean {
   return Boolean(user?.accounts.some((own) => own.address.toLowerCase() === address.toLowerCase()))
 }

@@ -28,6 +28,8 @@ export type ClientErrorCode =
   | 'WALLET_ERROR'
   | 'NETWORK_ERROR'
   | 'COOKIE_BLOCKED'
+  | 'WRONG_ACCOUNT'
+  | 'CANCELLED'
 
 /** `message` is a sentence that can be shown to the user. */
 export interface ClientError extends Error {
@@ -40,9 +42,25 @@ export interface ClientError extends Error {
   field?: string
   /** For `ACCOUNT_TAKEN`: the wallet can be moved, which deletes its own user. */
   canMove?: true
+  /** For `UNSUPPORTED_CHAIN`: the ids of the chains that will do, for `switchChain`. */
+  chains?: number[]
 }
 
-export type Status = 'loading' | 'signedOut' | 'connecting' | 'signing' | 'verifying' | 'signedIn' | 'failed'
+export type BusyStatus = 'connecting' | 'signing' | 'verifying'
+export type Status = 'loading' | 'signedOut' | BusyStatus | 'signedIn' | 'failed'
+
+/** `revoked` is any early end that this page's origin did not bring about. */
+export type EndReason = 'walletChanged' | 'expired' | 'revoked' | 'signedOut' | 'deleted'
+
+export interface Progress {
+  /** Hears of each step. The state's `status` stays `signedIn`. */
+  onStatus?: ((status: BusyStatus) => void) | undefined
+}
+
+interface LinkOptions extends Progress {
+  /** After an `ACCOUNT_TAKEN` with `canMove`: deletes the wallet's own user, and takes the wallet. */
+  move?: boolean | undefined
+}
 
 /** A sign-in that waits for a wallet on another device. */
 export interface Handoff {
@@ -69,6 +87,12 @@ export interface ClientState {
   handoff?: Handoff | undefined
   /** The id of the wallet that last signed in here. */
   lastWalletId?: string | undefined
+  /** Why the last session ended, in every tab and until the next sign-in. */
+  endReason?: EndReason | undefined
+  /** Whether `signOut` is waiting for the server. */
+  isSigningOut?: boolean
+  /** Whether the server has said that it takes no hand-offs. */
+  isHandoffOff?: boolean
 }
 
 export interface ClientOptions {
@@ -109,6 +133,13 @@ export interface Client {
   subscribe(listener: (state: ClientState) => void): () => void
   /** Call it straight from a click. It never rejects: on failure it gives `null`, and the state has the error. */
   signIn(wallet?: Wallet, choose?: AccountChooser): Promise<Identity | null>
+  /**
+   * A fresh sign-in for the user who is signed in, by default with the wallet that they used. It rejects with a
+   * `ClientError`: `WRONG_ACCOUNT`, before anything is signed, if the wallet offers none of their accounts.
+   */
+  signInAgain(wallet?: Wallet, choose?: AccountChooser, options?: Progress): Promise<Identity>
+  /** Asks the wallet to change its chain, and rejects with a `ClientError`. */
+  switchChain(chainId: number, wallet?: Wallet): Promise<void>
   /** Like `signIn`, but it makes no session. It gives a ticket, for the app's server to redeem within two minutes. */
   getTicket(wallet?: Wallet, choose?: AccountChooser): Promise<string | null>
   /** For a wallet that is not in the browser: gives a message to sign elsewhere. */
@@ -124,9 +155,11 @@ export interface Client {
   /** For ten minutes, or until `link` succeeds or `cancel`, the user can switch accounts without being signed out. */
   beginLink(): void
   /** Links another account of the wallet, or of another wallet. It and `unlink` reject with a `ClientError`. */
-  link(wallet?: Wallet, choose?: AccountChooser): Promise<void>
+  link(wallet?: Wallet, choose?: AccountChooser, options?: LinkOptions): Promise<void>
   unlink(account: string): Promise<void>
-  /** Gives up on a sign-in, a hand-off or linking, or clears an error. */
+  /** Deletes the user for good, which ends the session. It rejects with a `ClientError`. */
+  deleteUser(): Promise<void>
+  /** Gives up on a sign-in, a hand-off or linking, or clears an error. `link` and `signInAgain` reject with `CANCELLED`. */
   cancel(): void
   signOut(): Promise<void>
   /** Asks the server who is signed in. */

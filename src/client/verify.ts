@@ -1,6 +1,6 @@
 import type { Identity } from '../identity.ts'
 import type { Api } from './api.ts'
-import { clientError } from './errors.ts'
+import { cookieBlocked } from './errors.ts'
 import type { ClientError } from './types.ts'
 
 export type SignedIn = Identity & { token?: string }
@@ -37,8 +37,5 @@ export async function submit<Reply>(
 /** A browser drops a cookie without a word, and the user would be signed out at the next page. */
 export async function confirmCookie<Reply extends SignedIn>(api: Api, signedIn: Reply): Promise<Reply> {
   if (signedIn.token || (await api.request('GET', '/session').catch(() => 'unknown'))) return signedIn
-  throw clientError(
-    'COOKIE_BLOCKED',
-    "The browser did not keep the session cookie. Allow cookies here; if they are allowed, the site's COOKIE_DOMAIN is wrong.",
-  )
+  throw cookieBlocked('If cookies are allowed, COOKIE_DOMAIN is wrong.')
 }

@@ -3,25 +3,24 @@
 // A wallet remembers what it has shared with a site, and gives that again with no prompt, whichever account the user has
 // selected since. So after a sign-out, a refusal or a ticket, it is made to ask anew.
 import type { Api } from './api.ts'
-import { discoverWallets } from './discover.ts'
-import { clientError, isRefusal, noWallet, walletLocked } from './errors.ts'
+import { brandOf, discoverWallets } from './discover.ts'
+import { isRefusal, noWallet, walletLocked } from './errors.ts'
 import { isLinking } from './link.ts'
 import { openPicker, readAccounts, requestAccounts, revoke, type Signer, toSigner } from './provider.ts'
+import type { ServerInfo } from './server-info.ts'
 import type { Store } from './state.ts'
 import type { AccountChooser, ClientError, ClientOptions, Provider, Wallet } from './types.ts'
+import { passOver } from './watch.ts'
 
 /** A wallet that was found, or with no `id` the provider that the app handed in. */
-interface Source {
-  id?: string
-  provider: Provider
-}
+type Source = Partial<Wallet> & { provider: Provider }
 
 interface Wish {
   choose?: AccountChooser | undefined
   /** Can throw, to give up before the user is asked to choose. */
   onShared?(): void
-  /** For linking: the accounts that will not do. */
-  isOwn?(address: string): boolean
+  /** For a signed-in user: the accounts that will do, the one to offer first, and the error if none is shared. */
+  only?: { accepts(address: string): boolean; first?: string; otherwise: ClientError }
 }
 
 export interface Wallets {
@@ -38,7 +37,7 @@ export interface Wallets {
   start(signal: AbortSignal): void
 }
 
-export function createWallets(api: Api, store: Store, options: ClientOptions): Wallets {
+export function createWallets(api: Api, store: Store, options: ClientOptions, server: ServerInfo): Wallets {
   let given = options.provider
   let lookAgain: (() => void) | undefined
   let refused: string | undefined
@@ -50,18 +49,33 @@ export function createWallets(api: Api, store: Store, options: ClientOptions): W
   const hasSession = (): boolean => Boolean(options.mode === 'ticket' ? api.load().sessionId : store.get().session)
   const askAnew = (): void => api.save({ asksAnew: true })
 
-  async function share({ id, provider }: Source, mustAsk: (shared: string[]) => boolean): Promise<string[]> {
-    let shared = await readAccounts(provider)
-    if (shared.length > 0 && mustAsk(shared)) {
+  /** MetaMask announces a wallet for each family, and keeps one grant for both. */
+  function withTwin(source: Source): Source[] {
+    const { wallets } = store.get()
+    const own = wallets.find(({ id }) => id === source.id)
+    return [source, ...wallets.filter((each) => own && each.family !== own.family && brandOf(each) === brandOf(own))]
+  }
+
+  async function share(source: Source, mustAsk: (shared: string[]) => boolean): Promise<string[]> {
+    const { provider } = source
+    const group = withTwin(source)
+    const readAll = (): Promise<string[][]> => Promise.all(group.map((each) => readAccounts(each.provider)))
+    let before = await readAll()
+    if (before.flat().length > 0 && mustAsk(before[0] ?? [])) {
       // The app's own connection is not ours to end, and a session must not take this for a disconnect.
-      if (id && api.load().grants?.includes(id) && (!hasSession() || isLinking(api))) {
-        await revoke(provider)
-        shared = await readAccounts(provider)
+      const ours = group.filter(({ id }) => id && api.load().grants?.includes(id) && (!hasSession() || isLinking(api)))
+      if (ours.length > 0) {
+        await Promise.all(ours.map((each) => revoke(each.provider)))
+        before = await readAll()
       }
-      if (shared.length > 0) await openPicker(provider)
+      if (before[0]?.length) await openPicker(provider)
     }
     const accounts = await requestAccounts(provider)
-    if (id && shared.length === 0) api.save({ grants: [...new Set(api.load().grants).add(id)] })
+    for (const [at, { id, family, provider: each }] of group.entries()) {
+      // A Solana wallet may show nothing of a grant until it is connected.
+      const isOurs = id && !before[at]?.length && (at === 0 || family || (await readAccounts(each)).length > 0)
+      if (isOurs) api.save({ grants: [...new Set(api.load().grants).add(id)] })
+    }
     return accounts
   }
 
@@ -89,26 +103,22 @@ export function createWallets(api: Api, store: Store, options: ClientOptions): W
       const { wallets, session } = store.get()
       return given ?? wallets.find(({ id }) => id === walletId && sessionId === session?.id)?.provider
     },
-    async connect(source, { choose, onShared, isOwn }) {
+    async connect(source, { choose, onShared, only }) {
       // An app that hands in a provider has chosen the account too, until that is refused.
-      const isAppsChoice = !source.id && !refused && !isOwn
+      const isAppsChoice = !source.id && !refused && !only
       const isStale = Boolean(source.id && api.load().asksAnew)
-      const mustAsk = (shared: string[]): boolean => (isOwn ? shared.every(isOwn) : isStale || shared[0] === refused)
+      const mustAsk = (shared: string[]): boolean =>
+        only ? shared.length > 0 && !shared.some(only.accepts) : isStale || (shared.length > 0 && shared[0] === refused)
       const accounts = await join(source.provider, share(source, mustAsk))
       onShared?.()
       if (accounts.length === 0) throw walletLocked()
-      const offered = accounts
-        .filter((each) => !isOwn?.(each))
-        .sort((a, b) => Number(a === refused) - Number(b === refused))
+      const rank = (each: string): number =>
+        Number(each === refused) - Number(each.toLowerCase() === only?.first?.toLowerCase())
+      const offered = accounts.filter((each) => only?.accepts(each) ?? true).sort((a, b) => rank(a) - rank(b))
       const address = offered.length > 1 && choose && !isAppsChoice ? await choose(offered) : offered[0]
-      if (!address) {
-        throw clientError(
-          'ACCOUNT_TAKEN',
-          'That account is already yours. Switch to another in your wallet, then try again.',
-        )
-      }
+      if (!address) throw only?.otherwise ?? walletLocked()
       refused = undefined
-      if (address !== accounts[0]) api.save({ passedOver: accounts[0]?.toLowerCase() })
+      if (address !== accounts[0]) passOver(api, accounts)
       if (isStale) api.save({ asksAnew: undefined })
       return toSigner(source.provider, address)
     },
@@ -125,7 +135,7 @@ export function createWallets(api: Api, store: Store, options: ClientOptions): W
     start(signal) {
       const report = (wallets: Wallet[]): void =>
         store.set({ wallets, hasProvider: Boolean(given), lastWalletId: api.load().walletId })
-      lookAgain = discoverWallets(api, report, signal)
+      lookAgain = discoverWallets(server, report, signal)
     },
   }
 }

@@ -18,6 +18,11 @@ function isTransportFault(code: number): boolean {
   return (code > 1000 && code <= 1015) || code === 4900 || code === 4901
 }
 
+/** Lets the wallet stay as it is, with these accounts, though its selected one is not the user's. */
+export function passOver(api: Api, shared: string[]): void {
+  api.save({ passedOver: String(shared).toLowerCase() })
+}
+
 export function createWatcher(api: Api, store: Store, options: ClientOptions, endSession: () => void): Watcher {
   let followed: Provider | undefined
   let followedSessionId: string | undefined
@@ -43,8 +48,11 @@ export function createWatcher(api: Api, store: Store, options: ClientOptions, en
       if (!current) return onDisconnect()
       clearTimeout(timer)
       wasConnected = true
-      const isAsChosen = current.toLowerCase() === api.load().passedOver && accounts.some(isOwn)
-      if (!isOwn(current) && !isAsChosen && options.signOutOnAccountChange !== false) signOut()
+      const { passedOver } = api.load()
+      if (String(accounts).toLowerCase() === passedOver) return
+      if (!isOwn(current) && options.signOutOnAccountChange !== false) return signOut()
+      // The user has left that account, so going back to it is a change.
+      if (passedOver) api.save({ passedOver: undefined })
     },
     chainChanged(chainId: unknown) {
       if (options.signOutOnChainChange && toChainId(chainId) !== store.get().session?.chainId) signOut()

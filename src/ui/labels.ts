@@ -14,6 +14,14 @@ export const LABELS = {
   usePhone: 'Use a wallet on your phone',
   useApp: 'Open a wallet app',
 
+  ended: {
+    walletChanged: 'You were signed out because your wallet changed or disconnected.',
+    expired: 'Your session has expired. Sign in again to go on.',
+    revoked: 'Your session was ended from somewhere else. Sign in again to go on.',
+    signedOut: 'You have signed out.',
+    deleted: 'Your account has been deleted.',
+  },
+
   chooseAccount: 'Choose an account',
   chooseAccountHint: 'Your wallet shares several with this site.',
   connecting: 'Connect in your wallet…',
@@ -22,6 +30,7 @@ export const LABELS = {
   awaitingApproval: 'Waiting for the other owners to approve…',
   progressHint: 'If nothing has opened, look for a waiting request in your wallet.',
   loading: 'Loading…',
+  loadFailed: 'This could not be loaded. Check your connection, and try again.',
 
   scanTitle: 'Scan with your phone',
   scanHint: "Use the camera, or your wallet app's scanner. Sign there, and you will get a code to type here.",
@@ -56,6 +65,7 @@ export const LABELS = {
   account: 'Your account',
   copyAddress: 'Copy address',
   signOut: 'Sign out',
+  signingOut: 'Signing out…',
   copied: 'Copied',
   notCopied: 'Could not copy',
   tryAgain: 'Try again',

@@ -29,7 +29,7 @@ export function SignIn({
   onTicket,
   children,
 }: SignInProps): ReactElement {
-  const { wallets, hasProvider, handoff, ...client } = useWalletgate()
+  const { wallets, hasProvider, handoff, endReason, isHandoffOff, ...client } = useWalletgate()
   const labels = useLabels()
   const outcome = useOutcome((wallet, choose) =>
     onTicket ? client.getTicket(wallet, choose).then(onTicket) : client.signIn(wallet, choose),
@@ -42,9 +42,14 @@ export function SignIn({
 
   return (
     <View title={title ?? labels.signIn} hint={intro ?? labels.intro} mark={mark}>
+      {endReason && !onTicket && (
+        <p className="note" role="status">
+          {labels.ended[endReason]}
+        </p>
+      )}
       <LastError />
       <WalletList describe={onTicket ? labels.continueWith : labels.signInWith} onChoose={outcome.start}>
-        {offersHandoff && (
+        {offersHandoff && !isHandoffOff && (
           <li>
             <button type="button" onClick={start}>
               <Mark icon="phone" />

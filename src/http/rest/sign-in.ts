@@ -4,7 +4,7 @@ import { authenticateIfAny, toIdentity } from '../../engine/sessions/authenticat
 import { isForTicket, issueChallenge, issueNonce } from '../../engine/sign-in/attempts.ts'
 import { signIn, withToken } from '../../engine/sign-in/sign-in.ts'
 import { signInForTicket } from '../../engine/tickets/issue.ts'
-import { bindByMode, signInByCookie, signOutAndClearCookie } from '../cookie-mode.ts'
+import { bindByMode, readAttemptCookies, signInByCookie, signOutAndClearCookie } from '../cookie-mode.ts'
 import { readCaller } from '../exchange.ts'
 import { defineRoute } from './define.ts'
 import { challenge, nonce, nothing, session, signedIn, user } from './replies.ts'
@@ -13,10 +13,21 @@ export const SIGN_IN_ROUTES = [
   defineRoute({
     method: 'GET',
     path: '/families',
-    summary: 'Which kinds of wallet may sign in',
+    summary: 'Which wallets may sign in, and how',
     caller: 'anyone',
-    reply: () => z.object({ families: z.array(z.enum(['ethereum', 'solana'])) }),
-    run: async ({ engine }) => ({ families: engine.config.families }),
+    reply: () =>
+      z.object({
+        families: z.array(z.enum(['ethereum', 'solana'])),
+        chains: z.array(z.number()).nullable(),
+        handoff: z.boolean(),
+        hasAttemptCookie: z.boolean(),
+      }),
+    run: async ({ http, engine: { config }, exchange }) => ({
+      families: config.families,
+      chains: config.chains ? [...config.chains] : null,
+      handoff: config.handoffEnabled,
+      hasAttemptCookie: readAttemptCookies(http, exchange).length > 0,
+    }),
   }),
   defineRoute({
     method: 'POST',
