@@ -59,7 +59,7 @@ export function Form({ onSubmit, keepAs, children }: FormProps): ReactElement {
   }
 
   return (
-    <form ref={form} onInput={keep} onSubmit={submit}>
+    <form ref={form} onInput={keep} onReset={() => setTyped({})} onSubmit={submit}>
       <FormContext.Provider value={{ isBusy, fault }}>{children}</FormContext.Provider>
       {!fault && <Failure error={error} />}
     </form>
