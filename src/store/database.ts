@@ -71,6 +71,8 @@ export interface Idioms {
   selectRows(table: keyof Tables, columns: string[], rows: readonly object[]): RawBuilder<unknown>
   /** In lower case and sorted by bytes, as the search indexes are. */
   lowered(text: Expression<unknown>): Expression<string>
+  /** The condition that `word` starts a word in one of the columns, however either is spelt. See word-pattern.ts. */
+  hasWord(columns: string[], word: string): Expression<SqlBool>
   /** The id of the audit row that the statement before wrote. */
   lastAuditId: Expression<number>
   /** Ends a query that locks its rows, and passes over those that another transaction has. */

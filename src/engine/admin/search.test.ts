@@ -62,6 +62,35 @@ describe.each(stores())('a search on $name', async (kind) => {
       for (const q of texts) expect([q, await find({ q })]).toEqual([q, [name]])
   })
 
+  it('finds a name however its case, accents and apostrophes are written, in the search or in the store', async () => {
+    const other = await startApp({}, kind)
+    const spellings = [
+      ['Müller', 'Mu\u0308ller', 'MÜLLER', 'muller'],
+      ['O’Brien', "O'Brien", 'oʼbrien', 'OBrien'],
+      ['Großstraße', 'GROSSSTRASSE', 'GROẞSTRAẞE'],
+      ['Nguyễn', 'Nguye\u0302\u0303n', 'nguyen'],
+      ['Łukasz–Sørensen', 'lukasz-sorensen'],
+      ['Lætitia', 'LAETITIA'],
+      ['İpek', 'ıpek', 'IPEK'],
+      ['Οδυσσέας', 'ΟΔΥΣΣΕΑΣ'],
+      ['Пётр', 'пЕТР'],
+      ['김민수', '김민수'.normalize('NFD')],
+      ['𠮷田'],
+      ['[a-z]+\\d(?'],
+    ]
+    // Past the store, which shows that a search needs nothing but the name that any release wrote.
+    for (const name of spellings.flat()) {
+      const user = await other.auth.admin.addUser(newWallet().address)
+      const rename = `update walletgate_users set name = 'Dr ${name.replaceAll("'", "''")}' where id = '${user.id}'`
+      await runSql(other.databaseUrl, rename)
+    }
+    const findNames = async (q) => (await collect(other.auth.admin.listUsers({ q }))).map(({ name }) => name.slice(3))
+    for (const names of spellings)
+      for (const q of names) expect([q, (await findNames(q)).sort()]).toEqual([q, names.toSorted()])
+    expect((await findNames('brien')).sort()).toEqual(["O'Brien", 'O’Brien', 'oʼbrien'])
+    for (const q of ['üller', 'miller', '\u0308', 'ß'.repeat(200)]) expect([q, await findNames(q)]).toEqual([q, []])
+  })
+
   it('takes no pattern, and not the middle of a word or another ending', async () => {
     for (const q of [
       '%',

@@ -1,5 +1,6 @@
 import { PostgresAdapter, PostgresIntrospector, PostgresQueryCompiler, sql } from 'kysely'
 import type { Driver, Idioms } from '../database.ts'
+import { toWordPattern } from '../word-pattern.ts'
 import { connect } from './connection.ts'
 import { explain } from './faults.ts'
 import { privileges } from './privileges.ts'
@@ -10,6 +11,8 @@ const idioms: Idioms = {
   selectRows: (table, columns, rows) =>
     sql`select ${sql.join(columns.map(sql.ref))} from json_populate_recordset(null::${sql.table(table)}, ${JSON.stringify(rows)})`,
   lowered: (text) => sql<string>`(lower(${text}) collate "C")`,
+  hasWord: (columns, word) =>
+    sql<boolean>`concat_ws(' ', ' ', ${sql.join(columns.map(sql.ref))}) collate "C" ~ ${toWordPattern(word)}`,
   lastAuditId: sql<number>`currval(pg_get_serial_sequence('walletgate_audit', 'id'))`,
   unlessLocked: sql`for no key update skip locked`,
   analyze: sql`analyze walletgate_users, walletgate_accounts, walletgate_granted_roles`,

@@ -5,6 +5,7 @@ import { type Expression, type RawBuilder, sql as raw, type SqlBool } from 'kyse
 import type { AddressPart, TextMatch, UserFilter, Walk } from '../../engine/core/store/search.ts'
 import { compile, compileRaw, type Database } from '../database.ts'
 import { PAUSE_MS } from '../in-steps.ts'
+import { toPlain } from '../word-pattern.ts'
 
 type Condition = Expression<SqlBool>
 /** That a column of users' ids lies in the stretch. */
@@ -23,8 +24,6 @@ const BANNED: Ids = raw`select "userId" as id from (select id as "userId", "disa
 const MAX_STRETCH = 20_000
 // Up to this many matches are gathered from the indexes. With more, a walk soon fills a page.
 const MAX_GATHERED = 10_000
-const WORD_BREAKS = [' ', '-', '.', '@', '_', '(', '"', "'"]
-const HAS_NO_SPACES = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Thai}]/u
 
 const allOf = (conditions: Condition[]): Condition => raw`(${raw.join([raw`true`, ...conditions], raw` and `)})`
 const anyOf = (conditions: Condition[]): Condition => raw`(${raw.join([raw`false`, ...conditions], raw` or `)})`
@@ -129,27 +128,14 @@ async function prepareText(
     const pattern = pieces.map((piece) => piece.replace(/[!%_]/g, '!$&')).join('%')
     return raw`${database.lowered(text)} like ${database.lowered(raw.val(pattern))} escape '!'`
   }
-  const profile = raw`concat_ws(' ', ' ', name, email, "ensName")`
-  function startsWord(word: string): Condition {
-    const contains = like(profile, '', word, '')
-    if (WORD_BREAKS.includes(word.charAt(0)) || HAS_NO_SPACES.test(word)) return contains
-    // The first test spares most users the others.
-    return allOf([contains, anyOf(WORD_BREAKS.map((mark) => like(profile, '', mark + word, '')))])
-  }
-  const byWords = words.length > 0 ? [allOf(words.map((word) => anyOf(spellingsOf(word).map(startsWord))))] : []
+  const hasWords = words.filter(toPlain).map((word) => database.hasWord(['name', 'email', 'ensName'], word))
+  const byWords = hasWords.length > 0 ? [allOf(hasWords)] : []
   const parts = await keepPossible(database, addresses)
   const hasPart = anyOf(parts.map(({ start, end }) => like(raw.ref('address'), start, end)))
   return (stretch) => {
     const owners = raw<boolean>`id in (select "userId" from walletgate_accounts where ${stretch('userId')} and ${hasPart})`
     return anyOf([...byWords, ...(parts.length > 0 ? [owners] : [])])
   }
-}
-
-/** A database may know the cases of ASCII letters only, so the usual ways to write another word are each tried. */
-function spellingsOf(word: string): string[] {
-  if (/^\p{ASCII}*$/u.test(word)) return [word]
-  const lower = word.toLowerCase()
-  return [word, lower, word.toUpperCase(), lower.replace(/^./u, (first) => first.toUpperCase())]
 }
 
 /** Nearly any word could be part of a Solana address. Where there are none, that need not cost a look at every account. */

@@ -12,6 +12,7 @@ interface Database {
   readonly isOpen: boolean
   readonly isTransaction: boolean
   prepare(sql: string): Statement
+  function(name: string, work: (...texts: string[]) => number): void
   close(): void
 }
 
@@ -59,6 +60,10 @@ export function loadBuiltIn(): Library | undefined {
     pragma(text: string): unknown {
       const [row] = this.prepare(`pragma ${text}`).raw().all() as unknown[][]
       return row?.[0]
+    }
+
+    function(name: string, work: (...texts: string[]) => number): void {
+      this.#database.function(name, work)
     }
 
     backup(path: string, { progress }: { progress(): number }): Promise<unknown> {

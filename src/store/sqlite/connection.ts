@@ -7,6 +7,7 @@ import { groupReads } from '../group-reads.ts'
 import { groupCommit } from './group-commit.ts'
 import { openSqlite } from './library.ts'
 import type { Prepared, Sqlite } from './types.ts'
+import { addWordFunction } from './words.ts'
 
 export async function connect(path: string): Promise<Connection> {
   const isInMemory = path === ':memory:'
@@ -20,6 +21,7 @@ export async function connect(path: string): Promise<Connection> {
   }
   // Reads have their own connection, so that they never see a write that is not yet committed.
   const reader = isInMemory ? writer : await openSqlite(path, { readonly: true })
+  addWordFunction(reader)
   const { write, idle } = groupCommit(writer, runner(writer))
   const { all } = runner(reader)
   const readEach = (statements: Statement<unknown>[]): never[][] => statements.map(all) as never[][]

@@ -3,6 +3,7 @@ import { SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler, sql } from 'kys
 import type { Driver, Idioms } from '../database.ts'
 import { connect } from './connection.ts'
 import { explain } from './faults.ts'
+import { hasWord } from './words.ts'
 
 const idioms: Idioms = {
   among: (column, values) =>
@@ -12,6 +13,7 @@ const idioms: Idioms = {
     return sql`select ${sql.join(fields)} from jsonb_each(${JSON.stringify(rows.map(Object.values))})`
   },
   lowered: (text) => sql<string>`lower(${text})`,
+  hasWord,
   lastAuditId: sql<number>`last_insert_rowid()`,
   unlessLocked: sql``,
 }

@@ -5,6 +5,7 @@ export interface Sqlite {
   readonly inTransaction: boolean
   prepare(sql: string): Prepared
   pragma(text: string, options?: { simple: true }): unknown
+  function(name: string, work: (...texts: string[]) => number): unknown
   backup(path: string, options: { progress(): number }): Promise<unknown>
   close(): unknown
 }
