@@ -67,6 +67,8 @@ async function startSite(kind, extra = {}) {
 }
 
 const shownTo = async (client) => (await client.get('/auth/discord')).body
+/** The route of the question that a callback has led to, if any. */
+const moveOf = ({ headers }) => /\?move=(\w+)/.exec(headers.get('location'))?.[1].replace(/^/, '/auth/discord/moves/')
 const refusalOn = ({ text }) => JSON.parse(decodeURIComponent(/data-config="([^"]*)"/.exec(text)[1])).refusal
 
 describe.each(stores())('on $name', (kind) => {
@@ -84,8 +86,15 @@ describe.each(stores())('on $name', (kind) => {
     await site.settled()
     expect(member.roles()).toEqual(['Holder', 'Moderator'])
     expect(await shownTo(member)).toEqual({
-      account: { id: member.user.id, name: 'alice', standing: 'member', isWaiting: false },
-      roles: [{ name: 'Holder', isGiven: true, lack: null }],
+      account: {
+        id: member.user.id,
+        name: 'alice',
+        standing: 'member',
+        confirmedAt: expect.stringMatching(/^20.*Z$/),
+        isWaiting: false,
+        isDelayed: false,
+      },
+      roles: [{ name: 'Holder', isGiven: true, change: null, isBlocked: false, lack: null }],
     })
     await site.grant(member, [])
     await site.settled()
@@ -125,7 +134,7 @@ describe.each(stores())('on $name', (kind) => {
     await site.connect(first, alt)
     await site.settled()
     expect([first.roles(), discord.rolesOf(alt)]).toEqual([[], ['Holder']])
-    await site.connect(second, alt)
+    await second.post(moveOf(await site.connect(second, alt)))
     await site.settled()
     expect([discord.rolesOf(alt), (await shownTo(first)).account]).toEqual([[], null])
     const { audit } = (await first.get('/auth/user/export')).body
@@ -140,7 +149,30 @@ describe.each(stores())('on $name', (kind) => {
     const paths = await Promise.all(members.map((member) => site.agree(member, user)))
     const replies = await Promise.all(members.map((member, index) => member.get(paths[index])))
     expect(replies.map(({ status }) => status)).toEqual([303, 303, 303, 303])
+    expect(replies.filter(moveOf)).toHaveLength(3)
+    await Promise.all(members.map((member, index) => moveOf(replies[index]) && member.post(moveOf(replies[index]))))
     expect((await Promise.all(members.map(shownTo))).filter(({ account }) => account)).toHaveLength(1)
+  })
+
+  it("takes another user's account only on an answer that works once, for ten minutes, in the session that was asked", async () => {
+    const [owner, taker, elsewhere] = [await site.addHolder(), await site.signIn(), site.server.visitor()]
+    await elsewhere.signIn(taker.wallet)
+    const expired = moveOf(await site.connect(taker, owner.user))
+    await runSql(site.database, 'update walletgate_artifacts set "expiresAt" = 1')
+    const move = moveOf(await site.connect(taker, owner.user))
+    expect((await taker.get(move)).body).toEqual({ name: 'alice' })
+    const refused = [
+      await taker.post(expired),
+      await elsewhere.get(move),
+      await elsewhere.post(move),
+      await owner.post(move),
+    ]
+    expect(refused.map(({ code }) => code)).toEqual(Array(4).fill('NOT_FOUND'))
+    expect([(await shownTo(owner)).account.id, (await shownTo(taker)).account]).toEqual([owner.user.id, null])
+
+    const answers = await Promise.all([1, 2, 3].map(() => taker.post(move)))
+    expect(answers.map(({ status }) => status).sort()).toEqual([200, 404, 404])
+    expect([(await shownTo(owner)).account, (await shownTo(taker)).account.id]).toEqual([null, owner.user.id])
   })
 
   it('waits for a member to join and to accept the rules, and finds one who rejoined by the daily resync', async () => {
@@ -236,11 +268,17 @@ describe('connecting', () => {
     expect(await tryWith('error=access_denied')).toContain('not allowed at Discord')
     expect(await tryWith('code=wrong')).toContain('did not confirm')
     discord.fault = (call) => call.includes('oauth2') && OUTAGE
-    expect(await tryWith('$&')).toBe('Discord answered 502.')
+    const warnings = async () =>
+      (await site.admin('GET', '/discord')).body.warnings.filter((text) => /could not connect/.test(text))
+    const plain = 'Discord could not be connected just now. Try again later, and tell an admin if it keeps happening.'
+    expect([await tryWith('$&'), await warnings()]).toEqual([plain, [expect.stringContaining('Discord answered 502.')]])
     discord.fault = (call) => call.includes('oauth2') && [401, { error: 'invalid_client' }]
-    expect(await tryWith('$&')).toContain('DISCORD_CLIENT_SECRET')
+    expect([await tryWith('$&'), await warnings()]).toEqual([plain, [expect.stringContaining('DISCORD_CLIENT_SECRET')]])
+    await site.server.waitFor(/does not accept DISCORD_CLIENT_ID/)
     discord.fault = undefined
     expect((await shownTo(member)).account).toBeNull()
+    await site.connect(member, user)
+    expect(await warnings()).toEqual([])
   })
 
   it('lets a hand-off make a first connection, but neither replace nor end one, and an API token none', async () => {

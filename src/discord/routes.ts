@@ -6,7 +6,7 @@ import { AuthError } from '../errors.ts'
 import type { HttpContext } from '../http/context.ts'
 import { type Exchange, readCaller, reply } from '../http/exchange.ts'
 import { defineRoute, type RestRoute } from '../http/rest/define.ts'
-import { nothing, text } from '../http/rest/replies.ts'
+import { nothing, text, time } from '../http/rest/replies.ts'
 import { noteRefusal, type Route } from '../http/router.ts'
 import type { DiscordSettings } from './api.ts'
 import type { DiscordService } from './start.ts'
@@ -58,8 +58,8 @@ function pageRoutes(http: HttpContext, load: Load, show: Show): Route[] {
     step('/discord/callback', async (actor, query) => {
       // On a phone, Discord's app may open another browser than the one that left for it.
       if (!actor) throw new AuthError('NOT_AUTHENTICATED', 'Sign in in this browser, and then connect Discord again.')
-      await (await load()).finishConnection(actor, query)
-      return home
+      const moveId = await (await load()).finishConnection(actor, query)
+      return moveId ? `${home}?move=${moveId}` : home
     }),
   ]
 }
@@ -71,13 +71,17 @@ const membership = () =>
         id: text,
         name: text.nullable(),
         standing: z.enum(['absent', 'pending', 'member']).nullable(),
+        confirmedAt: time.nullable(),
         isWaiting: z.boolean(),
+        isDelayed: z.boolean(),
       })
       .nullable(),
     roles: z.array(
       z.object({
         name: text,
         isGiven: z.boolean(),
+        change: z.enum(['give', 'take']).nullable(),
+        isBlocked: z.boolean(),
         lack: z.object({ message: text, links: z.array(z.object({ label: text, url: text })) }).nullable(),
       }),
     ),
@@ -128,6 +132,22 @@ function restRoutes(load: Load): RestRoute[] {
       caller: 'user',
       reply: nothing,
       run: async ({ actor }) => (await load()).resync(actor).then(() => ({})),
+    }),
+    defineRoute({
+      method: 'GET',
+      path: '/discord/moves/:id',
+      summary: 'The Discord account that you tried to connect, and that another user has',
+      caller: 'user',
+      reply: () => z.object({ name: text }),
+      run: async ({ actor, parameter }) => (await load()).showMove(actor, parameter),
+    }),
+    defineRoute({
+      method: 'POST',
+      path: '/discord/moves/:id',
+      summary: 'Take that Discord account from the other user',
+      caller: 'user',
+      reply: nothing,
+      run: async ({ actor, parameter }) => (await load()).confirmMove(actor, parameter).then(() => ({})),
     }),
     defineRoute({
       method: 'DELETE',

@@ -3,7 +3,8 @@ import type { Engine } from '../engine/core/engine.ts'
 import type { Actor } from '../engine/sessions/authenticate.ts'
 import { type DiscordSetup, mapRoles, showSetup } from './admin.ts'
 import { createApi, type DiscordSettings } from './api.ts'
-import { beginConnection, disconnect, finishConnection } from './connect.ts'
+import { beginConnection, confirmMove, disconnect, finishConnection, showMove } from './connect.ts'
+import { findConnectionWarnings } from './connection-failures.ts'
 import type { Discord } from './context.ts'
 import { createHierarchy } from './hierarchy.ts'
 import { type Membership, resync, showMembership } from './member.ts'
@@ -11,7 +12,9 @@ import { startSync } from './sync.ts'
 
 export interface DiscordService {
   beginConnection(actor: Actor): Promise<string>
-  finishConnection(actor: Actor, query: URLSearchParams): Promise<void>
+  finishConnection(actor: Actor, query: URLSearchParams): Promise<string | undefined>
+  showMove(actor: Actor, id: string): Promise<{ name: string }>
+  confirmMove(actor: Actor, id: string): Promise<void>
   disconnect(actor: Actor): Promise<void>
   showMembership(actor: Actor): Promise<Membership>
   resync(actor: Actor): Promise<void>
@@ -28,10 +31,15 @@ export function startDiscord(engine: Engine, settings: DiscordSettings): Discord
   return {
     beginConnection: (actor) => beginConnection(discord, actor),
     finishConnection: (actor, query) => finishConnection(discord, actor, query),
+    showMove: (actor, id) => showMove(discord, actor, id),
+    confirmMove: (actor, id) => confirmMove(discord, actor, id),
     disconnect: (actor) => disconnect(discord, actor),
     showMembership: (actor) => showMembership(discord, actor),
     resync: (actor) => resync(discord, actor),
-    showSetup: () => showSetup(discord),
+    async showSetup() {
+      const setup = await showSetup(discord)
+      return { ...setup, warnings: [...setup.warnings, ...(await findConnectionWarnings(discord))] }
+    },
     mapRoles: (operator, input) => mapRoles(discord, operator, input),
   }
 }

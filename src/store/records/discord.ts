@@ -29,7 +29,7 @@ export function discordOperations(database: Database): DiscordOperations {
 
     findDiscordAccount: async (key, value) => (await all(compile(accounts.where(key, '=', value))))[0],
 
-    connectDiscord: (by, { discordId, name }, at) =>
+    connectDiscord: (by, { discordId, name, move }, at) =>
       write(async (transaction) => {
         const { id: sessionId, userId, account } = by
         transaction.lockAccount(`discord ${discordId}`)
@@ -45,6 +45,7 @@ export function discordOperations(database: Database): DiscordOperations {
             'A sign-in from another device cannot replace a Discord connection. Sign in where your wallet is.',
           )
         }
+        if (!move && replaced.some((former) => former !== userId)) return false
         for (const former of replaced) {
           release(transaction, former, at)
           audit(transaction, { at, event: 'discord_disconnected', userId: former, detail: 'replaced' })
@@ -59,6 +60,7 @@ export function discordOperations(database: Database): DiscordOperations {
         transaction.send(compile(upsert))
         transaction.send(markUser({ userId, priority: PRIORITY.asked, at }))
         if (!isKnown) audit(transaction, { at, event: 'discord_connected', userId, account, sessionId })
+        return true
       }),
 
     disconnectDiscord: ({ id: sessionId, userId, account }, at) =>

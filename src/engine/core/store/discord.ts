@@ -97,8 +97,15 @@ type Claim = DiscordUpdateRecord
 
 export interface DiscordOperations {
   findDiscordAccount(key: 'id' | 'discordId' | 'userId', value: string): Promise<DiscordAccountRecord | undefined>
-  /** Ends any other connection of either side. For a hand-off's session, it throws `ACCESS_DENIED` instead. */
-  connectDiscord(by: Connector, account: { discordId: string; name: string }, at: number): Promise<void>
+  /**
+   * Ends any other connection of either side. For a hand-off's session, it throws `ACCESS_DENIED` instead. It is `false`,
+   * with nothing changed, if another user has the account and `move` is not set.
+   */
+  connectDiscord(
+    by: Connector,
+    account: { discordId: string; name: string; move?: boolean },
+    at: number,
+  ): Promise<boolean>
   /** `false` if there was no connection. */
   disconnectDiscord(by: Connector, at: number): Promise<boolean>
 
