@@ -28,13 +28,19 @@ export interface AdminAccess {
   refusal: string | null
 }
 
+/** The app that someone is signing in to. One on a phone has no `appUrl`. */
+export interface OidcApp {
+  app: string
+  appUrl: string | undefined
+}
+
 /** What a page of the provider is to show. */
 export type OidcScreen =
-  | { step: 'login'; app: string; staleSessionId: string | undefined }
-  | { step: 'consent'; app: string; destination: string; userId: string }
-  | { step: 'access'; app: string; message: string; links: Link[] | undefined }
+  | (OidcApp & { step: 'login'; staleSessionId: string | undefined })
+  | (OidcApp & { step: 'consent'; destination: string; userId: string })
+  | (OidcApp & { step: 'access'; message: string; links: Link[] | undefined })
   | { step: 'logout'; destination?: string; unregistered?: UnregisteredUri }
-  | { step: 'error'; message: string; unregistered?: UnregisteredUri }
+  | { step: 'error'; cause: 'app' | 'ended' | 'outage'; message: string; unregistered?: UnregisteredUri }
 
 /** Where an app asked for a browser to be sent. It is a stranger's text, and never a link. */
 export interface UnregisteredUri {

@@ -3,9 +3,10 @@ import { join } from 'node:path'
 import { beforeAll, describe, expect, it } from 'vitest'
 import { CHROMIUM, installWallet, newProfile } from '../support/browser.ts'
 import { httpError, startChain, startRelay } from '../support/chain.ts'
-import { startDiscord } from '../support/discord.ts'
+import { OUTAGE, startDiscord } from '../support/discord.ts'
 import { tempFolder } from '../support/needs.ts'
-import { alertOf, click, review, signedIn } from '../support/page.ts'
+import { failRequests, holdRequests } from '../support/network.ts'
+import { alertOf, announced, busy, click, review, signedIn } from '../support/page.ts'
 import { startServer } from '../support/server.ts'
 import { deployTokens } from '../support/tokens.ts'
 import { newWallet } from '../support/wallet.ts'
@@ -19,6 +20,11 @@ describe.runIf(CHROMIUM)('Discord roles in Chromium', () => {
   async function signIn(signer, path, options?) {
     const profile = await newProfile(options)
     await installWallet(profile.context, signer)
+    // A redirect cannot be intercepted, so the step before it is, and the browser never leaves for Discord.
+    await profile.context.route('**/discord/connect', async (route) => {
+      const { location } = (await route.fetch({ maxRedirects: 0 })).headers()
+      await route.fulfill({ status: 303, headers: { location: discord.authorize(location, user) } })
+    })
     const page = await profile.open(server.origin + path)
     await click(page, 'Sign in with Test Wallet')
     await signedIn(page)
@@ -74,12 +80,7 @@ describe.runIf(CHROMIUM)('Discord roles in Chromium', () => {
 
   it('tells a member each thing that is lacking, until they have the role', async () => {
     member = await signIn(wallet, '/club/discord', { viewport: { width: 390, height: 720 } })
-    const { page, context } = member
-    // A redirect cannot be intercepted, so the step before it is, and the browser never leaves for Discord.
-    await context.route('**/discord/connect', async (route) => {
-      const { location } = (await route.fetch({ maxRedirects: 0 })).headers()
-      await route.fulfill({ status: 303, headers: { location: discord.authorize(location, user) } })
-    })
+    const { page } = member
     await see(page, 'which takes a Club Pass')
     await review(page, 'discord-start')
     await page.getByRole('link', { name: 'Connect Discord' }).click()
@@ -113,12 +114,64 @@ describe.runIf(CHROMIUM)('Discord roles in Chromium', () => {
     expect([account.isWaiting, discord.calls, discord.rolesOf(user)]).toEqual([false, [], ['Holder']])
   })
 
-  it('takes the role from a seller who is away', async () => {
-    await member.page.goto('about:blank')
+  it('shows progress, and keeps the roles in view when the server fails', async () => {
+    const { page } = member
+    const slow = await holdRequests(page, 'POST /club/auth/discord/sync')
+    await page.getByRole('button', { name: 'Check again' }).dblclick()
+    await busy(page, 'Check again')
+    const mend = await failRequests(page, 'GET /club/auth/discord', 'unavailable')
+    await expect.poll(slow.count).toBe(1)
+    await slow.release()
+    expect(await alertOf(page)).toContain('Try again shortly')
+    await page.getByText('Given', { exact: true }).waitFor()
+    await mend()
+    await click(page, 'Try again')
+    await page.getByRole('alert').waitFor({ state: 'detached' })
+  })
+
+  it('asks before it takes a Discord account from another user', async () => {
+    const { page } = await signIn(newWallet(), '/club/discord')
+    const connect = () => page.getByRole('link', { name: 'Connect Discord' }).click()
+    await connect()
+    await see(page, '@alice')
+    await review(page, 'discord-move')
+    await click(page, 'Leave it as it is')
+    await connect()
+    const mend = await failRequests(page, 'POST /club/auth/discord/moves')
+    await click(page, 'Move it to me')
+    expect([await alertOf(page), discord.rolesOf(user)]).toEqual([
+      expect.stringContaining('cannot be reached'),
+      ['Holder'],
+    ])
+    await mend()
+    await click(page, 'Move it to me')
+    await announced(page, 'now connected to you')
+    await expect.poll(() => discord.rolesOf(user)).toEqual([])
+
+    await member.page.getByRole('link', { name: 'Use another account' }).click()
+    await click(member.page, 'Move it to me')
+    await member.page.getByText('Given', { exact: true }).waitFor()
+  })
+
+  it('takes the role from a seller who is away, and says that it is still held while Discord is down', async () => {
+    const { page } = member
+    await page.goto('about:blank')
+    discord.fault = () => OUTAGE
     await chain.client.impersonateAccount({ address: wallet.address })
     await chain.client.setBalance({ address: wallet.address, value: 10n ** 18n })
     await chain.mined(pass.write.transferFrom([wallet.address, owner.address, 1n], { account: wallet.address }))
     await syncRoles()
+    for (const path of ['/club/', '/club/discord']) {
+      await page.goto(server.origin + path)
+      await see(page, /Discord last confirmed this on .* An update is held up/)
+      expect(await page.getByRole('listitem').filter({ hasText: 'Club Pass' }).innerText()).toMatch(
+        /It will be taken away.*\nGiven$/s,
+      )
+      expect(await page.locator('main').innerText()).not.toContain('502')
+    }
+    await review(page, 'discord-held-up')
+    await page.goto('about:blank')
+    discord.fault = undefined
     await expect.poll(() => discord.rolesOf(user)).toEqual([])
   })
 

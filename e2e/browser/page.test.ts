@@ -228,6 +228,7 @@ describe.runIf(CHROMIUM)('in Chromium', () => {
     expect(await page.content()).not.toContain(token)
 
     await click(page, `Revoke ${HTML}`)
+    await click(page, 'Yes, revoke')
     await expect.poll(async () => (await api.get('/auth/session')).status).toBe(401)
     const live = async () =>
       (await Promise.all(elsewhere.map((browser) => browser.get('/auth/session')))).filter(({ body }) => body).length
@@ -235,6 +236,7 @@ describe.runIf(CHROMIUM)('in Chromium', () => {
     await expect.poll(() => page.getByRole('button', { name: /^Revoke/ }).count()).toBe(2)
     expect(await live()).toBe(2)
     await click(page, 'End all other sessions')
+    await click(page, 'Yes, end all')
     await expect.poll(live).toBe(0)
   })
 

@@ -30,12 +30,18 @@ describe('the code flow', () => {
   it('signs in, asks for consent once, and gives claims that no user can choose', async () => {
     const [browser, wallet] = [server.visitor(), newWallet()]
     const first = await app.begin(browser)
-    expect(first.screen).toEqual({ step: 'login', app: 'Wiki' })
+    expect(first.screen).toEqual({ step: 'login', app: 'Wiki', appUrl: 'https://app.example' })
     const { user } = (await browser.signIn(wallet)).body
     await browser.send('PATCH', '/auth/user', { name: 'Zoë', email: 'ceo@victim.example' })
     await server.command('users', 'grant', wallet.address, 'editor')
     const second = await first.reload()
-    expect(second.screen).toEqual({ step: 'consent', app: 'Wiki', destination: 'app.example', userId: user.id })
+    expect(second.screen).toEqual({
+      step: 'consent',
+      app: 'Wiki',
+      appUrl: 'https://app.example',
+      destination: 'app.example',
+      userId: user.id,
+    })
     const tokens = await (await second.answer({ userId: user.id })).redeem()
 
     const userinfo = await openid.fetchUserInfo(app.config, tokens.access_token, user.id)

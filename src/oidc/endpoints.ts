@@ -10,7 +10,7 @@ import { withKnownScopes } from './claims.ts'
 import { describeUnregistered, isRegistered } from './clients.ts'
 import type { OidcContext } from './context.ts'
 import { endSession } from './end-session.ts'
-import { answerStep, showStep } from './interactions.ts'
+import { answerStep, SIGN_IN_ENDED, showStep } from './interactions.ts'
 import { createProvider } from './provider.ts'
 import { identifyVisitor } from './steps.ts'
 import { createVisit, type Visit } from './visit.ts'
@@ -59,9 +59,14 @@ export function createEndpoints(oidc: OidcContext): Endpoints {
     // The library does not look again when it resumes a login, and the app may have been edited meanwhile.
     if (client && typeof uri === 'string' && !isRegistered(client, 'redirectUris', uri)) {
       const message = `${client.name} asked to send you to an address that is not registered for it.`
-      return oidc.show(exchange, { step: 'error', message, unregistered: describeUnregistered(client, uri) }, 400)
+      return oidc.show(
+        exchange,
+        { step: 'error', cause: 'app', message, unregistered: describeUnregistered(client, uri) },
+        400,
+      )
     }
     if (!refusal.error) return toResponse(exchange, koa)
+    if (visit.hasEnded) throw new AuthError('BAD_REQUEST', SIGN_IN_ENDED)
     if (!client && typeof clientId === 'string')
       throw new AuthError('BAD_REQUEST', `No app is registered here with the client id ${quote(clientId)}.`)
     throw new AuthError(
@@ -94,7 +99,8 @@ export function createEndpoints(oidc: OidcContext): Endpoints {
         return await endpoint(exchange)
       } catch (error) {
         const { message, status } = noteRefusal(oidc, exchange, error)
-        return oidc.show(exchange, { step: 'error', message }, status)
+        const cause = status === 429 || status >= 500 ? 'outage' : message === SIGN_IN_ENDED ? 'ended' : 'app'
+        return oidc.show(exchange, { step: 'error', cause, message }, status)
       }
     }
 

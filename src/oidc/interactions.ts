@@ -21,6 +21,7 @@ interface Progress {
 }
 
 export const INTERACTION_COOKIE = 'walletgate.interaction'
+export const SIGN_IN_ENDED = 'This sign-in has ended, or was started in another browser.'
 
 /** The page's address does not give away the id in its cookie. So that needs no signature, and outlasts a change of secret. */
 export function pageOf(interactionId: string): string {
@@ -35,19 +36,24 @@ export async function showStep(
   resume: (visit: Visit, url: string) => Promise<Response>,
 ): Promise<Response> {
   const { interaction, client, visitor, step } = await readProgress(oidc, provider, exchange)
-  const app = client.name
+  const { host, origin, protocol } = new URL(String(interaction.params.redirect_uri))
+  const isSite = protocol === 'https:' || protocol === 'http:'
+  const app = { app: client.name, appUrl: isSite ? origin : undefined }
   if (step.name === 'login')
-    return oidc.show(exchange, { step: 'login', app, staleSessionId: visitor.actor?.session.id })
+    return oidc.show(exchange, { step: 'login', ...app, staleSessionId: visitor.actor?.session.id })
   if (step.name === 'access') {
-    return oidc.show(exchange, { step: 'access', app, message: step.refusal.message, links: step.refusal.links }, 403)
+    return oidc.show(
+      exchange,
+      { step: 'access', ...app, message: step.refusal.message, links: step.refusal.links },
+      403,
+    )
   }
   if (step.name === 'done') {
     const answered = { ...interaction, result: { answeredBy: step.actor.session.id } }
     return resume(createVisit({ visitor, client, interaction: answered }), interaction.returnTo)
   }
-  const { host, protocol } = new URL(String(interaction.params.redirect_uri))
-  const destination = protocol.startsWith('http') ? host : protocol.slice(0, -1)
-  return oidc.show(exchange, { step: 'consent', app, destination, userId: step.actor.user.id })
+  const destination = isSite ? host : protocol.slice(0, -1)
+  return oidc.show(exchange, { step: 'consent', ...app, destination, userId: step.actor.user.id })
 }
 
 /** The body names the user who was shown the consent page, or is empty to decline. */
@@ -76,7 +82,7 @@ async function readProgress(oidc: OidcContext, provider: Provider, exchange: Exc
   const interaction = id && (await provider.Interaction.find(id))
   const client = interaction && (await findClient(engine, interaction.params.client_id))
   if (!interaction || !client || !isRegistered(client, 'redirectUris', String(interaction.params.redirect_uri))) {
-    throw new AuthError('BAD_REQUEST', 'This sign-in has ended, or was started in another browser.')
+    throw new AuthError('BAD_REQUEST', SIGN_IN_ENDED)
   }
   const visitor = await identifyVisitor(oidc, exchange)
   const startedAt = Number(interaction.prompt.details.startedAt)

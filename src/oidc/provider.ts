@@ -112,8 +112,8 @@ function configure({ engine, emailDomain }: OidcContext, key: SigningKey): Confi
       if (wantsGroups) actor.requireKnownRoles()
       return { accountId, claims: () => toClaims(actor, emailDomain) }
     },
-    renderError(_, refusal) {
-      currentVisit().refusal = refusal
+    renderError(_, refusal, error) {
+      Object.assign(currentVisit(), { refusal, hasEnded: error instanceof errors.SessionNotFound })
     },
   }
 }

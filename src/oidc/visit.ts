@@ -24,6 +24,8 @@ export interface Visit {
   failure?: unknown
   /** What the library has asked for an error page about. */
   refusal?: { error: string; error_description?: string | undefined }
+  /** Whether that is because the login that was to be resumed is gone. */
+  hasEnded?: boolean
   koa?: KoaContextWithOIDC
 }
 

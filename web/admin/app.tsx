@@ -2,8 +2,9 @@ import { type ReactElement, useEffect, useState } from 'react'
 import type { Identity } from '../../src/identity.ts'
 import { useSession, useWalletgate } from '../../src/ui/context.tsx'
 import { Mark, View } from '../../src/ui/parts.tsx'
+import { LoadFailure } from '../shared/actions.tsx'
 import { SignInCard } from '../shared/sign-in.tsx'
-import { config, Header, Loading, Step, setTitle } from '../shared/site.tsx'
+import { config, Header, Loading, Step, setTitle, Unloaded } from '../shared/site.tsx'
 import { useAdminAccess } from '../shared/use-admin-access.ts'
 import { Audit } from './audit.tsx'
 import { Clients } from './clients.tsx'
@@ -42,7 +43,14 @@ export function App(): ReactElement {
 
 function Gate({ identity }: { identity: Identity }): ReactElement {
   const { signOut } = useWalletgate()
-  const access = useAdminAccess()
+  const asked = useAdminAccess()
+  const access = asked.reply
+  if (asked.error)
+    return (
+      <Unloaded>
+        <LoadFailure of={asked} />
+      </Unloaded>
+    )
   if (!access) return <Loading />
   if (access.refusal === null) return <Console identity={identity} />
   return (

@@ -1,16 +1,13 @@
-import { type ReactElement, useEffect } from 'react'
-import type { MemberRole, Membership } from '../../src/discord/member.ts'
+import type { ReactElement } from 'react'
+import type { Membership } from '../../src/discord/member.ts'
 import type { Identity } from '../../src/identity.ts'
 import { shortAddress } from '../../src/message/address.ts'
 import { useWalletgate } from '../../src/ui/context.tsx'
 import { Identicon } from '../../src/ui/identicon.tsx'
-import { Mark, View, Waiting } from '../../src/ui/parts.tsx'
-import { Failure, LoadFailure } from '../shared/actions.tsx'
-import { config, Logo } from '../shared/site.tsx'
-import { useAction } from '../shared/use-action.ts'
-import { useReply } from '../shared/use-reply.ts'
-
-const REFRESH_MS = 1000
+import { Mark, View } from '../../src/ui/parts.tsx'
+import { Action, LoadFailure, LoadState } from '../shared/actions.tsx'
+import { config, Logo, SignOut } from '../shared/site.tsx'
+import { Roles, useMembership } from './roles.tsx'
 
 const OBSTACLES = {
   absent: ['Join the Discord server', 'This Discord account is not in it yet. Join it, and then check again.'],
@@ -18,54 +15,49 @@ const OBSTACLES = {
 } as const
 
 export function Member({ identity: { session } }: { identity: Identity }): ReactElement {
-  const { request, signOut } = useWalletgate()
-  const { error, run } = useAction()
-  const loaded = useReply<Membership>('/discord')
-  const { reply, reload } = loaded
-  useEffect(() => {
-    const timer = reply?.account?.isWaiting ? setTimeout(reload, REFRESH_MS) : undefined
-    return () => clearTimeout(timer)
-  }, [reply, reload])
+  const { request } = useWalletgate()
+  const membership = useMembership()
+  const { reply } = membership
   if (!reply)
-    return <View title="Discord">{loaded.error ? <LoadFailure of={loaded} /> : <Waiting>Loading…</Waiting>}</View>
+    return (
+      <View title="Discord">
+        <LoadState of={membership} />
+      </View>
+    )
 
-  const { account, roles } = reply
+  async function checkAgain(): Promise<string> {
+    await request('POST', '/discord/sync')
+    await membership.reload()
+    return 'Discord is being asked again.'
+  }
+
+  const { account } = reply
   const connectUrl = `${config.pathPrefix}/discord/connect`
   return (
     <View {...introduce(reply)}>
-      <Failure error={error} />
-      {roles.length > 0 && (
-        <ul className="rows">
-          {roles.map((role) => (
-            <Role key={role.name} role={role} account={account} />
-          ))}
-        </ul>
-      )}
-      {account?.isWaiting && <Waiting>Waiting for Discord. You can close this page.</Waiting>}
+      <LoadFailure of={membership} />
+      <Roles {...reply} />
       <div className="stack">
-        {!account && (
+        {account ? (
+          <Action onPress={checkAgain}>Check again</Action>
+        ) : (
           <a className="button primary" href={connectUrl}>
             Connect Discord
           </a>
         )}
-        {account && !account.isWaiting && (
-          <button type="button" onClick={() => run(() => request('POST', '/discord/sync').then(reload))}>
-            Check again
-          </button>
-        )}
       </div>
       {account && (
         <p className="waiting muted">
-          <bdi>@{account.name}</bdi>
+          <bdi translate="no">{`@${account.name}`}</bdi>
           {!session.isHandedOff && <a href={connectUrl}>Use another account</a>}
         </p>
       )}
       <p className="waiting muted">
         <Identicon address={session.address} />
-        <a href={`${config.pathPrefix}/`}>{shortAddress(session.address)}</a>
-        <button type="button" className="link" onClick={signOut}>
-          Sign out
-        </button>
+        <a href={`${config.pathPrefix}/`} translate="no">
+          {shortAddress(session.address)}
+        </a>
+        <SignOut className="link" />
       </p>
     </View>
   )
@@ -81,30 +73,6 @@ function introduce({ account, roles }: Membership): { title: string; hint: strin
     return { title, hint, mark: <Mark icon="alert" /> }
   }
   const hint = roles.length > 0 ? 'They follow your wallet from now on.' : 'The admins have not chosen any yet.'
-  const mark = roles.some(({ isGiven }) => isGiven) ? <Mark icon="check" /> : <Logo />
+  const mark = roles.some(({ isGiven, change }) => isGiven && !change) ? <Mark icon="check" /> : <Logo />
   return { title: 'Your Discord roles', hint, mark }
-}
-
-function Role({
-  role: { name, isGiven, lack },
-  account,
-}: { role: MemberRole } & Pick<Membership, 'account'>): ReactElement {
-  const hasFailed = account?.standing === 'member' && !account.isWaiting && !isGiven && !lack
-  return (
-    <li>
-      <div>
-        <strong dir="auto">{name}</strong>
-        {lack && <p className="muted">{lack.message}</p>}
-        {hasFailed && <p className="muted">Discord has not given it. Check again, and then tell an admin.</p>}
-        {lack?.links.map(({ label, url }) => (
-          <p key={label + url}>
-            <a href={url} target="_blank" rel="noreferrer">
-              Get {label}
-            </a>
-          </p>
-        ))}
-      </div>
-      <span className="badge">{isGiven ? 'Given' : lack ? 'Not given' : 'You qualify'}</span>
-    </li>
-  )
 }

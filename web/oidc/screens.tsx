@@ -1,14 +1,15 @@
-import { type ReactElement, useEffect } from 'react'
+import { type ReactElement, useEffect, useRef } from 'react'
 import { shortAddress } from '../../src/message/address.ts'
-import type { OidcScreen, UnregisteredUri } from '../../src/page-data.ts'
+import type { OidcScreen } from '../../src/page-data.ts'
 import { useWalletgate } from '../../src/ui/context.tsx'
 import { Identicon } from '../../src/ui/identicon.tsx'
 import { LABELS } from '../../src/ui/labels.ts'
-import { LastError, RefusalLinks } from '../../src/ui/outcomes.tsx'
-import { Alert, Icon, Mark, View, Waiting } from '../../src/ui/parts.tsx'
+import { RefusalLinks } from '../../src/ui/outcomes.tsx'
+import { Icon, Mark, View, Waiting } from '../../src/ui/parts.tsx'
 import { SignInCard } from '../shared/sign-in.tsx'
-import { config, Logo } from '../shared/site.tsx'
-import { useAction } from '../shared/use-action.ts'
+import { config, Logo, SignOut } from '../shared/site.tsx'
+import { Failed, Unregistered } from './failed.tsx'
+import { useAnswer } from './use-answer.tsx'
 
 type Props<Step> = Extract<OidcScreen, { step: Step }>
 
@@ -19,20 +20,10 @@ export function Screen(screen: OidcScreen): ReactElement {
   if (screen.step === 'consent') return <Consent {...screen} />
   if (screen.step === 'access') return <Refused {...screen} />
   if (screen.step === 'logout') return <Logout {...screen} />
-  return (
-    <View title="That did not work" hint={<span role="alert">{screen.message}</span>} mark={<Mark icon="alert" />}>
-      {screen.unregistered ? (
-        <Unregistered {...screen.unregistered} list="redirect URIs" flag="--redirect-uri" />
-      ) : (
-        <p className="muted centred">
-          Go back to the app and try again. If this keeps happening, tell whoever runs it.
-        </p>
-      )}
-    </View>
-  )
+  return <Failed {...screen} />
 }
 
-function Login({ app, staleSessionId }: Props<'login'>): ReactElement {
+function Login({ app, staleSessionId }: { app: string; staleSessionId?: string | undefined }): ReactElement {
   const { session } = useWalletgate()
   // The server decides what comes next.
   const isDone = session !== null && session.id !== staleSessionId && !session.isUserCreated
@@ -46,11 +37,13 @@ function Login({ app, staleSessionId }: Props<'login'>): ReactElement {
 }
 
 function Consent({ app, destination, userId }: Props<'consent'>): ReactElement {
-  const { session, signOut } = useWalletgate()
-  const { error, run } = useAction()
+  const { session } = useWalletgate()
+  const { outcome, failure, button } = useAnswer(app)
+  const hasLeft = useHasLeft(userId)
+  if (outcome) return outcome
+  if (hasLeft) return <Login app={app} />
   return (
     <View title={`Sign in to ${app}`} hint={`You will be sent to ${destination}. It will see:`} mark={<Logo />}>
-      {error && <Alert>{error.message}</Alert>}
       <div className="panel">
         {SHARED.map((thing) => (
           <p key={thing} className="whoami">
@@ -60,55 +53,63 @@ function Consent({ app, destination, userId }: Props<'consent'>): ReactElement {
       </div>
       <p className="waiting muted">
         {session && <Identicon address={session.address} />}
-        {session && shortAddress(session.address)}
-        <button type="button" className="link" onClick={() => signOut().then(() => location.reload())}>
-          Not you?
-        </button>
+        {session && <span translate="no">{shortAddress(session.address)}</span>}
+        <SignOut className="link">Not you?</SignOut>
       </p>
+      {failure}
       <div className="stack">
-        <button type="button" className="primary" onClick={() => run(() => answer({ userId }))}>
-          Continue
-        </button>
-        <button type="button" onClick={() => run(() => answer({}))}>
-          Cancel
-        </button>
+        {button('Continue', { userId, className: 'primary' })}
+        {button('Cancel', {})}
       </div>
     </View>
   )
 }
 
 function Refused({ app, message, links }: Props<'access'>): ReactElement {
-  const { signOut } = useWalletgate()
-  const { error, run } = useAction()
+  const { outcome, failure, button } = useAnswer(app)
+  const hasLeft = useHasLeft()
+  if (outcome) return outcome
+  if (hasLeft) return <Login app={app} />
   return (
     <View
       title={`This account cannot use ${app}`}
       hint={<span role="alert">{message}</span>}
       mark={<Mark icon="lock" />}
     >
-      {error && <Alert>{error.message}</Alert>}
+      {failure}
       <div className="stack">
         <RefusalLinks links={links} />
-        <button type="button" onClick={() => signOut().then(() => location.reload())}>
-          {LABELS.anotherWallet}
-        </button>
-        <button type="button" className="link" onClick={() => run(() => answer({}))}>
-          Back to {app}
-        </button>
+        <SignOut>{LABELS.anotherWallet}</SignOut>
+        {button(`Back to ${app}`, { className: 'link' })}
       </div>
     </View>
   )
 }
 
+/** A step is for one user. Once they have gone, it starts again from signing in, and the server then decides anew. */
+function useHasLeft(userId?: string): boolean {
+  const { status, user } = useWalletgate()
+  const hasLeft = useRef(false)
+  hasLeft.current ||= status === 'signedOut' || Boolean(user && userId && user.id !== userId)
+  return hasLeft.current
+}
+
 function Logout({ destination, unregistered }: Props<'logout'>): ReactElement {
-  const { status, signOut } = useWalletgate()
+  const { status } = useWalletgate()
   const isOut = status === 'signedOut'
   useEffect(() => void (isOut && destination && location.replace(destination)), [isOut, destination])
-  if (status === 'loading') return <View title={LABELS.loading} />
+  if (status === 'loading')
+    return (
+      <View title="Sign out">
+        <Waiting>{LABELS.loading}</Waiting>
+      </View>
+    )
   if (isOut) {
     const hint = unregistered
       ? 'The app asked to send you on, to an address that is not registered.'
-      : 'You can close this page.'
+      : destination
+        ? 'Taking you back…'
+        : 'You can close this page.'
     return (
       <View title="You are signed out" hint={hint} mark={<Mark icon="check" />}>
         {unregistered && <Unregistered {...unregistered} list="URIs after signing out" flag="--post-logout-uri" />}
@@ -121,43 +122,12 @@ function Logout({ destination, unregistered }: Props<'logout'>): ReactElement {
       hint="This also ends the sign-ins to apps that were made in this browser."
       mark={<Logo />}
     >
-      <LastError />
       <div className="stack">
-        <button type="button" className="primary" onClick={signOut}>
-          {LABELS.signOut}
-        </button>
+        <SignOut className="primary" />
         <a className="button" href={destination ?? `${config.pathPrefix}/`}>
           Stay signed in
         </a>
       </div>
     </View>
   )
-}
-
-/** The URI stays out of the command, since anyone can make a link that shows one here. */
-function Unregistered({ uri, app, list, flag }: UnregisteredUri & { list: string; flag: string }): ReactElement {
-  return (
-    <div className="panel">
-      <p className="mono">{uri}</p>
-      {app ? (
-        <>
-          <p className="muted">
-            If you run this site, and that address really is {app.name}'s, add it to the app's {list} in the console. Or
-            give it, with those that are to stay, to:
-          </p>
-          <p className="mono muted">{`walletgate clients edit ${app.id} ${flag}`}</p>
-        </>
-      ) : (
-        <p className="muted">If you run the app, have it send its client_id or an id_token_hint with that address.</p>
-      )}
-    </div>
-  )
-}
-
-/** By script, since the page's policy allows no form to be sent. */
-async function answer(body: { userId?: string }): Promise<void> {
-  const response = await fetch(location.pathname, { method: 'POST', body: JSON.stringify(body) }).catch(() => undefined)
-  const reply = await response?.json().catch(() => undefined)
-  if (!reply?.location) throw new Error(reply?.error?.message ?? 'The server cannot be reached. Try again.')
-  location.replace(reply.location)
 }

@@ -1,8 +1,7 @@
 import { type ReactElement, useEffect } from 'react'
 import type { Identity, ListedSession } from '../../src/identity.ts'
 import { useWalletgate } from '../../src/ui/context.tsx'
-import { Alert, Heading } from '../../src/ui/parts.tsx'
-import { LoadFailure } from '../shared/actions.tsx'
+import { Heading } from '../../src/ui/parts.tsx'
 import { config } from '../shared/site.tsx'
 import { useAdminAccess } from '../shared/use-admin-access.ts'
 import { useReply } from '../shared/use-reply.ts'
@@ -16,42 +15,36 @@ import { Tokens } from './tokens.tsx'
 
 export function Account({ identity }: { identity: Identity }): ReactElement {
   const { returnTo } = config
-  const { refresh, error } = useWalletgate()
+  const { refresh } = useWalletgate()
   const listing = useReply<{ sessions: ListedSession[] }>('/sessions?live=true')
-  const { reply: { sessions = [] } = {}, reload } = listing
-  const isAdmin = useAdminAccess()?.refusal === null
+  const isAdmin = useAdminAccess().reply?.refusal === null
   // The server looks a name up behind its reply.
   const mayGetName = config.ensEnabled && identity.user.ensName === null
   useEffect(() => {
     const timers = mayGetName ? [1000, 5000].map((delay) => setTimeout(refresh, delay)) : []
     return () => timers.forEach(clearTimeout)
   }, [mayGetName, refresh])
+  const name = identity.user.name ?? identity.user.ensName
   const isDirect = !identity.session.isHandedOff
 
   return (
     <>
       <div className="title">
-        <Heading>{identity.user.name ?? identity.user.ensName ?? 'Your account'}</Heading>
-        {returnTo && <a href={returnTo}>Continue to {new URL(returnTo).host}</a>}
+        <Heading>{name ? <bdi translate="no">{name}</bdi> : 'Your account'}</Heading>
+        {returnTo && <a href={returnTo}>{`Continue to ${new URL(returnTo).host}`}</a>}
         {isAdmin && <a href={`${config.pathPrefix}/admin`}>Admin console</a>}
       </div>
-      {error && <Alert>{error.message}</Alert>}
-      <LoadFailure of={listing} />
       {!isDirect && (
         <p className="note">
           You signed in from another device. To link wallets or create tokens, sign in where your wallet is.
         </p>
       )}
       <Profile identity={identity} />
-      {isDirect && identity.session.method === 'key' && <Linked identity={identity} reload={reload} />}
-      <Sessions
-        currentId={identity.session.id}
-        sessions={sessions.filter((session) => !session.isUserCreated)}
-        reload={reload}
-      />
+      {isDirect && identity.session.method === 'key' && <Linked identity={identity} reload={listing.reload} />}
+      <Sessions currentId={identity.session.id} listing={listing} />
       <Apps />
       {config.hasDiscord && <Discord mayDisconnect={isDirect} />}
-      <Tokens tokens={sessions.filter((session) => session.isUserCreated)} reload={reload} />
+      <Tokens session={identity.session} listing={listing} />
       <OwnData mayDelete={config.userDeletionEnabled && isDirect} />
     </>
   )

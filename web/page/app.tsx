@@ -5,7 +5,7 @@ import { readHandoffId } from '../../src/ui/handoff-link.ts'
 import { Alert } from '../../src/ui/parts.tsx'
 import { useModule } from '../../src/ui/use-module.ts'
 import { SignInCard } from '../shared/sign-in.tsx'
-import { config, Header, Loading, Step, setTitle } from '../shared/site.tsx'
+import { config, Header, Loading, ReloadButton, Step, setTitle, Unloaded } from '../shared/site.tsx'
 import { useReturn } from './return-to.ts'
 
 const loadAccount = (): Promise<typeof import('./account.tsx')> => import('./account.tsx')
@@ -15,7 +15,7 @@ export function App(): ReactElement {
   const identity = useSession()
   const handoffId = readHandoffId()
   const isLeaving = useReturn(!handoffId && config.returnTo, identity)
-  const { module: account } = useModule(loadAccount, identity !== null && !isLeaving)
+  const { module: account, hasFailed } = useModule(loadAccount, identity !== null && !isLeaving)
   const title = identity && !handoffId ? 'Your account' : 'Sign in'
   useEffect(() => setTitle(title), [title])
   const notice = config.returnTo === false && (
@@ -36,13 +36,20 @@ export function App(): ReactElement {
         <SignInCard purpose={config.returnTo ? `continue to ${new URL(config.returnTo).host}` : undefined} />
       </Step>
     )
+  // A browser remembers an import that has failed, so only a reload fetches it again.
+  if (hasFailed)
+    return (
+      <Unloaded hint="Your connection may be slow or down.">
+        <ReloadButton />
+      </Unloaded>
+    )
   if (!account) return <Loading />
   return (
     <>
       <Header identity={identity} />
       <main className="wide">
         {notice}
-        <account.Account key={identity.session.id} identity={identity} />
+        <account.Account key={identity.user.id} identity={identity} />
       </main>
     </>
   )

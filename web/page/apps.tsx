@@ -1,35 +1,34 @@
 import type { ReactNode } from 'react'
 import type { App } from '../../src/engine/users/apps.ts'
-import { useWalletgate } from '../../src/ui/context.tsx'
-import { Failure } from '../shared/actions.tsx'
+import { Action, LoadFailure } from '../shared/actions.tsx'
 import { Section } from '../shared/parts.tsx'
 import { formatTime } from '../shared/session-row.tsx'
-import { useAction } from '../shared/use-action.ts'
 import { useReply } from '../shared/use-reply.ts'
+import { useRemove } from './use-remove.ts'
 
 export function Apps(): ReactNode {
-  const { request } = useWalletgate()
-  const { error, run } = useAction()
-  const { reply, reload } = useReply<{ apps: App[] }>('/apps')
-  if (!reply?.apps.length) return null
+  const listing = useReply<{ apps: App[] }>('/apps')
+  const remove = useRemove(listing)
+  const apps = listing.reply?.apps ?? []
+  if (apps.length === 0 && !listing.error) return null
   return (
     <Section title="Apps" about="These can see your address, name and roles while you are signed in.">
-      <Failure error={error} />
+      <LoadFailure of={listing} />
       <ul className="rows">
-        {reply.apps.map(({ id, name, allowedAt }) => (
+        {apps.map(({ id, name, allowedAt }) => (
           <li key={id}>
             <div>
-              <strong>{name}</strong>
-              <p className="muted">Since {formatTime(allowedAt)}</p>
+              <strong translate="no">{name}</strong>
+              <p className="muted">{`Since ${formatTime(allowedAt)}`}</p>
             </div>
-            <button
-              type="button"
+            <Action
               className="danger"
               aria-label={`End access for ${name}`}
-              onClick={() => run(() => request('DELETE', `/apps/${id}`).finally(reload))}
+              warning={`${name} can then no longer use your sign-in, until you sign in to it again. It keeps what it has already stored.`}
+              onPress={() => remove(`/apps/${id}`).then(() => `${name} no longer has access.`)}
             >
               End access
-            </button>
+            </Action>
           </li>
         ))}
       </ul>

@@ -1,34 +1,40 @@
-import type { ReactNode } from 'react'
-import type { Membership } from '../../src/discord/member.ts'
-import { useWalletgate } from '../../src/ui/context.tsx'
-import { Failure } from '../shared/actions.tsx'
-import { Confirm, Section } from '../shared/parts.tsx'
+import type { ReactElement } from 'react'
+import { Roles, useMembership } from '../discord/roles.tsx'
+import { Action, LoadState } from '../shared/actions.tsx'
+import { Section } from '../shared/parts.tsx'
 import { config } from '../shared/site.tsx'
-import { useAction } from '../shared/use-action.ts'
-import { useReply } from '../shared/use-reply.ts'
+import { useRemove } from './use-remove.ts'
 
-export function Discord({ mayDisconnect }: { mayDisconnect: boolean }): ReactNode {
-  const { request } = useWalletgate()
-  const { error, run } = useAction()
-  const { reply, reload } = useReply<Membership>('/discord')
-  if (!reply) return null
-  const { account } = reply
+export function Discord({ mayDisconnect }: { mayDisconnect: boolean }): ReactElement {
+  const membership = useMembership()
+  const remove = useRemove(membership)
+  const { account, roles = [] } = membership.reply ?? {}
+  const about =
+    account === null ? 'Connect your Discord account to get your roles there.' : 'Your roles there follow your wallet.'
   return (
-    <Section
-      title="Discord"
-      about={account ? `Connected to @${account.name}.` : 'Connect your Discord account to get your roles there.'}
-    >
-      <Failure error={error} />
+    <Section title="Discord" about={about}>
+      <LoadState of={membership} />
+      {account && (
+        <>
+          <p>
+            <span>Connected to </span>
+            <bdi translate="no">{`@${account.name}`}</bdi>
+          </p>
+          <Roles account={account} roles={roles} />
+        </>
+      )}
       <div className="actions">
         <a className="button" href={`${config.pathPrefix}/discord`}>
-          {account ? 'See your Discord roles' : 'Get your Discord roles'}
+          {account === null ? 'Get your Discord roles' : 'Manage your Discord roles'}
         </a>
         {account && mayDisconnect && (
-          <Confirm
-            label="Disconnect"
+          <Action
+            className="danger"
             warning="The Discord roles that you were given will be taken away."
-            onConfirm={() => run(() => request('DELETE', '/discord').finally(reload))}
-          />
+            onPress={() => remove('/discord').then(() => 'Discord is disconnected, and its roles will be taken away.')}
+          >
+            Disconnect
+          </Action>
         )}
       </div>
     </Section>

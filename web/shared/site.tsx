@@ -1,15 +1,17 @@
 // What every page has: its start, and its frame.
-import type { ReactElement, ReactNode } from 'react'
+import { type ReactElement, type ReactNode, useEffect, useState } from 'react'
 import { createRoot } from 'react-dom/client'
 import type { Identity } from '../../src/identity.ts'
 import { shortAddress } from '../../src/message/address.ts'
 import type { SignInConfig, SiteConfig } from '../../src/page-data.ts'
 import { ClientProvider, useWalletgate } from '../../src/ui/context.tsx'
 import { Identicon } from '../../src/ui/identicon.tsx'
-import { CopyButton, Waiting } from '../../src/ui/parts.tsx'
+import { LABELS } from '../../src/ui/labels.ts'
+import { CopyButton, Mark, View, Waiting } from '../../src/ui/parts.tsx'
 import { followTranslation } from '../../src/ui/translation.ts'
-import { Notices } from './notices.tsx'
+import { announce, Notices } from './notices.tsx'
 import './layout.css'
+import './site.css'
 
 const root = document.getElementById('root') as HTMLElement
 
@@ -40,26 +42,53 @@ export function setTitle(title: string): void {
 }
 
 export function Header({ identity: { session } }: { identity: Identity }): ReactElement {
-  const { signOut } = useWalletgate()
   return (
     <header>
       <span className="brand">
         <img src={config.logoUrl} alt="" width={28} height={28} />
-        <span dir="auto">{config.name ?? location.host}</span>
+        <span dir="auto" translate="no">
+          {config.name ?? location.host}
+        </span>
       </span>
       <div className="whoami">
         <span className="chip">
           <Identicon address={session.address} />
-          <span className="mono" title={session.address}>
+          <span className="mono" title={session.address} translate="no">
             {shortAddress(session.address)}
           </span>
           <CopyButton text={session.address} label="Copy address" isIcon />
         </span>
-        <button type="button" onClick={signOut}>
-          Sign out
-        </button>
+        <SignOut />
       </div>
     </header>
+  )
+}
+
+interface SignOutProps {
+  children?: string
+  className?: string
+}
+
+/** If the server cannot end the session, the user is told that they are still signed in. */
+export function SignOut({ children = LABELS.signOut, className }: SignOutProps): ReactElement {
+  const { signOut, isSigningOut = false, error } = useWalletgate()
+  const [isPressed, setPressed] = useState(false)
+  useEffect(() => {
+    if (!isPressed || isSigningOut) return
+    setPressed(false)
+    if (error) announce(`You are still signed in. ${LABELS.error(error)}`, { isFailure: true })
+  }, [isPressed, isSigningOut, error])
+
+  function press(): void {
+    void signOut()
+    setPressed(true)
+  }
+
+  return (
+    <button type="button" className={className} aria-busy={isSigningOut} onClick={press}>
+      {isSigningOut && <span className="spinner" />}
+      <span>{children}</span>
+    </button>
   )
 }
 
@@ -71,7 +100,7 @@ export function Step({ notice, children }: { notice?: ReactNode; children: React
       {notice}
       <div className="card step">{children}</div>
       <p className="muted footer">
-        <span>{location.host}</span>
+        <span translate="no">{location.host}</span>
         {links.map(([name, url]) => (
           <a key={name} href={url} target="_blank" rel="noreferrer">
             {name}
@@ -92,5 +121,30 @@ export function Loading({ children = 'Loading…' }: { children?: string }): Rea
       <h1 className="hidden">{children}</h1>
       <Waiting>{children}</Waiting>
     </main>
+  )
+}
+
+/** Stands for a page that could not be had. `children` are the way on. */
+export function Unloaded({ hint, children }: { hint?: string; children: ReactNode }): ReactElement {
+  return (
+    <Step>
+      <View title="This page has not loaded" hint={hint} mark={<Mark icon="alert" />}>
+        {children}
+      </View>
+    </Step>
+  )
+}
+
+export function ReloadButton(): ReactElement {
+  const [isBusy, setBusy] = useState(false)
+  function reload(): void {
+    setBusy(true)
+    location.reload()
+  }
+  return (
+    <button type="button" aria-busy={isBusy} onClick={reload}>
+      {isBusy && <span className="spinner" />}
+      <span>{LABELS.tryAgain}</span>
+    </button>
   )
 }

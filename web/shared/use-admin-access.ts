@@ -1,16 +1,17 @@
-import { useEffect, useState } from 'react'
+import { useCallback, useEffect, useState } from 'react'
 import type { AdminAccess } from '../../src/page-data.ts'
+import { fetchJson } from './fetch-json.ts'
 import { config } from './site.tsx'
+import { useAction } from './use-action.ts'
+import type { Loaded } from './use-reply.ts'
 
-const UNKNOWN = 'The server cannot be reached. Reload the page to try again.'
-
-/** `undefined` until the server has answered. */
-export function useAdminAccess(): AdminAccess | undefined {
-  const [access, setAccess] = useState<AdminAccess>()
-  useEffect(() => {
-    fetch(`${config.pathPrefix}/admin-access`)
-      .then((response) => (response.ok ? response.json() : Promise.reject()))
-      .then(setAccess, () => setAccess({ refusal: UNKNOWN }))
-  }, [])
-  return access
+export function useAdminAccess(): Loaded<AdminAccess> {
+  const [reply, setReply] = useState<AdminAccess>()
+  const { isBusy, error, run } = useAction()
+  const reload = useCallback(
+    () => run(async () => setReply(await fetchJson<AdminAccess>(`${config.pathPrefix}/admin-access`))),
+    [run],
+  )
+  useEffect(() => void reload(), [reload])
+  return { reply, error, isLoading: isBusy, reload }
 }

@@ -31,6 +31,13 @@ const POLICY: Policy = {
 
 const INLINE_STYLES: Policy = { 'style-src': "'self' 'unsafe-inline'", 'font-src': 'data:' }
 
+// The script replaces this. If it cannot be fetched, nothing of ours runs that could say so.
+const UNSTARTED = `<main class="narrow unstarted"><div class="card centred">
+<h1>This page has not loaded</h1>
+<p class="muted">Your connection may be slow or down.</p>
+<a class="button" href="">Try again</a>
+</div></main>`
+
 // Those that load `PAGE_SCRIPT`.
 const SIGN_IN_PAGES: PageName[] = ['page', 'oidc', 'discord']
 
@@ -64,7 +71,7 @@ ${imports.map((file) => `<link rel="modulepreload" href="${assets}/${file}">`).j
 <script type="module" src="${assets}/${script}"></script>${ownScript ? `\n<script type="module" async src="${assets}/${ownScript.name}"></script>` : ''}
 </head>
 <body class="theme">
-<div id="root" data-config="${encodeURIComponent(JSON.stringify({ ...site, ...config }))}"></div>
+<div id="root" data-config="${encodeURIComponent(JSON.stringify({ ...site, ...config }))}">${UNSTARTED}</div>
 <noscript>This page needs JavaScript.</noscript>
 </body>
 </html>
