@@ -71,6 +71,17 @@ describe.runIf(CHROMIUM)('a grant that sticks', () => {
     await page.getByText('Last used').waitFor()
   })
 
+  it('notices a switch back to the account that was passed over', async () => {
+    const [first, second] = [newWallet(), newWallet()]
+    const { page, wallet } = await visit(first, { isConnected: true, granted: [first, second] })
+    await signIn(page)
+    await click(page, short(second))
+    await signedInAs(page, second)
+    await wallet.emit(page, 'accountsChanged', [second.address, first.address])
+    await wallet.emit(page, 'accountsChanged', [first.address, second.address])
+    await page.getByText('Last used').waitFor()
+  })
+
   it('lets someone who was refused tick a second account, and offers that one first', async () => {
     const { page, wallet } = await visit(banned)
     await signIn(page)

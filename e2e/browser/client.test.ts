@@ -1,4 +1,5 @@
 import { gzipSync } from 'node:zlib'
+import { hexToString } from 'viem'
 import { build as viteBuild } from 'vite'
 import { beforeAll, describe, expect, it } from 'vitest'
 import { CHROMIUM, installWallet, newProfile } from '../support/browser.ts'
@@ -23,7 +24,7 @@ describe.runIf(CHROMIUM)('the client, built by Vite, on another origin', () => {
 
   beforeAll(async () => {
     ;[sameSite, crossSite] = [await startFrontEnd(), await startFrontEnd('127.0.0.1')]
-    server = await startFor()
+    server = await startFor({ AUTH_USER_DELETION_ENABLED: 'true' })
     const lib = { entry: 'dist/client/index.js', formats: ['iife'], name: 'walletgate' }
     const [{ output }] = await viteBuild({ configFile: false, logLevel: 'error', build: { write: false, lib } })
     sameSite.script = crossSite.script = `${output[0].code}
@@ -39,6 +40,8 @@ describe.runIf(CHROMIUM)('the client, built by Vite, on another origin', () => {
 
   const reach = (page, status) => page.waitForFunction((status) => window.client?.getState().status === status, status)
   const signIn = (page) => page.evaluate(async () => (await client.signIn())?.session ?? client.getState().error?.code)
+  const outcomeOf = (page, call) => page.evaluate(`client.${call}.then(() => 'done', ({ code }) => code)`)
+  const stateOf = (page) => page.evaluate('({ ...client.getState(), wallets: [] })')
   const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms))
 
   async function visit({
@@ -88,7 +91,14 @@ describe.runIf(CHROMIUM)('the client, built by Vite, on another origin', () => {
   })
 
   it('explains cookie mode across sites, and a site that is not allowed', async () => {
-    expect(await signIn((await visit({ site: crossSite })).page)).toBe('COOKIE_BLOCKED')
+    const other = await visit({ site: crossSite })
+    const logged = other.page.waitForEvent('console', (message) => message.text().includes('needs bearer mode'))
+    expect([await signIn(other.page), other.wallet.signed]).toEqual(['COOKIE_BLOCKED', []])
+    await logged
+    expect(await other.page.evaluate('client.startHandoff().then(() => client.getState().error.message)')).toMatch(
+      /^Signing in needs a cookie/,
+    )
+    expect(await outcomeOf(other.page, `signInManually('${newWallet().address}')`)).toBe('COOKIE_BLOCKED')
     const { page } = await visit({ at: await startServer() })
     expect(await page.evaluate('client.getState().error.message')).toContain('does not allow this site')
   })
@@ -301,6 +311,100 @@ describe.runIf(CHROMIUM)('the client, built by Vite, on another origin', () => {
       }),
     )
     expect(await signIn(page)).toBe('COOKIE_BLOCKED')
+  })
+
+  it('signs in by cookie from another host of the same site', async () => {
+    const site = Object.assign(await startFrontEnd('app.club.localhost'), { script: sameSite.script })
+    const at = await startServer({ ALLOWED_ORIGINS: site.origin })
+    const { page } = await visit({ site, at: { origin: at.origin.replace('localhost', 'auth.club.localhost') } })
+    expect((await signIn(page)).method).toBe('key')
+  })
+
+  it('knows that a session expired while the page was closed', async () => {
+    const at = await startFor({ JWT_EXPIRATION_PERIOD: '1' })
+    const { page, open, url } = await visit({ at, mode: 'bearer' })
+    await signIn(page)
+    const holder = at.visitor({ authorization: `Bearer ${await page.evaluate('client.getToken()')}` })
+    await page.close()
+    await expect.poll(async () => (await holder.get('/auth/session')).status, { timeout: 30_000 }).toBe(401)
+    const later = await open(url)
+    await reach(later, 'signedOut')
+    expect((await stateOf(later)).endReason).toBe('expired')
+  })
+
+  it('learns of a revocation from any request, and tells it from a deletion', async () => {
+    const { page } = await visit()
+    await server.command('sessions', 'revoke', (await signIn(page)).id)
+    expect(await outcomeOf(page, 'deleteUser()')).toBe('SESSION_EXPIRED')
+    await reach(page, 'signedOut')
+    expect((await stateOf(page)).endReason).toBe('revoked')
+    const { userId } = await signIn(page)
+    expect((await stateOf(page)).endReason).toBeUndefined()
+    await page.evaluate('client.deleteUser().then(client.refresh)')
+    expect(await stateOf(page)).toMatchObject({ status: 'signedOut', endReason: 'deleted' })
+    expect((await signIn(page)).userId).not.toBe(userId)
+  })
+
+  it('signs in again as the same user, and as nobody else', async () => {
+    const { page, wallet } = await visit()
+    const [own, first] = [wallet.signer, await signIn(page)]
+    wallet.signer = newWallet()
+    expect(await page.evaluate('client.signInAgain().catch(({ message }) => message)')).toContain(
+      own.address.slice(0, 6),
+    )
+    await wallet.emit(page, 'accountsChanged', [wallet.signer.address])
+    expect([(await stateOf(page)).isSigningOut, wallet.signed.length]).toEqual([false, 1])
+    wallet.signer = own
+    const { session } = await page.evaluate('client.signInAgain()')
+    expect([session.userId, session.id === first.id]).toEqual([first.userId, false])
+    expect((await page.evaluate('statuses')).slice(-2)).toEqual(['verifying', 'signedIn'])
+    expect(await page.evaluate('events')).not.toContain('out')
+
+    // The user is deleted elsewhere while the prompt is open.
+    const elsewhere = server.visitor()
+    await elsewhere.signIn(own)
+    wallet.overrides.personal_sign = async ([hex]) => {
+      await elsewhere.delete('/auth/user')
+      return own.sign(hexToString(hex))
+    }
+    expect(await outcomeOf(page, 'signInAgain()')).toBe('NOT_AUTHENTICATED')
+  })
+
+  it("reports linking's steps, moves a wallet, and links nothing after a cancel", async () => {
+    const { page, wallet } = await visit()
+    await signIn(page)
+    Object.assign(wallet, { signer: newWallet(), isConnected: true })
+    await server.visitor().signIn(wallet.signer)
+    expect(await page.evaluate('client.link().catch(({ canMove }) => canMove)')).toBe(true)
+
+    const move = 'link(undefined, undefined, { move: true, onStatus: (status) => steps.push(status) })'
+    await page.evaluate('steps = []')
+    wallet.isSlow = true
+    const cancelled = outcomeOf(page, move)
+    await expect.poll(() => wallet.prompts).toHaveLength(1)
+    await page.evaluate('client.cancel()')
+    expect(await cancelled).toBe('CANCELLED')
+    wallet.isSlow = false
+    wallet.prompts[0].confirm()
+    expect(await outcomeOf(page, move)).toBe('done')
+    expect(await page.evaluate('steps')).toEqual(['connecting', 'signing', 'connecting', 'signing', 'verifying'])
+    expect((await page.evaluate('timeline')).filter((entry) => entry === '/auth/accounts')).toHaveLength(2)
+    expect((await stateOf(page)).user.accounts).toHaveLength(2)
+  })
+
+  it('stays signed in after unlinking the account that the wallet has selected, and still follows the wallet', async () => {
+    const { page, wallet, context } = await visit({ before: (context) => context.clock.install() })
+    await signIn(page)
+    wallet.signer = newWallet()
+    await page.evaluate(`client.link().then(() => client.unlink('${wallet.signer.account}'))`)
+    await context.clock.runFor(5000)
+    expect(await page.evaluate('client.refresh().then(() => events)')).toEqual(['in'])
+    await page.reload()
+    await reach(page, 'signedIn')
+    await wallet.emit(page, 'accountsChanged', [wallet.signer.address])
+    expect(await stateOf(page)).toMatchObject({ status: 'signedIn', isSigningOut: false })
+    await wallet.emit(page, 'accountsChanged', [newWallet().address])
+    await reach(page, 'signedOut')
   })
 
   it('waits for a multisig', async () => {

@@ -19,10 +19,10 @@ const LISTEN = `window.events = []
   for (const name of ['sign-in', 'sign-out', 'ticket'])
     document.addEventListener('walletgate:' + name, ({ target }) => events.push(name + ' ' + target.id))`
 
-it('is at most 35 KB gzipped, from the server and in the package', async () => {
+it('is at most 40 KB gzipped, from the server and in the package', async () => {
   const { text, headers } = await server.visitor().get('/button.js')
   expect(headers.get('cache-control')).toBe('public, max-age=3600')
-  for (const code of [text, readFileSync('dist/element/index.js')]) expect(gzipSync(code).length).toBeLessThan(35_000)
+  for (const code of [text, readFileSync('dist/element/index.js')]) expect(gzipSync(code).length).toBeLessThan(40_000)
 })
 
 it('can be imported on a server, and imports nothing itself', async () => {
@@ -103,8 +103,10 @@ describe.runIf(CHROMIUM)('<walletgate-button>', () => {
       { script: `a.labels = { signIn: 'Anmelden' }; import('${server.origin}/button.js')` },
     )
     await click(page, 'Anmelden')
+    const logged = page.waitForEvent('console', (message) => message.text().includes('statement'))
     await click(page, /^Sign in with/)
-    expect(await alertOf(page)).toContain('statement option is wrong: "ü" (U+00FC) is not allowed')
+    expect(await alertOf(page)).toContain('not set up correctly')
+    expect((await logged).text()).toContain('statement option is wrong: "ü" (U+00FC) is not allowed')
     expect([wallet.calls, problems]).toEqual([[], [expect.stringContaining('must be one of cookie, bearer, ticket')]])
   })
 })

@@ -3,9 +3,11 @@ import { PNG } from 'pngjs'
 import { describe, expect, it } from 'vitest'
 import { CHROMIUM, installWallet, newProfile } from '../support/browser.ts'
 import { startFrontEnd } from '../support/front-end.ts'
-import { alertOf, click, review, signedIn } from '../support/page.ts'
+import { failRequests, holdRequests } from '../support/network.ts'
+import { alertOf, busy, click, review, signedIn } from '../support/page.ts'
 import { bundleIn } from '../support/react.ts'
 import { startServer } from '../support/server.ts'
+import { translate } from '../support/translate.ts'
 import { newWallet } from '../support/wallet.ts'
 
 const PHONE = {
@@ -67,6 +69,70 @@ describe.runIf(CHROMIUM)('a hand-off in Chromium', () => {
     await page.goto(url)
     await page.getByText('This sign-in has ended').waitFor()
     await review(page, 'handoff-ended')
+  })
+
+  it('survives a slow and failing server on both sides, and a phone that reloads', async () => {
+    const server = await startServer()
+    const page = await (await newProfile(DESKTOP)).open(server.origin)
+    let mend = await failRequests(page, 'POST /auth/handoffs')
+    await click(page, 'Use a wallet on your phone')
+    expect(await alertOf(page)).toContain('cannot be reached')
+    await mend()
+    const started = await holdRequests(page, 'POST /auth/handoffs')
+    await click(page, 'Try again')
+    await busy(page, 'Use a wallet on your phone')
+    await click(page, 'Use a wallet on your phone')
+    await started.release()
+    const url = await scan(page)
+
+    const { context, open } = await newProfile(PHONE)
+    const camera = await open(url)
+    await camera.getByText('type the code that it shows in Firefox on Windows').waitFor()
+    await review(camera, 'handoff-no-wallet')
+    await installWallet(context, newWallet())
+    const phone = await context.newPage()
+    mend = await failRequests(phone, 'GET /auth/handoffs')
+    await phone.goto(url)
+    expect(await alertOf(phone)).toContain('cannot be reached')
+    await mend()
+    await click(phone, 'Try again')
+    mend = await failRequests(phone, '/approve', 'unavailable')
+    await click(phone, /^Approve with/)
+    expect(await alertOf(phone)).toContain('Try again shortly')
+    await mend()
+    const approved = await holdRequests(phone, '/approve')
+    await translate(phone)
+    await click(phone, /^Approve with/)
+    await phone.getByText('«Checking the signature…»').waitFor()
+    await approved.release()
+    const code = await phone.locator('output').innerText()
+    await phone.reload()
+    expect(await phone.locator('output').innerText()).toBe(code)
+    await camera.reload()
+    await camera.getByText('This sign-in has been approved').waitFor()
+    await review(camera, 'handoff-approved')
+
+    mend = await failRequests(page, '/finish')
+    await type(page, code)
+    expect(await alertOf(page)).toContain('cannot be reached')
+    await mend()
+    const finished = await holdRequests(page, '/finish')
+    await click(page, /^Sign in$/)
+    await busy(page, /^Sign in$/)
+    await click(page, /^Sign in$/)
+    await finished.release()
+    await signedIn(page)
+    expect([started.count(), finished.count()]).toEqual([1, 1])
+  })
+
+  it('is not offered by the element where it is off', async () => {
+    const site = await startFrontEnd()
+    const server = await startServer({ ALLOWED_ORIGINS: site.origin, AUTH_HANDOFF_ENABLED: 'false' })
+    site.html = `<walletgate-button></walletgate-button><script type="module" src="${server.origin}/button.js"></script>`
+    const page = await (await newProfile()).open(site.origin)
+    await page.locator('[data-walletgate-status=signedOut]').click()
+    await page.getByText('There is no wallet in this browser').waitFor()
+    await page.getByText('Use a wallet on your phone').waitFor({ state: 'detached' })
   })
 
   it("goes from an app's dialog on a phone to its wallet app, in bearer mode", async () => {

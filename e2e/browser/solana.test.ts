@@ -8,7 +8,7 @@ import { installSolanaWallet, MAINNET, newSolanaWallet } from '../support/solana
 import { newWallet } from '../support/wallet.ts'
 
 const site = await startFrontEnd()
-const server = await startServer({ AUTH_SOLANA_ENABLED: 'true', ALLOWED_ORIGINS: site.origin })
+const server = await startServer({ AUTH_SOLANA_ENABLED: 'true', ALLOWED_ORIGINS: site.origin, RATE_LIMIT: 'off' })
 
 it('logs in to an OIDC app', async () => {
   const [app, browser, wallet] = [await addApp(server), server.visitor(), await newSolanaWallet()]
@@ -47,6 +47,24 @@ describe.runIf(CHROMIUM)('a Wallet Standard wallet in Chromium', () => {
     twin.signer = await newSolanaWallet()
     await twin.announceAccount(page)
     await page.getByText('Last used').waitFor()
+  })
+
+  it('gives the selected account after a sign-out, though both families share one grant', async () => {
+    const { context, open } = await newProfile()
+    const Ethereum = await installWallet(context, newWallet(), { name: 'Fox', isSticky: true })
+    const Solana = await installSolanaWallet(context, await newSolanaWallet(), {
+      name: 'Fox',
+      sharesGrantWith: Ethereum,
+    })
+    const page = await open(server.origin)
+    for (const family of ['Solana', 'Ethereum', 'Solana', 'Solana']) {
+      ;[Ethereum.signer, Solana.signer] = [newWallet(), await newSolanaWallet()]
+      await page.getByRole('button', { name: 'Sign in with Fox', expanded: false }).click()
+      await click(page, family)
+      await signedIn(page)
+      expect(await page.locator('header .mono').getAttribute('title')).toBe({ Ethereum, Solana }[family].signer.address)
+      await click(page, 'Sign out')
+    }
   })
 
   it('signs a plain message if signIn throws, but not if the user declined', async () => {

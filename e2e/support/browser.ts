@@ -72,6 +72,8 @@ export async function installWallet(
     signed: [] as string[],
     /** Answers by method, in place of the usual ones. */
     overrides: {} as Record<string, (params) => unknown>,
+    connect: () => usual.eth_requestAccounts(),
+    onGrant() {},
     emit: (page, event: string, value?) =>
       page.evaluate(([id, event, value]) => window[`${id}Emit`](event, value), [id, event, value]),
   }
@@ -89,6 +91,7 @@ export async function installWallet(
       isAskingToConnect = false
     }
     wallet.granted = [...new Set([...ticked, ...wallet.ticks.splice(0)])]
+    if (!wallet.isConnected) wallet.onGrant()
     wallet.isConnected = true
   }
   const usual = {

@@ -26,34 +26,51 @@ export async function newSolanaWallet() {
   }
 }
 
-/** Registers a Wallet Standard wallet in every page of a profile. `calls` names each feature as it is used. */
-export async function installSolanaWallet(context, signer, { name = 'Sol Wallet', hasSignIn = true } = {}) {
+/**
+ * Registers a Wallet Standard wallet in every page of a profile. `calls` names each feature as it is used. `signer` is its
+ * selected account. `sharesGrantWith` is a sticky Ethereum wallet that it is one with, as in MetaMask: connecting either
+ * grants the selected account of both, and only the Ethereum side's revoking ends that.
+ */
+export async function installSolanaWallet(
+  context,
+  signer,
+  { name = 'Sol Wallet', hasSignIn = true, sharesGrantWith: twin } = {},
+) {
   const wallet = { signer, calls: [] as string[], failures: {} as Record<string, object> }
+  let granted = signer
+  const shared = () => (twin ? granted : wallet.signer)
+  if (twin) {
+    twin.onGrant = () => {
+      granted = wallet.signer
+    }
+  }
   const id = `solana${name.replace(/\W/g, '')}`
   await context.exposeFunction(id, async (feature, input) => {
     wallet.calls.push(feature)
     if (wallet.failures[feature]) return { failure: wallet.failures[feature] }
-    if (feature.endsWith('onnect')) return wallet.signer.address
-    return [
-      ...(await wallet.signer.signRaw(Buffer.from(feature === 'signIn' ? createSignInMessageText(input) : input))),
-    ]
+    if (feature === 'connect') await twin?.connect()
+    if (feature === 'reconnect' && twin && !twin.isConnected) return undefined
+    if (feature.endsWith('onnect')) return shared().address
+    return [...(await shared().signRaw(Buffer.from(feature === 'signIn' ? createSignInMessageText(input) : input)))]
   })
   await context.addInitScript(
-    ({ id, name, hasSignIn }) => {
+    ({ id, name, hasSignIn, hasDisconnect }) => {
       const listeners = new Set()
       async function sign(feature, input) {
         const answer = await window[id](feature, input)
         if (answer.failure) throw Object.assign(new Error(), answer.failure)
         return [{ signature: Uint8Array.from(answer) }]
       }
-      async function connect({ silent = false } = {}) {
-        const accounts = [{ address: await window[id](silent ? 'reconnect' : 'connect'), chains: ['solana:mainnet'] }]
+      const connect = async ({ silent = false } = {}) => share(await window[id](silent ? 'reconnect' : 'connect'))
+      function share(address?) {
+        const accounts = address ? [{ address, chains: ['solana:mainnet'] }] : []
         for (const listener of listeners) listener({ accounts })
         standard.accounts = accounts
         return { accounts }
       }
       const features = {
         'standard:connect': { connect },
+        ...(hasDisconnect && { 'standard:disconnect': { disconnect: async () => share() } }),
         'standard:events': { on: (_, listener) => listeners.add(listener) && (() => listeners.delete(listener)) },
         'solana:signMessage': {
           signMessage: ({ account, message }) => account.address && sign('signMessage', [...message]),
@@ -71,7 +88,7 @@ export async function installSolanaWallet(context, signer, { name = 'Sol Wallet'
       window[`${id}Connect`] = connect
       addEventListener('wallet-standard:app-ready', ({ detail }) => detail.register(standard))
     },
-    { id, name, hasSignIn },
+    { id, name, hasSignIn, hasDisconnect: Boolean(twin) },
   )
   return Object.assign(wallet, { announceAccount: (page) => page.evaluate(`${id}Connect()`) })
 }

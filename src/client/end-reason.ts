@@ -10,8 +10,8 @@ export interface EndReasons {
   observe(session: Session | undefined): EndReason | undefined
 }
 
-// The server's time comes in whole seconds.
-const CLOCK_STEP_MS = 1000
+// The server's time comes in whole seconds, and may be one behind.
+const CLOCK_SLACK_MS = 2000
 
 export function createEndReasons(api: Api, { mode = 'cookie' }: ClientOptions): EndReasons {
   const load = (): LastSession => api.load().lastSessions?.[mode] ?? {}
@@ -28,7 +28,7 @@ export function createEndReasons(api: Api, { mode = 'cookie' }: ClientOptions): 
       const { expiresAt } = load()
       if (session) save({ expiresAt: session.expiresAt })
       else if (expiresAt !== undefined)
-        save({ endReason: Date.parse(expiresAt ?? '') < api.serverTime + CLOCK_STEP_MS ? 'expired' : 'revoked' })
+        save({ endReason: Date.parse(expiresAt ?? '') < api.serverTime + CLOCK_SLACK_MS ? 'expired' : 'revoked' })
       return load().endReason
     },
   }

@@ -1,4 +1,4 @@
-import { CHAINS } from '../message/chain-names.ts'
+import { nameChain } from '../message/chain-names.ts'
 import type { ClientError, ClientErrorCode } from './types.ts'
 
 export function clientError(
@@ -21,22 +21,18 @@ export function declined(): ClientError {
   return clientError('REQUEST_REFUSED', 'You declined the request in your wallet. Try again when you are ready.')
 }
 
-export function nameChain(chainId: number): string {
-  return CHAINS.find(({ id }) => id === chainId)?.name ?? `chain ${chainId}`
-}
-
 export function wrongChain(chainId: number, chains: number[]): ClientError {
-  const message = `This takes a wallet on ${chains.map(nameChain).join(' or ')}, and yours is on ${nameChain(chainId)}.`
+  const message = `Your wallet is on ${nameChain(chainId)}. Switch it to ${chains.map(nameChain).join(' or ')}.`
   return clientError('UNSUPPORTED_CHAIN', message, { chains })
 }
+
+export const NO_COOKIE =
+  "Signing in needs a cookie, which your browser did not keep. If you allow cookies here, tell the site's owner."
 
 /** `cause` is for the site's developer. */
 export function cookieBlocked(cause: string): ClientError {
   console.error(`Walletgate: the browser did not send its cookie back. ${cause}`)
-  return clientError(
-    'COOKIE_BLOCKED',
-    "Signing in needs a cookie, which your browser did not keep. If you allow cookies here, tell the site's owner.",
-  )
+  return clientError('COOKIE_BLOCKED', NO_COOKIE)
 }
 
 /** Whether the server will not have this account, however often it signs. */

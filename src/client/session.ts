@@ -82,7 +82,8 @@ export function createSessionKeeper(api: Api, store: Store, options: ClientOptio
     // An outage says nothing of who is signed in.
     const isUnknown = error !== null && error.status !== 403
     const hasChanged = !isUnknown && identity?.session.id !== store.get().session?.id
-    const endReason = isUnknown ? store.get().endReason : endReasons.observe(identity?.session)
+    // A refusal gives its own reason.
+    const endReason = error ? store.get().endReason : endReasons.observe(identity?.session)
     if (hasChanged || (!isBusy(store.get().status) && (identity || !hasLoaded))) {
       settle(identity, error, { endReason })
     } else {

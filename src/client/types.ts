@@ -31,7 +31,7 @@ export type ClientErrorCode =
   | 'WRONG_ACCOUNT'
   | 'CANCELLED'
 
-/** `message` is a sentence that can be shown to the user. */
+/** `message` is a whole sentence. One from the server may be meant for the site's developer. */
 export interface ClientError extends Error {
   code: ClientErrorCode
   /** The HTTP status, if the server refused. */

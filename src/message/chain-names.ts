@@ -18,6 +18,10 @@ export const CHAINS: readonly { id: number; name: string; prefix: string }[] = [
   { id: 11_155_111, name: 'Sepolia', prefix: 'sep' },
 ]
 
+export function nameChain(chainId: number): string {
+  return CHAINS.find(({ id }) => id === chainId)?.name ?? `chain ${chainId}`
+}
+
 /**
  * A CAIP-10 account as people read it: its address, and for a contract, which is one chain's alone, that chain's name.
  * Any other text comes back as it is.
@@ -27,5 +31,5 @@ export function showAccount(account: string, { isShort = false } = {}): string {
   if (!address) return account
   const shown = isShort ? shortAddress(address) : address
   if (chain === '0') return shown
-  return `${shown} on ${CHAINS.find(({ id }) => id === Number(chain))?.name ?? `chain ${chain}`}`
+  return `${shown} on ${nameChain(Number(chain))}`
 }

@@ -25,7 +25,9 @@ export function useAccountChoice(): AccountChoice {
       <li key={address}>
         <button type="button" title={spelt} onClick={() => pick(address)}>
           <Identicon address={spelt} size="34px" />
-          <span className="name">{shortAddress(spelt)}</span>
+          <span className="name" translate="no">
+            {shortAddress(spelt)}
+          </span>
           <Icon name="next" />
         </button>
       </li>

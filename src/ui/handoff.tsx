@@ -4,18 +4,19 @@ import type { Handoff } from '../client/types.ts'
 import { useLabels, useWalletgate } from './context.tsx'
 import { isPhone, walletAppLinks } from './handoff-link.ts'
 import { LastError } from './outcomes.tsx'
-import { CopyButton, Mark, View, Waiting } from './parts.tsx'
+import { Alert, CopyButton, Mark, View, Waiting } from './parts.tsx'
 import { useModule } from './use-module.ts'
 
 const loadEncoder = (): Promise<typeof import('uqr')> => import('uqr')
 
 interface Props {
   handoff: Handoff
+  isRestarting: boolean
   onRestart(): void
   onCode(code: string): void
 }
 
-export function HandoffView({ handoff, onRestart, onCode }: Props): ReactElement {
+export function HandoffView({ handoff, isRestarting, onRestart, onCode }: Props): ReactElement {
   const { cancel } = useWalletgate()
   const labels = useLabels()
   const back = (
@@ -26,8 +27,10 @@ export function HandoffView({ handoff, onRestart, onCode }: Props): ReactElement
   if (handoff.status === 'ended') {
     return (
       <View title={labels.handoffEnded} hint={labels.handoffEndedHint} mark={<Mark icon="alert" />}>
-        <button type="button" className="primary" onClick={onRestart}>
-          {labels.startAgain}
+        <LastError />
+        <button type="button" className="primary" aria-busy={isRestarting} onClick={onRestart}>
+          {isRestarting && <span className="spinner" />}
+          <span>{labels.startAgain}</span>
         </button>
         {back}
       </View>
@@ -52,11 +55,22 @@ export function HandoffView({ handoff, onRestart, onCode }: Props): ReactElement
 }
 
 /** Gets `url` into a wallet's browser: by a QR code from a computer, and by a link on a phone. */
-export function OpenInWallet({ url, children }: { url: string; children?: ReactNode }): ReactElement {
+export function OpenInWallet({
+  url,
+  hint,
+  children,
+}: {
+  url: string
+  hint?: string
+  children?: ReactNode
+}): ReactElement {
   const labels = useLabels()
   const hasApps = isPhone()
   return (
-    <View title={hasApps ? labels.appsTitle : labels.scanTitle} hint={hasApps ? labels.appsHint : labels.scanHint}>
+    <View
+      title={hasApps ? labels.appsTitle : labels.scanTitle}
+      hint={hint ?? (hasApps ? labels.appsHint : labels.scanHint)}
+    >
       {hasApps ? <WalletApps url={url} /> : <QrCode text={url} />}
       <CopyButton text={url} label={labels.copyLink} />
       {children}
@@ -79,7 +93,7 @@ function WalletApps({ url }: { url: string }): ReactElement {
       <ul className={hasSolana ? 'apps many' : 'apps'}>
         {walletAppLinks(url, hasSolana).map(({ name, color, href }) => (
           <li key={name}>
-            <a href={href} target="_blank" rel="noreferrer">
+            <a href={href} target="_blank" rel="noreferrer" translate="no">
               <span className="mark" style={{ background: color }} aria-hidden="true">
                 {name[0]}
               </span>
@@ -94,15 +108,13 @@ function WalletApps({ url }: { url: string }): ReactElement {
 }
 
 function QrCode({ text }: { text: string }): ReactElement {
-  const rows = useModule(loadEncoder).module?.encode(text, { ecc: 'M', border: 4 }).data ?? []
+  const labels = useLabels()
+  const { module: encoder, hasFailed } = useModule(loadEncoder)
+  if (hasFailed) return <Alert>{labels.qrFailed}</Alert>
+  const rows = encoder?.encode(text, { ecc: 'M', border: 4 }).data ?? []
   const path = rows.flatMap((row, y) => row.map((isDark, x) => (isDark ? `M${x} ${y}h1v1h-1z` : ''))).join('')
   return (
-    <svg
-      className="qr"
-      viewBox={`0 0 ${rows.length || 1} ${rows.length || 1}`}
-      role="img"
-      aria-label={useLabels().qrCode}
-    >
+    <svg className="qr" viewBox={`0 0 ${rows.length || 1} ${rows.length || 1}`} role="img" aria-label={labels.qrCode}>
       {path && <path d={path} shapeRendering="crispEdges" />}
     </svg>
   )
@@ -110,9 +122,10 @@ function QrCode({ text }: { text: string }): ReactElement {
 
 function CodeForm({ onCode }: Pick<Props, 'onCode'>): ReactElement {
   const labels = useLabels()
+  const isChecking = useWalletgate().status === 'verifying'
   function submit(event: FormEvent<HTMLFormElement>): void {
     event.preventDefault()
-    onCode(String(new FormData(event.currentTarget).get('code')))
+    if (!isChecking) onCode(String(new FormData(event.currentTarget).get('code')))
   }
   // The pattern keeps a slip of the finger from costing one of the three tries.
   return (
@@ -128,8 +141,9 @@ function CodeForm({ onCode }: Pick<Props, 'onCode'>): ReactElement {
         required
         data-autofocus
       />
-      <button type="submit" className="primary">
-        {labels.signIn}
+      <button type="submit" className="primary" aria-busy={isChecking}>
+        {isChecking && <span className="spinner" />}
+        <span>{labels.signIn}</span>
       </button>
     </form>
   )

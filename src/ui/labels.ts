@@ -1,4 +1,5 @@
 import type { ClientError } from '../client/types.ts'
+import { wordError } from './error-words.ts'
 
 /** Every word that the components show. */
 export const LABELS = {
@@ -32,9 +33,13 @@ export const LABELS = {
   loading: 'Loading…',
   loadFailed: 'This could not be loaded. Check your connection, and try again.',
 
+  wrongChain: 'Switch network',
+  switchTo: (chain: string): string => `Switch to ${chain}`,
+
   scanTitle: 'Scan with your phone',
   scanHint: "Use the camera, or your wallet app's scanner. Sign there, and you will get a code to type here.",
   qrCode: 'QR code of the link',
+  qrFailed: 'The QR code could not be loaded. Copy the link, and open it on your phone.',
   appsTitle: 'Open your wallet app',
   appsHint: 'Sign there, then come back here with the code that it shows.',
   otherApp: "For another wallet, paste the link into the wallet's browser.",
@@ -46,10 +51,16 @@ export const LABELS = {
   handoffEnded: 'This sign-in has ended',
   handoffEndedHint: 'It ran out of time, was finished, or had three wrong codes.',
   startAgain: 'Start again',
+  startAgainThere: 'If you are not signed in yet, start again where you began.',
 
   approveTitle: 'Approve a sign-in',
   approveHint: (host: string): string => `This device or browser wants to sign in to ${host} as you:`,
   approveWarning: 'Go on only if you started this yourself. If someone sent you this link, close it.',
+  openToApprove: (device: string): string =>
+    `Open this link in a wallet app, and sign there. Then type the code that it shows in ${device}.`,
+  approved: 'This sign-in has been approved',
+  approvedHint: (device: string): string =>
+    `Type the code that your wallet showed in ${device}. If you have no code, start again there.`,
   approveWith: (wallet: string): string => `Approve with ${wallet}`,
   yourCode: 'Your code',
   yourCodeHint: (device: string): string => `Go back to ${device}, and enter it there.`,
@@ -60,12 +71,14 @@ export const LABELS = {
   getIt: (thing: string): string => `Get ${thing}`,
   anotherWallet: 'Try another wallet',
   /** Errors are in English. Tell them apart by `code` to give your own words. */
-  error: (error: ClientError): string => error.message,
+  error: (error: ClientError): string => wordError(error),
 
   account: 'Your account',
   copyAddress: 'Copy address',
   signOut: 'Sign out',
   signingOut: 'Signing out…',
+  stillSignedIn: 'You are still signed in.',
+  finishForm: 'Your wallet has signed. Complete the form, then press the button again.',
   copied: 'Copied',
   notCopied: 'Could not copy',
   tryAgain: 'Try again',

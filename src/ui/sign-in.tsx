@@ -1,4 +1,5 @@
-import type { ReactElement, ReactNode } from 'react'
+import { type ReactElement, type ReactNode, useState } from 'react'
+import type { Wallet } from '../client/types.ts'
 import { useLabels, useWalletgate } from './context.tsx'
 import { HandoffView } from './handoff.tsx'
 import { isPhone } from './handoff-link.ts'
@@ -34,27 +35,39 @@ export function SignIn({
   const outcome = useOutcome((wallet, choose) =>
     onTicket ? client.getTicket(wallet, choose).then(onTicket) : client.signIn(wallet, choose),
   )
-  const start = (): void => void client.startHandoff(handoffUrl)
+  const [isStarting, setStarting] = useState(false)
+  const [isHandoffLast, setHandoffLast] = useState(false)
+  function choose(wallet: Wallet | undefined): void {
+    setHandoffLast(false)
+    outcome.start(wallet)
+  }
+  function start(): void {
+    if (isStarting) return
+    setHandoffLast(true)
+    setStarting(true)
+    void client.startHandoff(handoffUrl).then(() => setStarting(false))
+  }
   const finish = (code: string): unknown =>
     onTicket ? client.finishTicketHandoff(code).then(onTicket) : client.finishHandoff(code)
   if (outcome.view) return outcome.view
-  if (handoff && offersHandoff) return <HandoffView handoff={handoff} onRestart={start} onCode={finish} />
+  if (handoff && offersHandoff)
+    return <HandoffView handoff={handoff} isRestarting={isStarting} onRestart={start} onCode={finish} />
 
   return (
     <View title={title ?? labels.signIn} hint={intro ?? labels.intro} mark={mark}>
-      {endReason && !onTicket && (
+      {endReason && !onTicket && !client.error && (
         <p className="note" role="status">
           {labels.ended[endReason]}
         </p>
       )}
-      <LastError />
-      <WalletList describe={onTicket ? labels.continueWith : labels.signInWith} onChoose={outcome.start}>
+      <LastError onRetry={isHandoffLast ? start : outcome.retry} />
+      <WalletList describe={onTicket ? labels.continueWith : labels.signInWith} onChoose={choose}>
         {offersHandoff && !isHandoffOff && (
           <li>
-            <button type="button" onClick={start}>
+            <button type="button" aria-busy={isStarting} onClick={start}>
               <Mark icon="phone" />
               <span className="name">{isPhone() ? labels.useApp : labels.usePhone}</span>
-              <Icon name="next" />
+              {isStarting ? <span className="spinner" /> : <Icon name="next" />}
             </button>
           </li>
         )}

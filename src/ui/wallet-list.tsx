@@ -56,13 +56,15 @@ function Choice({
         onClick={() => (twin ? setOpen(!isOpen) : onChoose(wallet))}
       >
         <WalletIcon wallet={wallet} />
-        <span className="name">{name}</span>
+        <span className="name" translate={wallet && 'no'}>
+          {name}
+        </span>
         {badge ? <span className="badge">{badge}</span> : <Icon name="next" />}
       </button>
       {isOpen && (
         <div className="families">
           {group.map((each) => (
-            <button key={each.id} type="button" onClick={() => onChoose(each)}>
+            <button key={each.id} type="button" translate="no" onClick={() => onChoose(each)}>
               {labels.families[each.family ?? 'ethereum']}
             </button>
           ))}

@@ -2,6 +2,7 @@
 import { AuthError, quote } from '../errors.ts'
 import { type Account, keyAccount, parseEthereumAccount } from '../message/account.ts'
 import { requireAddress, spellChecked } from '../message/address.ts'
+import { nameChain } from '../message/chain-names.ts'
 import { formatMessage } from '../message/format.ts'
 import { GREETING } from '../message/layout.ts'
 import { parseMessage } from '../message/parse.ts'
@@ -25,8 +26,8 @@ const ETHEREUM: Family = {
   checkSigner(signer, chainIds) {
     checkSigner(signer)
     if (!chainIds || chainIds.includes(signer.chainId)) return
-    const cure = `Switch the wallet to chain ${chainIds.join(' or ')}`
-    throw new AuthError('UNSUPPORTED_CHAIN', `Chain ${signer.chainId} is not supported here. ${cure}.`)
+    const cure = `Switch the wallet to ${chainIds.map(nameChain).join(' or ')}`
+    throw new AuthError('UNSUPPORTED_CHAIN', `This site does not take ${nameChain(signer.chainId)}. ${cure}.`)
   },
   prove: proveAccount,
 }

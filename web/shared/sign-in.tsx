@@ -1,5 +1,7 @@
 import { type ReactElement, useState } from 'react'
 import { useWalletgate } from '../../src/ui/context.tsx'
+import { LABELS } from '../../src/ui/labels.ts'
+import { Alert } from '../../src/ui/parts.tsx'
 import { SignIn } from '../../src/ui/sign-in.tsx'
 import { useModule } from '../../src/ui/use-module.ts'
 import { config, Logo } from './site.tsx'
@@ -16,13 +18,18 @@ export function SignInCard({
 }): ReactElement {
   const { cancel } = useWalletgate()
   const [isManual, setManual] = useState(false)
-  const { module: manual } = useModule(loadManual, isManual)
+  const { module: manual, hasFailed } = useModule(loadManual, isManual)
   function toggle(): void {
     cancel()
     setManual(!isManual)
   }
 
   if (isManual && manual) return <manual.Manual onBack={toggle} />
+  const reload = (
+    <button type="button" onClick={() => location.reload()}>
+      {LABELS.tryAgain}
+    </button>
+  )
   return (
     <SignIn
       title={config.name && `Sign in to ${config.name}`}
@@ -33,9 +40,14 @@ export function SignInCard({
       offersHandoff={offersHandoff && config.handoffEnabled}
       handoffUrl={`${location.origin}${config.pathPrefix}/`}
     >
-      <button type="button" className="link" onClick={toggle}>
-        Use a hardware or command-line wallet
-      </button>
+      {isManual && hasFailed ? (
+        <Alert action={reload}>{LABELS.loadFailed}</Alert>
+      ) : (
+        <button type="button" className="link" aria-busy={isManual} onClick={() => isManual || toggle()}>
+          {isManual && <span className="spinner" />}
+          Use a hardware or command-line wallet
+        </button>
+      )}
     </SignIn>
   )
 }
