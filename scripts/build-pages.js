@@ -13,13 +13,22 @@ const ICON = 'web/icon.svg'
 // Preact runs the same components in a tenth of the bytes.
 const ON_PREACT = { react: 'preact/compat', 'react-dom': 'preact/compat' }
 
+// One file for a script tag with or without type="module". In a classic script `import.meta` is a syntax error, so the
+// banner hides it: a module reads `await /1/ * 0` and goes on, where a classic script reads `await / 1` and a comment.
+const AS_SCRIPT_OR_MODULE = {
+  format: 'iife',
+  define: { 'import.meta.url': 'moduleUrl' },
+  banner: { js: '{ let moduleUrl; 0 && await /1/* 0; moduleUrl = import.meta.url // */\n;' },
+  footer: { js: '}' },
+}
+
 // The components carry their style as text, so that an app imports no CSS. The pages' policy wants it in a file.
 const componentStyles = {
   name: 'component-styles',
   setup({ onResolve, onLoad }) {
     onResolve({ filter: /^walletgate:components$/ }, ({ path }) => ({ path, namespace: 'styles' }))
     onLoad({ filter: /./, namespace: 'styles' }, async () => ({
-      contents: (await import('../dist/ui/styles.js')).STYLES,
+      contents: (await import('../dist/ui/styles.js')).SHARED_STYLES,
       loader: 'css',
     }))
   },
@@ -43,7 +52,7 @@ export async function buildPages(common) {
       plugins: [componentStyles],
     }),
     build({ ...forBrowsers, entryPoints: { graphiql: 'web/graphiql.tsx' } }),
-    build({ ...forBrowsers, entryPoints: { button: 'web/button.ts' }, alias: ON_PREACT }),
+    build({ ...forBrowsers, ...AS_SCRIPT_OR_MODULE, entryPoints: { button: 'web/button.ts' }, alias: ON_PREACT }),
     // It takes the place of the compiler's file, so that its users need neither React nor Preact.
     build({
       ...forBrowsers,

@@ -4,12 +4,17 @@ import type { Client, ClientOptions } from '../client/types.ts'
 import { ApprovalPrompt } from '../ui/approval-prompt.tsx'
 import { Button } from '../ui/button.tsx'
 import { Scope } from '../ui/context.tsx'
+import { LABELS } from '../ui/labels.ts'
+import { Notice } from '../ui/notice.tsx'
 import { followTranslation } from '../ui/translation.ts'
 import { type SharedClient, shareClient } from './clients.ts'
+import { hasFlag, isValid, sendTicket } from './form.ts'
 import type { WalletgateButtonElement } from './types.ts'
 
 const TAG = 'walletgate-button'
 const MODES = ['cookie', 'bearer', 'ticket']
+// A ticket lasts two minutes, and the app's server has yet to redeem it.
+const KEEP_TICKET_MS = 90_000
 
 /** It does nothing on a server, or if the page has loaded the element already. */
 export function defineButton(defaultBaseUrl: string): void {
@@ -22,6 +27,9 @@ export function defineButton(defaultBaseUrl: string): void {
     #labels: WalletgateButtonElement['labels']
     #root: Root | undefined
     #followed: { client: Client; stop(): void } | undefined
+    /** A ticket that its form was not ready for. */
+    #unsent: { ticket: string; until: number } | undefined
+    #isAskingToFinish = false
 
     constructor() {
       super()
@@ -93,11 +101,16 @@ export function defineButton(defaultBaseUrl: string): void {
           <Button
             part="button"
             onTicket={isForTicket ? (ticket) => this.#submit(ticket) : undefined}
-            // A framework may write a flag that is off as "false".
-            offersHandoff={!isForTicket || (this.getAttribute('handoff') ?? 'false') !== 'false'}
+            mayOpen={isForTicket ? () => this.#needsTicket() : undefined}
+            offersHandoff={!isForTicket || hasFlag(this, 'handoff')}
           >
             {this.getAttribute('label')}
           </Button>
+          {this.#isAskingToFinish && (
+            <Notice opener={this} onClose={() => this.#askToFinish(false)}>
+              {this.#labels?.finishForm ?? LABELS.finishForm}
+            </Notice>
+          )}
           <ApprovalPrompt />
         </Scope>,
       )
@@ -126,14 +139,26 @@ export function defineButton(defaultBaseUrl: string): void {
       return this.dispatchEvent(new CustomEvent(`walletgate:${name}`, init))
     }
 
+    /** The wallet is asked only for a form that can be sent, and not a second time. */
+    #needsTicket(): boolean {
+      if (!isValid(this)) return false
+      const unsent = this.#unsent
+      this.#unsent = undefined
+      this.#askToFinish(false)
+      if (!unsent || Date.now() > unsent.until) return true
+      sendTicket(this, unsent.ticket)
+      return false
+    }
+
     #submit(ticket: string): void {
-      const form = this.closest('form')
-      if (!this.#tell('ticket', { ticket }) || !form) return
-      const field = this.querySelector('input') ?? this.appendChild(document.createElement('input'))
-      Object.assign(field, { type: 'hidden', name: this.getAttribute('name') ?? 'walletgate_ticket', value: ticket })
-      // Unlike `submit`, which is all that Safari 15 has, this runs the page's own checks and handlers.
-      if (form.requestSubmit) form.requestSubmit()
-      else form.submit()
+      if (!this.#tell('ticket', { ticket }) || sendTicket(this, ticket)) return
+      this.#unsent = { ticket, until: Date.now() + KEEP_TICKET_MS }
+      this.#askToFinish(true)
+    }
+
+    #askToFinish(isAsking: boolean): void {
+      this.#isAskingToFinish = isAsking
+      this.#update()
     }
   }
 

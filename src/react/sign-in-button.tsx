@@ -2,7 +2,7 @@
 import type { ReactElement } from 'react'
 import { Button, type ButtonProps } from '../ui/button.tsx'
 
-export type SignInButtonProps = Omit<ButtonProps, 'offersHandoff'>
+export type SignInButtonProps = Omit<ButtonProps, 'offersHandoff' | 'mayOpen'>
 
 /**
  * Opens the sign-in dialog, and once signed in the account menu. Theme it with `--walletgate-background`,

@@ -6,6 +6,7 @@ import {
   useRef,
   useState,
 } from 'react'
+import { flushSync } from 'react-dom'
 import { shortAddress } from '../message/address.ts'
 import { useLabels, useWalletgate } from './context.tsx'
 import { AccountMenu, SignInDialog } from './dialogs.tsx'
@@ -16,6 +17,8 @@ export interface ButtonProps extends Omit<ComponentPropsWithoutRef<'button'>, 'o
   /** Asks for a ticket in place of a session, whoever is signed in. */
   onTicket?: ((ticket: string) => void) | undefined
   offersHandoff: boolean
+  /** Asked at each press. `false` keeps the dialog shut. */
+  mayOpen?: (() => boolean) | undefined
 }
 
 const LOOK: CSSProperties = {
@@ -38,7 +41,15 @@ const LOOK: CSSProperties = {
 // Of several buttons on a page, one takes up a hand-off after a reload.
 let resumedId: string | undefined
 
-export function Button({ children, className, style, onTicket, offersHandoff, ...rest }: ButtonProps): ReactElement {
+export function Button({
+  children,
+  className,
+  style,
+  onTicket,
+  offersHandoff,
+  mayOpen,
+  ...rest
+}: ButtonProps): ReactElement {
   const { status, user, hasProvider, handoff, signIn, getTicket, cancel, ...state } = useWalletgate()
   const session = onTicket ? null : state.session
   const labels = useLabels()
@@ -66,12 +77,13 @@ export function Button({ children, className, style, onTicket, offersHandoff, ..
 
   function deliver(ticket: string | null): void {
     if (!ticket) return
-    setOpened(undefined)
+    // An open dialog would keep the app from moving the focus, as to a field that is not valid.
+    flushSync(() => setOpened(undefined))
     latestOnTicket.current?.(ticket)
   }
 
   function open(): void {
-    if (status === 'loading' || isModalOpen()) return
+    if (status === 'loading' || isModalOpen() || mayOpen?.() === false) return
     setOpened(offered)
     // The app has already chosen the wallet.
     if (!session && hasProvider) void (onTicket ? getTicket().then(deliver) : signIn())

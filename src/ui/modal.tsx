@@ -1,4 +1,3 @@
-// A dialog in a shadow root: it moves nothing in the host's layout, and no CSS passes either way.
 import {
   type CSSProperties,
   type ReactElement,
@@ -11,8 +10,9 @@ import {
 } from 'react'
 import { createPortal } from 'react-dom'
 import { useLabels, useTheme } from './context.tsx'
+import { contain, useOverlay } from './overlay.ts'
 import { AsideContext, Icon } from './parts.tsx'
-import { STYLES } from './styles.ts'
+import { DIALOG_STYLES, SHARED_STYLES } from './styles.ts'
 
 interface Props {
   label: string
@@ -24,46 +24,28 @@ interface Props {
   children: ReactNode
 }
 
-const THEME_VARIABLES = ['--walletgate-background', '--walletgate-color', '--walletgate-radius']
+const STYLES = SHARED_STYLES + DIALOG_STYLES
 const MENU = { width: 288, height: 240, gap: 8 }
-
-// A host's handlers, and its own dialog's lock on scrolling, must not see these.
-const OWN_EVENTS = ['click', 'keydown', 'wheel', 'touchmove']
-const contain = (event: Event | SyntheticEvent): void => event.stopPropagation()
 
 let openCount = 0
 export const isModalOpen = (): boolean => openCount > 0
 
 export function Modal(props: Props): ReactNode {
-  const { opener } = props
-  const [root, setRoot] = useState<ShadowRoot>()
+  const { opener, onClose } = props
+  const overlay = useOverlay('dialog', opener, onClose)
+  const root = overlay?.root
+  useLayoutEffect(() => root && addStyles(root), [root])
   useEffect(() => {
-    const host = document.createElement('div')
-    host.dataset.walletgateDialog = ''
-    host.style.display = 'contents'
-    for (const name of THEME_VARIABLES)
-      host.style.setProperty(name, getComputedStyle(opener ?? document.body).getPropertyValue(name))
-    for (const name of OWN_EVENTS) host.addEventListener(name, contain, { passive: true })
-    // A host's dialog takes back the focus from anything outside it, and closes at a click there.
-    if (opener && isInDialog(opener)) opener.after(host)
-    else document.body.append(host)
-    setRoot(withStyles(host.attachShadow({ mode: 'open' })))
     openCount++
     return () => {
       openCount--
-      host.remove()
       opener?.focus({ preventScroll: true })
     }
   }, [opener])
-  return root && createPortal(<Dialog {...props} />, root)
+  return overlay && createPortal(<Dialog {...props} returns={overlay.returns} />, overlay.root)
 }
 
-function isInDialog(element: Element): boolean {
-  const { host } = element.getRootNode() as Partial<ShadowRoot>
-  return Boolean(element.closest('dialog, [role$=dialog]') ?? (host && isInDialog(host)))
-}
-
-function withStyles(root: ShadowRoot): ShadowRoot {
+function addStyles(root: ShadowRoot): void {
   try {
     // Unlike a style element, this passes a host's content security policy.
     const sheet = new CSSStyleSheet()
@@ -72,15 +54,16 @@ function withStyles(root: ShadowRoot): ShadowRoot {
   } catch {
     root.appendChild(document.createElement('style')).textContent = STYLES
   }
-  return root
 }
 
-function Dialog({ label, opener, isMenu, onClose, children }: Props): ReactElement {
+function Dialog({ label, opener, isMenu, returns, onClose, children }: Props & { returns: number }): ReactElement {
   const dialog = useRef<HTMLDialogElement>(null)
   const [isAside, setAside] = useState(false)
+  const lastFocused = useRef<HTMLElement>(undefined)
+  // A dialog that has left the page and returned is modal no more.
   useLayoutEffect(() => {
-    if (dialog.current) show(dialog.current, !isAside)
-  }, [isAside])
+    if (dialog.current?.isConnected) show(dialog.current, !isAside, lastFocused.current)
+  }, [isAside, returns])
   useLayoutEffect(() => {
     // Ahead of a host's dialog, which would close too.
     function onKeyDown(event: KeyboardEvent): void {
@@ -106,6 +89,9 @@ function Dialog({ label, opener, isMenu, onClose, children }: Props): ReactEleme
       aria-label={label}
       onClose={close}
       onClick={close}
+      onFocus={({ target }) => {
+        lastFocused.current = target
+      }}
       onKeyDown={contain}
       onSubmit={contain}
     >
@@ -119,8 +105,7 @@ function Dialog({ label, opener, isMenu, onClose, children }: Props): ReactEleme
   )
 }
 
-function show(dialog: HTMLDialogElement, isModal: boolean): void {
-  const focused = (dialog.getRootNode() as ShadowRoot).activeElement as HTMLElement | null
+function show(dialog: HTMLDialogElement, isModal: boolean, focused: HTMLElement | undefined): void {
   // Safari has had these methods since 15.4.
   dialog.close?.()
   if (isModal && dialog.showModal) dialog.showModal()

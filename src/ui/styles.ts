@@ -1,4 +1,4 @@
-// The components' style sheet, which the built-in pages share. It has no nesting, for Safari 15, and no rem, which a host may resize.
+// The components' styles, most of which the built-in pages share. They have no nesting, for Safari 15, and no rem, which a host may resize.
 const LIGHT = `color-scheme: light; --page: #f6f6f9; --card: #fff; --sunken: #f4f4f7; --line: #e2e2e9; --edge: #8b8b9a;
   --text: #17171f; --muted: #5c5c6b; --danger: #b4231c; --danger-soft: #fdf0ef; --note: #7a4a05; --note-soft: #fdf5e4;
   --shadow: 0 1px 2px #17171f0d, 0 16px 40px -12px #17171f29;`
@@ -98,8 +98,11 @@ output.code, .device { background: var(--sunken) }
 @media (prefers-reduced-motion: no-preference) { .spinner, .busy::after { animation: spin 0.9s linear infinite } }
 @keyframes spin { to { transform: rotate(1turn) } }`
 
+export const SHARED_STYLES = BASE + CONTROLS + VIEWS
+
+// Only the dialog's shadow root gets these, so they cannot meet a page's own classes.
 // The dialog element fills the screen and is its own backdrop, so that it looks the same where `showModal` is missing.
-const DIALOG = `
+export const DIALOG_STYLES = `
 dialog {
   position: fixed; inset: 0; z-index: 2147483647; display: flex; width: 100%; max-width: none; height: 100%;
   max-height: none; padding: 16px; overflow: auto; overscroll-behavior: contain; border: 0; background: none;
@@ -135,5 +138,3 @@ dialog::backdrop { background: none }
 .aside .muted, .aside .close { display: none }
 @media (prefers-reduced-motion: no-preference) { .sheet { animation: rise 0.18s ease-out } }
 @keyframes rise { from { transform: translateY(16px) } }`
-
-export const STYLES = BASE + CONTROLS + VIEWS + DIALOG
