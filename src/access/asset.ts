@@ -40,6 +40,15 @@ export function isAtLeast({ units, decimals }: Balance, min: string): boolean {
   return units * 10n ** BigInt(fraction.length) >= BigInt(whole + fraction) * 10n ** BigInt(decimals)
 }
 
+/** In whole tokens, with every digit. */
+export function formatBalance({ units, decimals }: Balance): string {
+  const one = 10n ** BigInt(decimals)
+  const fraction = String(units % one)
+    .padStart(decimals, '0')
+    .replace(/0+$/, '')
+  return `${units / one}${fraction && `.${fraction}`}`
+}
+
 export function sum(amounts: bigint[]): bigint {
   return amounts.reduce((total, amount) => total + amount, 0n)
 }

@@ -5,11 +5,16 @@ export type Path = (string | number)[]
 
 /** The error carries its `path`, from which a file's reader can find the line. */
 export function mistake(path: Path, rule: string): AuthError {
+  const message = `In the access rules, ${placeOf(path) || 'the top level'} ${rule}.`
+  return Object.assign(new AuthError('INVALID_CONFIGURATION', message), { path })
+}
+
+/** Such as `roles.member.any[1]`. */
+export function placeOf(path: Path): string {
   const steps = path.map((step) =>
     typeof step === 'number' ? `[${step}]` : `.${/^[\w-]+$/.test(step) ? step : quote(step)}`,
   )
-  const place = steps.join('').slice(1) || 'the top level'
-  return Object.assign(new AuthError('INVALID_CONFIGURATION', `In the access rules, ${place} ${rule}.`), { path })
+  return steps.join('').slice(1)
 }
 
 export function show(value: unknown): string {

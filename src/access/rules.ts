@@ -5,12 +5,16 @@ import { readCall } from './ethereum/calls.ts'
 import { readEthereumToken } from './ethereum/tokens.ts'
 import { mistake, type Path, show } from './mistake.ts'
 import { readSolanaToken } from './solana/tokens.ts'
+import { describeToken, splitToken } from './token-words.ts'
 
 export type AccessRule = Description &
   (
     | { accounts: readonly string[] }
-    /** `token` is a CAIP-19 id. `min` is in whole tokens, and 1 if left out. `decimals` is for an ERC-20 with none. */
-    | { token: string; min?: string | number; decimals?: number }
+    /**
+     * `token` is a CAIP-19 id. `min` is in whole tokens, and 1 if left out. `decimals` is for an ERC-20 with none.
+     * `name` is what a refusal calls the token, in place of its address.
+     */
+    | { token: string; min?: string | number; decimals?: number; name?: string }
     /** `call` is `eip155:<chain>:0x…`, and `function` is like `isOwner(address)`. `"$address"` in `args` is the user's. */
     | {
         call: string
@@ -80,7 +84,7 @@ export const ROLE_NAME_RULE = 'must be named with up to 64 letters, digits and _
 // Each kind of rule, with the keys that go with it.
 const KINDS: Record<string, string[]> = {
   accounts: [],
-  token: ['min', 'decimals'],
+  token: ['min', 'decimals', 'name'],
   call: ['function', 'args', 'min', 'decimals'],
   any: [],
   all: [],
@@ -103,9 +107,10 @@ export function readRules(given: unknown, networks: Networks, onUnusable?: (mist
     try {
       if (path.length > 2 * MAX_DEPTH) throw mistake(path, 'is nested too deeply')
       const { label, url, ...rule } = readObject(value, path, RULE_KEYS)
+      const test = readTest(rule, path)
       return {
-        ...readTest(rule, path),
-        label: readLabel(label, [...path, 'label']),
+        ...test,
+        label: readLabel(label, [...path, 'label']) ?? test.label,
         url: readUrl(url, [...path, 'url']),
       }
     } catch (error) {
@@ -129,7 +134,7 @@ export function readRules(given: unknown, networks: Networks, onUnusable?: (mist
     if (kind === 'token' || kind === 'call') {
       const holding = readHolding(rule, path, networks)
       holdings.set(holding.key, holding)
-      return { kind: 'holding', ...holding }
+      return { kind: 'holding', ...holding, label: readName(rule, holding, path) }
     }
     const items = rule[kind]
     if (!Array.isArray(items)) throw mistake(here, 'must be a list')
@@ -178,6 +183,13 @@ function refuseNesting(values: object, path: Path): void {
 function readLabel(value: unknown, path: Path): string | undefined {
   if (value === undefined || (typeof value === 'string' && /^\P{Cc}{1,100}$/u.test(value))) return value
   throw mistake(path, `must be one line of up to 100 characters, not ${show(value)}`)
+}
+
+/** The words for a token that has a name. They are made anew from the rule, so they cannot disagree with its amount. */
+function readName({ token, name: given }: Record<string, unknown>, { min }: Holding, path: Path): string | undefined {
+  const name = readLabel(given, [...path, 'name'])
+  const isCoin = splitToken(String(token)).standard === 'slip44'
+  return name || isCoin ? describeToken(String(token), min, name ?? '') : undefined
 }
 
 function readUrl(value: unknown, path: Path): string | undefined {

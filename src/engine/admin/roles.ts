@@ -1,4 +1,5 @@
-import { describeLack } from '../../access/evaluate.ts'
+import type { Balance } from '../../access/asset.ts'
+import { describeLack, type Facts } from '../../access/evaluate.ts'
 import type { Rules } from '../../access/rules.ts'
 import { type ChainStatus, describeChains } from '../../chain/status.ts'
 import type { Engine } from '../core/engine.ts'
@@ -7,7 +8,7 @@ import { toOptionalTime, toTime } from '../core/public-shapes.ts'
 import type { HeldLosses } from '../core/store/brake.ts'
 import type { Sync } from '../core/store/syncs.ts'
 import type { AccountRecord } from '../core/store/users.ts'
-import { decide, factsOf } from '../roles/decide.ts'
+import { decide, factsOf, type Holder } from '../roles/decide.ts'
 import { cannotTell, newcomer } from '../roles/door.ts'
 import { describeOtherRules, refreshPolicy } from '../roles/policy.ts'
 import { readOne } from '../roles/read.ts'
@@ -63,6 +64,13 @@ export interface RolesExplained {
   missing: Record<string, string>
 }
 
+export interface Examined {
+  holder: Holder
+  facts: Facts
+  /** By the key of each holding. There is none where a chain failed, or the holder has no account on it. */
+  balances: Map<string, Balance>
+}
+
 export async function countRoles({ engine: { store, rules } }: Operator): Promise<RoleCount[]> {
   const counts = await store.countMembers()
   const names = new Set([...rules.roles.keys(), ...[...counts.keys()].sort()])
@@ -104,14 +112,20 @@ export async function startRoleSync(operator: Operator, input: unknown): Promise
 
 export async function checkRoles({ engine }: Operator, account: string): Promise<RolesExplained> {
   await refreshPolicy(engine)
-  return explainRoles(engine, engine.rules, await resolveAccount(engine, account))
+  const { rules } = engine
+  return explainRoles(rules, await examine(engine, rules, await resolveAccount(engine, account)))
 }
 
 /** Asks the chains now, and stores nothing. An account that has a user counts with that user's others, and their grants. */
-export async function explainRoles(engine: Engine, rules: Rules, account: AccountRecord): Promise<RolesExplained> {
+export async function examine(engine: Engine, rules: Rules, account: AccountRecord): Promise<Examined> {
   const holder = (await engine.store.findOwner(account.account)).user ?? newcomer(account)
-  const known = decodeHoldings(holder).answers
-  const facts = factsOf(holder, await readOne(engine, rules.holdings, { accounts: holder.accounts, known }), ANY_AGE)
+  const subject = { accounts: holder.accounts, known: decodeHoldings(holder).answers }
+  const balances = new Map<string, Balance>()
+  const answers = await readOne(engine, rules.holdings, subject, { onBalance: (key, each) => balances.set(key, each) })
+  return { holder, facts: factsOf(holder, answers, ANY_AGE), balances }
+}
+
+export function explainRoles(rules: Rules, { holder, facts }: Examined): RolesExplained {
   const { roles, unknown } = decide(rules, holder, facts)
   if (unknown[0] !== undefined) throw cannotTell(unknown[0])
   const others = [...rules.roles].filter(([name]) => !roles.includes(name))

@@ -10,11 +10,14 @@ import { httpContextOf } from '../../http/create-auth.ts'
 const [owner, holder] = [newWallet(), newWallet()]
 let chain
 let pass
+let coin
 
 beforeAll(async () => {
   chain = await startChain(1)
   const tokens = await deployTokens(chain)
   await chain.mined(tokens.pass.write.mint([holder.address, 1]))
+  await chain.mined(tokens.coin.write.mint([holder.address, 100_050_000]))
+  coin = { token: `eip155:1/erc20:${tokens.coin.address}` }
   pass = { token: `eip155:1/erc721:${tokens.pass.address}` }
 })
 
@@ -106,15 +109,56 @@ describe.each(stores())('stored rules on $name', (kind) => {
   })
 })
 
-it('estimates the effect on many users from a sample that is not just the oldest', async () => {
+it('is exact about lists, and estimates what needs a chain from a sample that is not just the oldest', async () => {
   const app = await start()
   const addresses = Array.from({ length: 3000 }, (_, index) => `0x${String(index + 1e6).padStart(40, '0')}`)
   for (const half of [addresses.slice(0, 1500), addresses.slice(1500)])
     await app.auth.admin.importUsers(half.join('\n'))
-  const { users, sampled, roles } = await app.preview({ roles: { late: { accounts: addresses.slice(1500) } } })
+  const late = { accounts: addresses.slice(1500) }
+  expect(await app.preview({ roles: { late } })).toMatchObject({ sampled: 3001, roles: { late: { gain: 1500 } } })
+
+  const either = { any: [pass, late] }
+  const { users, sampled, roles } = await app.preview({ roles: { either } })
   expect([users, sampled]).toEqual([3001, 500])
   // Over eight standard deviations either way.
-  expect(Math.abs(roles.late.gain - 1500)).toBeLessThan(500)
+  expect(Math.abs(roles.either.gain - 1500)).toBeLessThan(500)
+
+  await app.save({ roles: { either, other: coin } })
+  const shorter = { any: [pass, { accounts: late.accounts.slice(2) }] }
+  expect(await app.preview({ roles: { either: shorter, other: coin } })).toMatchObject({
+    sampled: 3001,
+    roles: { either: { gain: 0, lose: 2, unknown: 0 }, other: { gain: 0, lose: 0, unknown: 0 } },
+  })
+})
+
+it('says of each condition whether an address meets it, and with what amount', async () => {
+  const relay = await startRelay(chain.url)
+  const app = await start(undefined, { rpc: { 1: relay.url } })
+  const rules = { roles: { member: { any: [{ all: [{ ...coin, min: '100.5' }, pass] }, listed(owner)] } } }
+  const attempt = async ({ address }) => {
+    const { conditions } = (await app.admin.post('/auth/admin/rules/try', { rules, account: address })).body
+    return conditions.member.map(({ path, isMet, amount }) => `${path.join('.')} ${isMet} ${amount}`)
+  }
+  expect(await attempt(holder)).toEqual([
+    ' false null',
+    '0 false null',
+    '0.0 false 100.05',
+    '0.1 true 1',
+    '1 false null',
+  ])
+  relay.fault = httpError(500)
+  expect(await attempt(owner)).toEqual([' true null', '0 null null', '0.0 null null', '0.1 null null', '1 true null'])
+})
+
+it("words a refusal from a token's name and amount, unless the rule has a label", async () => {
+  const app = await start()
+  const named = { ...coin, min: '7.5', name: 'COIN' }
+  const any = [named, { ...pass, name: 'Pass', label: 'our pass' }, { token: 'eip155:1/slip44:60', min: 2 }]
+  await app.auth.admin.grantRole(owner.address, 'member')
+  await app.save({ require: 'member', roles: { member: { any } } })
+  expect((await app.visitor().signIn(newWallet())).body.error.message).toContain(
+    'takes at least 7.5 COIN on Ethereum, or our pass, or at least 2 of the native coin on Ethereum.',
+  )
 })
 
 it('makes a role that a replica cannot check an outage there, and takes it from nobody', async () => {
@@ -146,11 +190,13 @@ it('names the field of a bad rule, and changes nothing', async () => {
     [{ roles: { a: { token: 'eip155:10/slip44:60' } } }, 'roles.a.token is on chain 10, which has no endpoint'],
     [{ roles: { a: { token: { toString: 1 } } } }, 'roles.a.token must not be an object'],
     [{ roles: { a: { accounts: [[owner.address]] } } }, 'roles.a.accounts[0] must not be a list'],
+    [{ roles: { a: { ...pass, name: 7 } } }, 'roles.a.name must be one line'],
     [{ roles: {}, require: 'a' }, 'require must name one of the roles'],
     [{ roles: {}, requires: 'a' }, 'requires is not known'],
     [[], 'rules must be a JSON object'],
   ]) {
-    const error = { code: 'BAD_REQUEST', message: expect.stringContaining(message) }
+    const field = `rules.${message.split(' ')[0]}`.replace('rules.rules', 'rules')
+    const error = { code: 'BAD_REQUEST', message: expect.stringContaining(message), field }
     expect([(await app.save(rules)).body, await app.preview(rules)]).toEqual([{ error }, { error }])
   }
   expect((await app.show()).version).toBe(0)
@@ -189,6 +235,11 @@ it('takes a list of 5,000 accounts, and tries an address on rules that are not s
     missing: { guest: 'an invitation' },
     granted: [],
     isBanned: false,
+    accountCount: 1,
+    conditions: {
+      member: [{ path: [], isMet: true, amount: '1' }],
+      guest: [{ path: [], isMet: false, amount: null }],
+    },
   })
   expect((await app.save(rules)).body.version).toBe(1)
 })

@@ -1,5 +1,8 @@
 // The operator's work on the access rules.
-import { type AccessRules, NO_RULES, type Rules, readRules } from '../../access/rules.ts'
+import { formatBalance } from '../../access/asset.ts'
+import { evaluate } from '../../access/evaluate.ts'
+import { type Path, placeOf } from '../../access/mistake.ts'
+import { type AccessRules, type Condition, NO_RULES, type Rules, readRules } from '../../access/rules.ts'
 import { AuthError } from '../../errors.ts'
 import type { Engine } from '../core/engine.ts'
 import { readInput } from '../core/inputs.ts'
@@ -8,7 +11,7 @@ import { loadPolicy } from '../roles/policy.ts'
 import { readOne } from '../roles/read.ts'
 import { resolveAccount } from './accounts.ts'
 import { type Operator, stampOf } from './operator.ts'
-import { explainRoles, type RolesExplained } from './roles.ts'
+import { type Examined, examine, explainRoles, type RolesExplained } from './roles.ts'
 
 export interface VersionedRules {
   rules: AccessRules
@@ -21,6 +24,19 @@ export interface RulesTrial extends RolesExplained {
   /** Those of `roles` that an admin gave. */
   granted: string[]
   isBanned: boolean
+  /** How many accounts were counted together: all those of the account's user. */
+  accountCount: number
+  /** For each role: its rule, and then each rule within that, in the order in which they are written. */
+  conditions: Record<string, TriedCondition[]>
+}
+
+export interface TriedCondition {
+  /** The places in `any` and `all` that lead to it. */
+  path: number[]
+  /** `null` if a chain did not answer. */
+  isMet: boolean | null
+  /** What a token or a call came to, in the unit of its `min`. */
+  amount: string | null
 }
 
 export const MAX_RULES_BYTES = 4 * 2 ** 20
@@ -54,11 +70,29 @@ export async function saveRules(operator: Operator, input: unknown): Promise<Ver
 }
 
 export async function tryRules({ engine }: Operator, input: unknown): Promise<RulesTrial> {
-  const { rules, account: written } = readInput('rulesTrial', input)
+  const { rules: given, account: written } = readInput('rulesTrial', input)
   const account = await resolveAccount(engine, written)
-  const explained = await explainRoles(engine, readProposal(engine, rules), account)
-  const { user, bannedAt } = await engine.store.findOwner(account.account)
-  return { ...explained, granted: user?.grantedRoles ?? [], isBanned: bannedAt !== null }
+  const rules = readProposal(engine, given)
+  const examined = await examine(engine, rules, account)
+  const { bannedAt } = await engine.store.findOwner(account.account)
+  return {
+    ...explainRoles(rules, examined),
+    granted: examined.holder.grantedRoles,
+    isBanned: bannedAt !== null,
+    accountCount: examined.holder.accounts.length,
+    conditions: Object.fromEntries([...rules.roles].map(([name, rule]) => [name, tryCondition(rule, [], examined)])),
+  }
+}
+
+function tryCondition(condition: Condition, path: number[], examined: Examined): TriedCondition[] {
+  const isMet = evaluate(condition, examined.facts) ?? null
+  if (condition.kind === 'holding' && isMet !== null) {
+    const balance = examined.balances.get(condition.key)
+    return [{ path, isMet, amount: balance ? formatBalance(balance) : '0' }]
+  }
+  const parts = 'parts' in condition ? condition.parts : []
+  const inner = parts.flatMap((part, place) => tryCondition(part, [...path, place], examined))
+  return [{ path, isMet, amount: null }, ...inner]
 }
 
 /** A mistake in these is the caller's, and no fault of the server's settings. */
@@ -76,7 +110,9 @@ export function readProposal(engine: Engine, given: unknown): Rules {
     }
     return rules
   } catch (error) {
-    throw error instanceof AuthError ? new AuthError('BAD_REQUEST', error.message) : error
+    if (!(error instanceof AuthError)) throw error
+    const { message, path = [] } = error as AuthError & { path?: Path }
+    throw new AuthError('BAD_REQUEST', message, { field: placeOf(['rules', ...path]) })
   }
 }
 

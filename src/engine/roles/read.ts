@@ -23,6 +23,8 @@ export interface Reader {
   dueUpTo?: number
   /** Has those who ask the same at the same time share the calls. */
   share?: SingleFlight
+  /** Hears the amount behind each answer, which is not stored. */
+  onBalance?(key: string, balance: Balance): void
 }
 
 // Up to so many reads go in one JSON-RPC batch, which needs no contract.
@@ -33,7 +35,7 @@ export async function readOne(
   engine: Engine,
   holdings: Holding[],
   subject: Subject,
-  options?: Pick<Reader, 'dueUpTo' | 'share'>,
+  options?: Pick<Reader, 'dueUpTo' | 'share' | 'onBalance'>,
 ): Promise<Answers> {
   if (holdings.length === 0) return {}
   const networks = holdings.length * subject.accounts.length > PLAIN_READS ? packCalls(engine) : engine
@@ -80,6 +82,7 @@ export async function readMany(reader: Reader, holdings: Holding[], subjects: Su
       // Another request's read may be of an earlier block, but of none before the user's last answer.
       const [balance, block] = await ask(`balance ${question} ${addresses} ${highest.block}`, read)
       answers[key] = { isMet: isAtLeast(balance, min), checkedAt: now, block }
+      reader.onBalance?.(key, balance)
     })
     await Promise.allSettled(answering)
   }

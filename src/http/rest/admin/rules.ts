@@ -24,6 +24,18 @@ const preview = () =>
     warnings: z.array(text),
     refusal: text.nullable(),
   })
+const trial = () =>
+  z.object({
+    roles: z.array(text),
+    missing: z.record(text, text),
+    granted: z.array(text),
+    isBanned: z.boolean(),
+    accountCount: z.int(),
+    conditions: z.record(
+      text,
+      z.array(z.object({ path: z.array(z.int()), isMet: z.boolean().nullable(), amount: text.nullable() })),
+    ),
+  })
 const token = () =>
   z.object({
     kind: z.enum(['erc20', 'erc721', 'erc1155', 'token', 'collection']),
@@ -68,8 +80,7 @@ export const ADMIN_RULE_ROUTES = [
     caller: 'admin',
     body: 'rulesTrial',
     maxBodyBytes: MAX_RULES_BYTES,
-    reply: () =>
-      z.object({ roles: z.array(text), missing: z.record(text, text), granted: z.array(text), isBanned: z.boolean() }),
+    reply: trial,
     run: ({ actor, input }) => tryRules(actor, input),
   }),
   defineRoute({
