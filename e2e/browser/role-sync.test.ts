@@ -6,7 +6,8 @@ import { CHROMIUM, installWallet, newProfile } from '../support/browser.ts'
 import { httpError, startChain, startRelay } from '../support/chain.ts'
 import { newGuests } from '../support/club.ts'
 import { tempFolder } from '../support/needs.ts'
-import { click, review } from '../support/page.ts'
+import { failRequests, holdRequests } from '../support/network.ts'
+import { announced, busy, click, inView, review } from '../support/page.ts'
 import { startServer } from '../support/server.ts'
 import { runSql, SQLITE } from '../support/stores.ts'
 import { newWallet } from '../support/wallet.ts'
@@ -29,17 +30,6 @@ describe.runIf(CHROMIUM)('the role sync in the console', () => {
   const query = (sql) => runSql(env.DATABASE_URL, sql)
   const countLosses = async () => (await query("select id from walletgate_audit where event = 'role_lost'")).length
 
-  async function announced(text) {
-    const status = page.getByRole('status').filter({ hasText: text })
-    await status.waitFor()
-    await expect
-      .poll(async () => {
-        const { y, height } = await status.boundingBox()
-        return y >= 0 && y + height <= page.viewportSize().height
-      })
-      .toBe(true)
-  }
-
   async function answer(role, bytecode) {
     await chain.client.setCode({ address: tokens[role], bytecode })
     await chain.client.mine({ blocks: 1 })
@@ -57,7 +47,7 @@ describe.runIf(CHROMIUM)('the role sync in the console', () => {
   }
 
   async function openConsole({ origin }) {
-    const profile = await newProfile({ viewport: { width: 360, height: 640 } })
+    const profile = await newProfile({ hasTouch: true, viewport: { width: 360, height: 640 } })
     await installWallet(profile.context, admin)
     problems = profile.problems
     page = await profile.open(`${origin}/admin`)
@@ -83,10 +73,15 @@ describe.runIf(CHROMIUM)('the role sync in the console', () => {
     await server.command('users', 'import', fileOf(newGuests(29).join('\n')))
   })
 
-  it('checks everyone at a click, and is quiet while all is well', async () => {
+  it('checks everyone at a tap, once for two presses, and is quiet while all is well', async () => {
     await go('Roles')
+    const slow = await holdRequests(page, 'POST /auth/admin/roles/sync')
+    await page.getByRole('button', { name: 'Check everyone now' }).tap()
+    await busy(page, 'Check everyone now')
     await click(page, 'Check everyone now')
-    await announced('The roles of 29 users changed.')
+    await expect.poll(slow.count).toBe(1)
+    await slow.release()
+    await announced(page, 'The roles of 29 users changed.')
     await see('Every endpoint is answering.')
     expect(await page.getByRole('alert').count()).toBe(0)
     await review(page, 'role-sync-well')
@@ -95,7 +90,7 @@ describe.runIf(CHROMIUM)('the role sync in the console', () => {
   it('warns on both pages of losses that are held back, until the answers recover', async () => {
     await answer('member', NONE)
     await click(page, 'Check everyone now')
-    await announced('Losses held back: 30.')
+    await announced(page, 'Losses held back: 30.')
     await see('30 members would lose the role “member”')
     await go('Overview')
     await see('Sign-ins in 30 days')
@@ -104,7 +99,7 @@ describe.runIf(CHROMIUM)('the role sync in the console', () => {
     await click(page, 'Cancel')
     await answer('member', ONE_EACH)
     await click(page, 'Check again')
-    await announced('Nobody’s roles changed.')
+    await announced(page, /Nobody’s roles changed\.$/)
     expect([await banner().count(), await countLosses(), forced]).toEqual([0, 0, []])
   })
 
@@ -115,14 +110,14 @@ describe.runIf(CHROMIUM)('the role sync in the console', () => {
     await click(page, 'Confirm the losses')
     await answerAndSync('voter', NONE)
     await click(page, 'Yes, confirm')
-    await announced('Read the new numbers above.')
+    await announced(page, 'Read the new numbers.')
     await see('30 members would lose the role “member” and 30 members would lose the role “voter”')
 
     await click(page, 'Confirm the losses')
     await answer('member', ONE_EACH)
     await answerAndSync('voter', ONE_EACH)
     await click(page, 'Yes, confirm')
-    await announced('No loss is held back any more.')
+    await announced(page, 'No loss is held back any more.')
     expect(forced).toEqual([])
   })
 
@@ -132,36 +127,39 @@ describe.runIf(CHROMIUM)('the role sync in the console', () => {
     await click(page, 'Confirm the losses')
     await page.route(OVERVIEW, (route) => route.abort(), { times: 1 })
     await click(page, 'Yes, confirm')
-    await page.locator('.sync-status').getByRole('alert').waitFor()
+    await inView(banner().getByRole('button', { name: 'Try again' }))
     expect([await banner().count(), forced]).toEqual([1, []])
 
     await click(page, 'Confirm the losses')
     await page.getByRole('button', { name: 'Yes, confirm' }).dblclick()
-    await announced('The roles of 30 users changed.')
+    await announced(page, 'The roles of 30 users changed.')
     expect([await banner().count(), await countLosses(), forced.length]).toEqual([0, 30, 1])
   })
 
-  it('offers a way on when a poll fails or the sync stalls, and takes a retry for its end', async () => {
+  it('offers a way on when the server fails or the sync stalls, and takes a retry for its end', async () => {
     await page.clock.install()
-    await page.route(SYNC, (route) => route.fulfill({ json: {} }), { times: 1 })
-    await page.route(OVERVIEW, (route) => route.abort(), { times: 1 })
+    await page.route(SYNC, (route) => route.fulfill({ json: {} }))
+    const mend = await failRequests(page, 'GET /auth/admin/roles')
     await click(page, 'Check everyone now')
-    await see('Try again')
-    // So that no poll is on its way, and times out, when the clock jumps.
-    await page.clock.pauseAt(Date.now() + 60_000)
-    await click(page, 'Try again')
-    await announced('Checking what everyone holds…')
-    // Effects wait for the next frame.
-    await page.clock.runFor(200)
-    await page.clock.fastForward('01:01')
-    await page.clock.resume()
-    await announced('has not moved for a minute')
-    expect(await page.getByRole('button', { name: 'Check everyone now' }).isEnabled()).toBe(true)
+    await inView(page.getByRole('button', { name: 'Try again' }))
+    await mend()
+    async function tryAgainAndPoll() {
+      const asked = page.waitForResponse(SYNC)
+      await click(page, 'Try again')
+      await asked
+      for (const _ of [1, 2]) await page.waitForResponse(OVERVIEW)
+    }
+    await tryAgainAndPoll()
+    await page.clock.setSystemTime(Date.now() + 120_000)
+    await see('has not moved for a minute')
 
+    await tryAgainAndPoll()
     const { last } = JSON.parse((await query('select state from walletgate_passes'))[0].state)
     const retry = { ...last, isRetry: true, finishedAt: last.finishedAt + 1 }
     await query(`update walletgate_passes set state = '${JSON.stringify({ last: retry })}'`)
-    await announced('The role sync has finished.')
+    await page.locator('[aria-busy=true]').waitFor({ state: 'detached' })
+    await announced(page, 'The role sync has finished.')
+    expect(await page.getByRole('alert').count()).toBe(0)
     expect(problems).toEqual([])
   })
 

@@ -5,7 +5,7 @@ import { beforeAll, describe, expect, it } from 'vitest'
 import { CHROMIUM, installWallet, newProfile } from '../support/browser.ts'
 import { startChain } from '../support/chain.ts'
 import { startFrontEnd } from '../support/front-end.ts'
-import { alertOf, click, review } from '../support/page.ts'
+import { alertOf, announced, click, review } from '../support/page.ts'
 import { startServer } from '../support/server.ts'
 import { PROGRAMS, startSolana } from '../support/solana-chain.ts'
 import { compile } from '../support/solidity.ts'
@@ -39,7 +39,8 @@ describe.runIf(CHROMIUM)('running the gate from the console', () => {
   }
   async function save() {
     await click(page, 'Save changes')
-    await see('Saved.')
+    await page.getByRole('region', { name: 'Before you save' }).waitFor({ state: 'detached' })
+    await announced(page, 'Saved.')
   }
 
   async function signIn(wallet, url) {
@@ -80,13 +81,13 @@ describe.runIf(CHROMIUM)('running the gate from the console', () => {
     expect(await page.getByRole('button', { name: 'Save changes' }).isDisabled()).toBe(true)
     await page.getByLabel('Wallet address').fill(holder.address)
     await click(page, /^Try$/)
-    await see('It has an NFT from Pass on Ethereum')
+    await see('It has the role that signing in takes.')
     await review(page, 'admin-roles-unsaved')
     await click(page, 'Grant me member')
     await save()
     expect((await stored()).rules).toEqual({
       require: 'member',
-      roles: { member: { token: `eip155:1/erc721:${tokens.pass.address}`, label: 'an NFT from Pass on Ethereum' } },
+      roles: { member: { token: `eip155:1/erc721:${tokens.pass.address}`, name: 'Pass' } },
     })
   })
 
@@ -151,10 +152,10 @@ describe.runIf(CHROMIUM)('running the gate from the console', () => {
     expect(JSON.parse(await json.inputValue())).toEqual(deep)
     await json.fill(JSON.stringify(deep).replace('"min":2', '"min":2,"min":3'))
     await click(page, 'See the effect')
-    await see('A key is written twice')
+    await see('“min” is written twice')
     await json.fill(JSON.stringify(deep, null, 2).replace('"min": 2', '"min": -2'))
     await click(page, 'See the effect')
-    await see('roles.deep.all[1].min must be')
+    await see('Line 19, column 14: “min” must be')
     await review(page, 'admin-role-json')
     await click(page, 'Cancel')
 
@@ -194,8 +195,8 @@ describe.runIf(CHROMIUM)('running the gate from the console', () => {
     await see('2 would gain it')
     await save()
     expect((await stored()).rules.roles.founder.any).toMatchObject([
-      { token: `eip155:1/erc721:${tokens.pass.address}/7`, label: 'NFT number 7 from Pass on Ethereum' },
-      { token: expect.stringContaining(`/collection:${club.address}`), label: 'at least 2 NFTs from Club on Solana' },
+      { token: `eip155:1/erc721:${tokens.pass.address}/7`, name: 'Pass' },
+      { token: expect.stringContaining(`/collection:${club.address}`), min: '2', name: 'Club' },
       { token: 'eip155:1/slip44:60', min: '0.5' },
       { accounts: [saver.address] },
     ])

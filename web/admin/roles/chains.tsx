@@ -1,11 +1,11 @@
 import type { ReactElement, ReactNode } from 'react'
+import { nameChain } from '../../../src/access/token-words.ts'
 import type { ChainStatus } from '../../../src/chain/status.ts'
 import type { RolesOverview } from '../../../src/engine/admin/roles.ts'
 import { showAccount } from '../../../src/message/chain-names.ts'
 import { Section } from '../../shared/parts.tsx'
 import { formatTime } from '../../shared/session-row.tsx'
 import { formatCount } from '../parts.tsx'
-import { nameChain } from './words.tsx'
 
 export function Chains({ chains }: Pick<RolesOverview, 'chains'>): ReactNode {
   if (chains.length === 0) return null
@@ -30,11 +30,7 @@ function ChainRow({ status: { chain, block, at, problem, endpoints } }: { status
         <strong>{nameChain(chain)}</strong>{' '}
         {problem && <span className="badge bad">{block === null ? 'Not answering' : 'Needs attention'}</span>}
       </div>
-      {block !== null && at && (
-        <span className="muted">
-          Block {formatCount(block)}, made {formatTime(at)}
-        </span>
-      )}
+      {block !== null && at && <span className="muted">{`Block ${formatCount(block)}, made ${formatTime(at)}`}</span>}
       {problem && (
         <ul className="endpoints">
           {endpoints.map((endpoint) => (
@@ -55,7 +51,8 @@ export function ChainWarning({ chains }: Pick<RolesOverview, 'chains'>): ReactNo
   return (
     <p className="note">
       <span>
-        There is trouble reading {names.join(', ')}. <a href="#/roles">See the chains on the Roles page</a>.
+        <span>{`There is trouble reading ${names.join(', ')}.`}</span>{' '}
+        <a href="#/roles">See the chains on the Roles page</a>.
       </span>
     </p>
   )
@@ -72,9 +69,11 @@ export function LongUnanswered({ longUnanswered }: Pick<RolesOverview, 'longUnan
         {longUnanswered.map(({ userId, account, since }) => (
           <li key={userId} className="dense">
             <div>
-              <a href={`#/users/${userId}`}>{showAccount(account, { isShort: true })}</a>
+              <a href={`#/users/${userId}`} translate="no">
+                {showAccount(account, { isShort: true })}
+              </a>
             </div>
-            <span className="muted">Since {formatTime(since)}</span>
+            <span className="muted">{`Since ${formatTime(since)}`}</span>
           </li>
         ))}
       </ul>

@@ -1,90 +1,118 @@
-import { type ReactElement, useState } from 'react'
+import type { ReactElement } from 'react'
 import type { AccessRule } from '../../../src/access/rules.ts'
-import { Waiting } from '../../../src/ui/parts.tsx'
-import { Failure } from '../../shared/actions.tsx'
-import { Field, Form } from '../../shared/form.tsx'
+import { splitToken } from '../../../src/access/token-words.ts'
+import type { VersionedRules } from '../../../src/engine/admin/rules.ts'
+import { Action } from '../../shared/actions.tsx'
+import { Field, Form, Labelled, Submit } from '../../shared/form.tsx'
 import { Section } from '../../shared/parts.tsx'
-import { useAction } from '../../shared/use-action.ts'
-import { Condition, newCondition, WordingFields } from './condition.tsx'
-import { fromForm, parseRule, type RoleForm, splitToken, toForm } from './rule-shapes.ts'
+import { Condition, WordingFields } from './condition.tsx'
+import { placeMistake } from './mistakes.ts'
+import { faultAt, fieldOf, fromForm, newRule, type Part, type RoleForm, toForm, toPart } from './role-form.ts'
+import { fromJson, toJson } from './rule-json.ts'
+
+/** All that has been typed, which the page keeps while the admin is elsewhere. */
+export interface Editing {
+  isNew: boolean
+  name: string
+  /** The form's fields, or JSON for a rule that they cannot show. */
+  edited: RoleForm | string
+  /** The rules that it started from, so that another admin's change since then is noticed. */
+  base: VersionedRules
+}
 
 interface EditorProps {
-  /** `undefined` for a new one. */
-  role: { name: string; rule: AccessRule } | undefined
+  editing: Editing
   taken: string[]
   chains: string[]
   isBusy: boolean
+  onChange(editing: Editing | undefined): void
   onDone(name: string, rule: AccessRule): Promise<void>
-  onCancel(): void
 }
 
-const toJson = (rule: AccessRule): string => JSON.stringify(rule, null, 2)
+const NOT_FOUND_YET = 'No token has been found at this address yet. Check the address and its chain.'
 
-export function RoleEditor({ role, taken, chains, isBusy, onDone, onCancel }: EditorProps): ReactElement {
-  const { error, run } = useAction()
-  const [name, setName] = useState(role?.name ?? '')
-  const first = role?.rule ?? newCondition('token', chains[0])
-  // The form's fields, or JSON for a rule that they cannot show.
-  const [edited, setEdited] = useState<RoleForm | string>(toForm(first) ?? toJson(first))
+/** A new role has no `name`. */
+export function startEditing(base: VersionedRules, rule: AccessRule, name = ''): Editing {
+  return { isNew: name === '', name, edited: toForm(rule) ?? toJson(rule), base }
+}
+
+export function RoleEditor({ editing, taken, chains, isBusy, onChange, onDone }: EditorProps): ReactElement {
+  const { isNew, name, edited } = editing
+  const setEdited = (next: Editing['edited']): void => onChange({ ...editing, edited: next })
 
   async function submit(): Promise<void> {
-    if (!role && taken.includes(name)) throw new Error(`There is a role named ${name} already.`)
-    if (typeof edited !== 'string' && edited.parts.some((part) => 'token' in part && !splitToken(part.token).standard))
-      throw new Error('No token has been found at that address yet. Check the address and its chain.')
-    const rule = typeof edited === 'string' ? parseRule(edited) : fromForm(edited)
-    await onDone(name, rule)
+    if (isNew && taken.includes(name)) throw faultAt('name', `There is a role named ${name} already.`)
+    const unknown = typeof edited !== 'string' && edited.parts.find(isUnidentified)
+    if (unknown) throw faultAt(fieldOf(unknown, 'token'), NOT_FOUND_YET)
+    const rule = typeof edited === 'string' ? fromJson(edited) : fromForm(edited)
+    await onDone(name, rule).catch((error) => {
+      throw unfold(placeMistake(error, name, edited))
+    })
   }
 
   return (
     <Section
-      title={role ? `Edit ${role.name}` : 'A new role'}
+      title={isNew ? 'A new role' : `Edit ${name}`}
       about="Nothing changes until you have seen the effect and saved."
     >
-      <Form onSubmit={() => run(submit)}>
-        {!role && (
+      <Form onSubmit={submit}>
+        {isNew && (
           <Field
             label="Role name: one word, which your apps will see"
+            name="name"
             pattern="\w[\w.:\-]{0,63}"
-            title="Letters and digits, with _ . : or - between them"
+            title="Letters from a to z and digits, with _ . : or - between them"
             autoCapitalize="none"
             required
             autoFocus
             value={name}
-            onChange={(event) => setName(event.currentTarget.value.trimStart().replace(/\s/g, '-'))}
+            onChange={({ currentTarget }) =>
+              onChange({ ...editing, name: currentTarget.value.trimStart().replace(/\s/g, '-') })
+            }
           />
         )}
         {typeof edited === 'string' ? (
-          <label>
-            The rule, as JSON
-            <textarea
-              className="json"
-              rows={Math.min(24, edited.split('\n').length + 1)}
-              spellCheck={false}
-              value={edited}
-              onChange={(event) => setEdited(event.currentTarget.value)}
-            />
-          </label>
+          <Labelled label="The rule, as JSON" name="json">
+            {(aria) => (
+              <textarea
+                {...aria}
+                className="json"
+                rows={Math.min(20, edited.split('\n').length + 1)}
+                spellCheck={false}
+                translate="no"
+                value={edited}
+                onChange={(event) => setEdited(event.currentTarget.value)}
+              />
+            )}
+          </Labelled>
         ) : (
           <Conditions form={edited} chains={chains} onChange={setEdited} />
         )}
-        <Failure error={error} />
         <div className="actions">
-          <button type="submit" className="primary">
-            See the effect
-          </button>
-          <button type="button" onClick={onCancel}>
+          <Submit className="primary">See the effect</Submit>
+          <button type="button" disabled={isBusy} onClick={() => onChange(undefined)}>
             Cancel
           </button>
-          {isBusy && <Waiting>Asking the chains…</Waiting>}
           {typeof edited !== 'string' && (
-            <button type="button" className="link trailing" onClick={() => setEdited(toJson(fromForm(edited)))}>
+            <Action className="link trailing" onPress={async () => setEdited(toJson(fromForm(edited)))}>
               Edit as JSON
-            </button>
+            </Action>
           )}
         </div>
       </Form>
     </Section>
   )
+}
+
+/** The field at fault may be one that has been folded away. */
+function unfold(error: Error & { field?: string }): Error {
+  const [field] = document.getElementsByName(error.field ?? '')
+  field?.closest('details')?.setAttribute('open', '')
+  return error
+}
+
+function isUnidentified({ rule }: Part): boolean {
+  return 'token' in rule && splitToken(rule.token).standard === ''
 }
 
 function Conditions({
@@ -97,14 +125,7 @@ function Conditions({
   onChange(form: RoleForm): void
 }): ReactElement {
   const { combine, parts, wording } = form
-  // A removal moves the later conditions up, so their fields are made anew.
-  const [removals, setRemovals] = useState(0)
-  // Each condition has its own, so that of the whole is shown only where someone has written one.
-  const [hasOwnWording] = useState(Boolean(wording.label ?? wording.url))
-  function remove(place: number): void {
-    setRemovals(removals + 1)
-    onChange({ ...form, parts: parts.filter((_, other) => other !== place) })
-  }
+  const setParts = (next: Part[]): void => onChange({ ...form, parts: next })
   return (
     <>
       {chains.length === 0 && (
@@ -125,35 +146,30 @@ function Conditions({
           </select>
         </label>
       )}
-      {[...parts.entries()].map(([place, part]) => (
-        <fieldset key={`${removals} ${place}`} className="panel" aria-label={`Condition ${place + 1}`}>
+      {parts.map((part, place) => (
+        <fieldset key={part.id} className="panel" aria-label={`Condition ${place + 1}`}>
           <Condition
-            rule={part}
+            part={part}
             chains={chains}
-            onChange={(rule) => onChange({ ...form, parts: parts.map((other) => (other === part ? rule : other)) })}
+            onChange={(next) => setParts(parts.map((other) => (other === part ? next : other)))}
           />
           {parts.length > 1 && (
-            <button type="button" className="link trailing" onClick={() => remove(place)}>
+            <button
+              type="button"
+              className="link trailing"
+              onClick={() => setParts(parts.filter((other) => other !== part))}
+            >
               Remove this condition
             </button>
           )}
         </fieldset>
       ))}
       <div className="actions">
-        <button
-          type="button"
-          onClick={() => onChange({ ...form, parts: [...parts, newCondition('token', chains[0])] })}
-        >
+        <button type="button" onClick={() => setParts([...parts, toPart(newRule('token', chains[0]))])}>
           Add a condition
         </button>
       </div>
-      {hasOwnWording && (
-        <WordingFields
-          title="What to tell them for the role as a whole"
-          wording={wording}
-          onChange={(next) => onChange({ ...form, wording: next })}
-        />
-      )}
+      {wording && <WordingFields wording={wording} onChange={(next) => onChange({ ...form, wording: next })} />}
     </>
   )
 }

@@ -2,9 +2,8 @@ import { type ReactElement, useEffect, useRef } from 'react'
 import type { Effect, RulesPreview } from '../../../src/engine/admin/rules-preview.ts'
 import { useSession, useWalletgate } from '../../../src/ui/context.tsx'
 import { Alert } from '../../../src/ui/parts.tsx'
-import { Failure } from '../../shared/actions.tsx'
+import { Action } from '../../shared/actions.tsx'
 import { Section } from '../../shared/parts.tsx'
-import { useAction } from '../../shared/use-action.ts'
 import { countOf, formatCount } from '../parts.tsx'
 import { changedRoles, ruleOf } from './rule-shapes.ts'
 import type { Draft, Drafting } from './use-draft.ts'
@@ -21,22 +20,27 @@ export function Review({
 }): ReactElement {
   const { request } = useWalletgate()
   const identity = useSession()
-  const { error, run } = useAction()
   const { base, rules, preview, clashes } = draft
   const top = useRef<HTMLDivElement>(null)
   useEffect(() => {
     if (draft) top.current?.focus()
   }, [draft])
 
-  async function grantSelf(): Promise<void> {
+  async function grantSelf(): Promise<string> {
     await request('POST', `/admin/users/${identity?.user.id}/roles`, { role: rules.require })
-    await drafting.propose(rules)
+    await drafting.propose((same) => same)
+    return `You have been granted ${rules.require}.`
   }
-  const grant = (
-    <button type="button" onClick={() => run(grantSelf)}>
-      Grant me {rules.require}
-    </button>
-  )
+  async function save(): Promise<string | undefined> {
+    if (!(await drafting.save(draft))) return undefined
+    onSaved()
+    return 'Saved. The rules hold everywhere within five seconds.'
+  }
+  async function discard(): Promise<string> {
+    await drafting.discard()
+    return 'Your changes were discarded.'
+  }
+  const isEstimate = preview.sampled < preview.users
   const stateOf = (name: string): string =>
     ruleOf(rules, name) ? (ruleOf(base.rules, name) ? 'Changed' : 'New') : 'Removed'
 
@@ -45,18 +49,16 @@ export function Review({
       <Section title="Before you save" about={describeSample(preview)}>
         {clashes && (
           <p className="note" role="alert">
-            Someone else saved first, so yours were not saved. Your changes are now on top of theirs: look again, and
-            save.
-            {clashes.length > 0 && ` They also changed ${clashes.join(', ')}, and saving replaces that with yours.`}
+            {describeClashes(clashes)}
           </p>
         )}
         <ul className="rows">
           {changedRoles(base.rules, rules).map((name) => (
             <li key={name} className="dense">
               <div>
-                <strong>{name}</strong> <span className="badge">{stateOf(name)}</span>
+                <strong translate="no">{name}</strong> <span className="badge">{stateOf(name)}</span>
               </div>
-              <Numbers effect={preview.roles[name]} gain="would gain it" lose="would lose it" />
+              <Numbers isEstimate={isEstimate} effect={preview.roles[name]} gain="would gain it" lose="would lose it" />
             </li>
           ))}
           {(rules.require ?? base.rules.require) !== undefined && (
@@ -65,7 +67,7 @@ export function Review({
                 <strong>Signing in</strong>{' '}
                 <span className="badge">{rules.require ? `Takes ${rules.require}` : 'Takes no role'}</span>
               </div>
-              <Numbers effect={preview.entry} gain="would be let in" lose="would be shut out" />
+              <Numbers isEstimate={isEstimate} effect={preview.entry} gain="would be let in" lose="would be shut out" />
             </li>
           )}
         </ul>
@@ -74,20 +76,15 @@ export function Review({
             {warning}
           </p>
         ))}
-        {preview.refusal && <Alert action={grant}>{preview.refusal}</Alert>}
-        <Failure error={error} />
+        {preview.refusal && <Alert>{preview.refusal}</Alert>}
         <div className="actions">
-          <button
-            type="button"
-            className="primary"
-            disabled={preview.refusal !== null || drafting.isBusy}
-            onClick={() => run(async () => (await drafting.save(draft)) && onSaved())}
-          >
+          {preview.refusal && <Action onPress={grantSelf}>{`Grant me ${rules.require}`}</Action>}
+          <Action className="primary" disabled={preview.refusal !== null || drafting.isBusy} onPress={save}>
             Save changes
-          </button>
-          <button type="button" onClick={drafting.discard}>
+          </Action>
+          <Action warning="All the changes listed here are dropped, and cannot be brought back." onPress={discard}>
             Discard
-          </button>
+          </Action>
         </div>
       </Section>
     </div>
@@ -99,15 +96,33 @@ function describeSample({ users, sampled }: RulesPreview): string {
   return `The effect on your ${countOf(users, 'user')}, ${basis}. Holders who have not joined yet are not counted.`
 }
 
-function Numbers({ effect, gain, lose }: { effect: Effect | undefined; gain: string; lose: string }): ReactElement {
+function describeClashes(clashes: string[]): string {
+  const replaced = ` They also changed ${clashes.join(', ')}, and saving replaces that with yours.`
+  return `Someone else saved first, so yours were not saved. Your changes are now on top of theirs: look again, and save.${clashes.length > 0 ? replaced : ''}`
+}
+
+function Numbers({
+  effect,
+  isEstimate,
+  gain,
+  lose,
+}: {
+  effect: Effect | undefined
+  isEstimate: boolean
+  gain: string
+  lose: string
+}): ReactElement {
   const { gain: gaining = 0, lose: losing = 0, unknown = 0 } = effect ?? {}
+  function say(count: number): string {
+    if (!isEstimate) return formatCount(count)
+    // A sample that has none does not show that there are none.
+    return count === 0 ? 'few or none' : `about ${formatCount(Number(count.toPrecision(2)))}`
+  }
   return (
     <span>
-      {formatCount(gaining)} {gain} ·{' '}
-      <span className={losing > 0 ? 'loss' : undefined}>
-        {formatCount(losing)} {lose}
-      </span>
-      {unknown > 0 && ` · ${formatCount(unknown)} could not be checked`}
+      <span>{`${say(gaining)} ${gain} · `}</span>
+      <span className={losing > 0 ? 'loss' : undefined}>{`${say(losing)} ${lose}`}</span>
+      {unknown > 0 && <span>{` · ${say(unknown)} could not be checked`}</span>}
     </span>
   )
 }

@@ -1,49 +1,12 @@
-// The rules as the form sees them. It edits their own JSON, so what it has no field for stays as it was written.
+// Reads and changes the rules as they are written.
 import type { AccessRule, AccessRules } from '../../../src/access/rules.ts'
 
 export type TokenRule = Extract<AccessRule, { token: string }>
 export type ListRule = Extract<AccessRule, { accounts: unknown }>
 export type Wording = Pick<AccessRule, 'label' | 'url'>
 
-/** The pieces of a token's id. `standard` is empty until the server has said what is at the address. */
-export interface TokenId {
-  chain: string
-  standard: string
-  address: string
-  item: string
-}
-
-/** A role that the form can show: one level of tokens and lists. */
-export interface RoleForm {
-  combine: 'any' | 'all'
-  parts: (TokenRule | ListRule)[]
-  wording: Wording
-}
-
-export function splitToken(token: string): TokenId {
-  const [, chain = '', standard = '', address = '', item = ''] = /^([^/]*)\/(\w*):([^/]*)\/?(.*)$/.exec(token) ?? []
-  return { chain, standard, address, item }
-}
-
-export function joinToken({ chain, standard, address, item }: TokenId): string {
-  return `${chain}/${standard}:${address}${item && `/${item}`}`
-}
-
 export function partsOf(rule: AccessRule): readonly AccessRule[] | undefined {
   return 'any' in rule ? rule.any : 'all' in rule ? rule.all : undefined
-}
-
-export function toForm(rule: AccessRule): RoleForm | undefined {
-  const inner = partsOf(rule)
-  const parts = inner ?? [rule]
-  if (!parts.every((part) => 'token' in part || 'accounts' in part)) return undefined
-  const wording = inner ? { label: rule.label, url: rule.url } : {}
-  return { combine: 'all' in rule ? 'all' : 'any', parts: [...parts], wording }
-}
-
-export function fromForm({ combine, parts, wording }: RoleForm): AccessRule {
-  if (parts[0] && parts.length === 1 && !wording.label && !wording.url) return parts[0]
-  return combine === 'any' ? { any: parts, ...wording } : { all: parts, ...wording }
 }
 
 /** Without `rule`, the role is removed. */
@@ -67,13 +30,4 @@ export function changedRoles(before: AccessRules, after: AccessRules): string[] 
 export function redoChanges(base: AccessRules, mine: AccessRules, theirs: AccessRules): AccessRules {
   const merged = changedRoles(base, mine).reduce((rules, name) => withRole(rules, name, ruleOf(mine, name)), theirs)
   return mine.require === base.require ? merged : { ...merged, require: mine.require }
-}
-
-export function parseRule(text: string): AccessRule {
-  const rule = JSON.parse(text)
-  const countStrings = (json: string): number | undefined => json.match(/"(?:[^"\\]|\\.)*"/g)?.length
-  // JSON lets the last of two equal keys win, which would drop a rule without a word.
-  if (countStrings(text) !== countStrings(JSON.stringify(rule))) throw new Error('A key is written twice.')
-  if (typeof rule !== 'object' || rule === null) throw new Error('A rule must be a JSON object.')
-  return rule
 }

@@ -1,104 +1,84 @@
-import { useEffect, useState } from 'react'
+import { useCallback, useEffect, useState } from 'react'
 import type { ClientError } from '../../../src/client/index.ts'
 import type { RolesOverview } from '../../../src/engine/admin/roles.ts'
 import { useWalletgate } from '../../../src/ui/context.tsx'
-import { useAction } from '../../shared/use-action.ts'
-import { type Loaded, useReply } from '../../shared/use-reply.ts'
+import { announce } from '../../shared/notices.tsx'
+import type { Loaded } from '../../shared/use-reply.ts'
+import { describeResult } from './sync-status.tsx'
 
 const POLL_MS = 1000
 const STALL_MS = 60_000
+const STALLED = 'The role sync has not moved for a minute. The server that ran it may have stopped.'
+const OUTDATED = 'Nothing was confirmed, because what is held back has changed.'
 
-/** What asked for a role sync. Its progress and result are shown there. */
-export type Origin = 'banner' | 'list' | 'save'
-
-/** `outdated` is a confirmation that was not sent, because other losses are held than the admin saw. */
-type Step = { name: 'idle' | 'sending' | 'done' | 'outdated' } | { name: 'waiting'; before: RolesOverview | undefined }
-
+/** Both actions last until the role sync has finished, and resolve to its result in words. */
 export interface RoleSyncing {
   overview: Loaded<RolesOverview>
-  origin: Origin | undefined
-  step: Step['name'] | 'stalled'
-  isBusy: boolean
-  /** Why the last request failed. */
-  error: ClientError | null
-  start(origin: Origin): Promise<void>
-  confirm(seen: RolesOverview['held']): Promise<void>
+  start(): Promise<string>
+  confirm(seen: RolesOverview['held']): Promise<string | undefined>
 }
 
 /** How roles stand, polled while a role sync runs. The reply can take seconds if a chain is down, so no page waits for it. */
 export function useRoleSync(): RoleSyncing {
   const { request } = useWalletgate()
-  const { error, run } = useAction()
-  const overview = useReply<RolesOverview>('/admin/roles')
-  const [origin, setOrigin] = useState<Origin>()
-  const [step, setStep] = useState<Step>({ name: 'idle' })
-  const { reply, reload } = overview
-  if (step.name === 'waiting' && reply && hasSyncedSince(step.before, reply)) setStep({ name: 'done' })
+  const [reply, setReply] = useState<RolesOverview>()
+  const [error, setError] = useState<ClientError | null>(null)
+  const [isLoading, setLoading] = useState(true)
+  const [followers, setFollowers] = useState(0)
 
-  const isPolling = !overview.error && (step.name === 'waiting' || Boolean(reply?.runningSync))
-  // Each poll follows the last reply, so that a slow server is never asked twice at once.
+  const load = useCallback(async () => {
+    const current = await request<RolesOverview>('GET', '/admin/roles')
+    setReply(current)
+    setError(null)
+    return current
+  }, [request])
+  const reload = useCallback(async () => {
+    setLoading(true)
+    await load().catch(setError)
+    setLoading(false)
+  }, [load])
+  useEffect(() => void reload(), [reload])
+
+  // For a role sync that this page did not start. Each poll follows the last reply, to spare a slow server.
   useEffect(() => {
-    if (!isPolling) return
+    if (!reply?.runningSync || error || followers > 0) return
     const timer = setTimeout(reload, POLL_MS)
     return () => clearTimeout(timer)
-  }, [isPolling, reload, reply])
-  const isStalled = useStall(isPolling && step.name === 'waiting', JSON.stringify(reply?.runningSync))
+  }, [reply, error, followers, reload])
 
-  function send(from: Origin, work: () => Promise<Step>): Promise<void> {
-    return run(async () => {
-      setOrigin(from)
-      setStep({ name: 'sending' })
-      try {
-        setStep(await work())
-      } catch (failure) {
-        setStep({ name: 'idle' })
-        throw failure
-      }
-    })
-  }
-
-  async function sync(before: RolesOverview | undefined, force: boolean): Promise<Step> {
+  async function sync(before: RolesOverview, force: boolean): Promise<string> {
     await request('POST', '/admin/roles/sync', { force })
-    // A failed poll has stopped the polling.
-    if (overview.error) reload()
-    return { name: 'waiting', before }
+    setFollowers((count) => count + 1)
+    return describeResult(await follow(before, load).finally(() => setFollowers((count) => count - 1)))
   }
 
   // `force` confirms whatever is held when it arrives, and every role if none is.
-  async function confirm(seen: RolesOverview['held']): Promise<Step> {
-    const current = await request<RolesOverview>('GET', '/admin/roles')
-    await reload()
-    return JSON.stringify(current.held) === JSON.stringify(seen) ? sync(current, true) : { name: 'outdated' }
+  async function confirm(seen: RolesOverview['held']): Promise<string | undefined> {
+    const current = await load()
+    if (JSON.stringify(current.held) === JSON.stringify(seen)) return sync(current, true)
+    const next = current.held.length > 0 ? 'Read the new numbers.' : 'No loss is held back any more.'
+    announce(`${OUTDATED} ${next}`, { isFailure: true })
+    return undefined
   }
 
-  return {
-    overview,
-    origin,
-    step: isStalled ? 'stalled' : step.name,
-    isBusy: step.name === 'sending' || (step.name === 'waiting' && isPolling && !isStalled),
-    error,
-    start: (from) => send(from, () => sync(reply, false)),
-    confirm: (seen) => send('banner', () => confirm(seen)),
+  return { overview: { reply, error, isLoading, reload }, start: async () => sync(await load(), false), confirm }
+}
+
+async function follow(before: RolesOverview, load: () => Promise<RolesOverview>): Promise<RolesOverview> {
+  let last = { progress: '', movedAt: 0 }
+  for (;;) {
+    const now = await load()
+    if (hasSyncedSince(before, now)) return now
+    const progress = JSON.stringify(now.runningSync)
+    if (progress !== last.progress) last = { progress, movedAt: Date.now() }
+    if (Date.now() - last.movedAt > STALL_MS) throw new Error(STALLED)
+    await new Promise((resolve) => setTimeout(resolve, POLL_MS))
   }
 }
 
 /** A retry keeps the start of its sync, so only the end tells them apart. One that was already running is not ours. */
-function hasSyncedSince(before: RolesOverview | undefined, now: RolesOverview): boolean {
+function hasSyncedSince(before: RolesOverview, now: RolesOverview): boolean {
   if (now.runningSync || !now.lastSync) return false
   const { startedAt, finishedAt } = now.lastSync
-  return finishedAt !== before?.lastSync?.finishedAt && startedAt !== before?.runningSync?.startedAt
-}
-
-/** Whether `progress` has stayed the same for a minute, as it does when the server that ran the sync has stopped. */
-function useStall(isWatching: boolean, progress: string): boolean {
-  const [isStalled, setStalled] = useState(false)
-  useEffect(() => {
-    if (!isWatching) return
-    const timer = setTimeout(() => setStalled(true), STALL_MS)
-    return () => {
-      clearTimeout(timer)
-      setStalled(false)
-    }
-  }, [isWatching, progress])
-  return isStalled
+  return finishedAt !== before.lastSync?.finishedAt && startedAt !== before.runningSync?.startedAt
 }

@@ -1,24 +1,21 @@
 import { type ReactElement, useId } from 'react'
 import type { RolesOverview } from '../../../src/engine/admin/roles.ts'
 import { Alert } from '../../../src/ui/parts.tsx'
-import { LoadFailure } from '../../shared/actions.tsx'
-import { Confirm } from '../../shared/parts.tsx'
+import { Action, LoadFailure } from '../../shared/actions.tsx'
 import { countOf } from '../parts.tsx'
-import { SyncStatus } from './sync-status.tsx'
 import type { RoleSyncing } from './use-role-sync.ts'
 
 const LIST = new Intl.ListFormat('en')
 
 /** What stops roles from changing. It shows nothing while all is well. */
 export function RoleWarnings({ syncing }: { syncing: RoleSyncing }): ReactElement {
-  const { overview, origin } = syncing
+  const { overview } = syncing
   const { held = [], problem } = overview.reply ?? {}
   return (
     <>
-      {origin !== 'banner' && origin !== 'list' && <LoadFailure of={overview} />}
-      {problem && <Alert>This server changes nobody’s roles, so tell whoever runs it. {problem}</Alert>}
+      <LoadFailure of={overview} />
+      {problem && <Alert>{`This server changes nobody’s roles, so tell whoever runs it. ${problem}`}</Alert>}
       {held.length > 0 && <BrakeBanner held={held} syncing={syncing} />}
-      <SyncStatus syncing={syncing} origin="banner" />
     </>
   )
 }
@@ -48,18 +45,20 @@ function BrakeBanner({ held, syncing }: { held: RolesOverview['held']; syncing: 
           Change the rule if these members should stay, and confirm if they should not.
         </li>
       </ul>
-      <fieldset className="actions" disabled={syncing.isBusy}>
-        <button type="button" className="primary" onClick={() => syncing.start('banner')}>
+      <div className="actions">
+        <Action className="primary" onPress={syncing.start}>
           Check again
-        </button>
+        </Action>
         {/* The key withdraws the question if the numbers change while it is open. */}
-        <Confirm
+        <Action
           key={losses}
-          label="Confirm the losses"
+          className="danger"
           warning={`Everyone is checked once more, and all who no longer meet the rule lose ${roles}. They are logged out of the apps that need it and lose the Discord roles that go with it, and your webhooks are told. This cannot be undone. Go ahead?`}
-          onConfirm={() => syncing.confirm(held)}
-        />
-      </fieldset>
+          onPress={() => syncing.confirm(held)}
+        >
+          Confirm the losses
+        </Action>
+      </div>
     </section>
   )
 }

@@ -1,29 +1,33 @@
 // What a rule takes, in words. They come from the rule itself, and never from its label, which may be out of date.
 import { Fragment, type ReactElement, type ReactNode, useEffect, useState } from 'react'
 import type { AccessRule } from '../../../src/access/rules.ts'
+import { describeToken, nameChain, splitToken } from '../../../src/access/token-words.ts'
 import type { ClientError } from '../../../src/client/index.ts'
 import type { TokenFacts } from '../../../src/engine/admin/tokens.ts'
 import { shortAddress } from '../../../src/message/address.ts'
-import { CHAINS } from '../../../src/message/chain-names.ts'
 import { useWalletgate } from '../../../src/ui/context.tsx'
 import { countOf } from '../parts.tsx'
-import { partsOf, splitToken, type TokenRule } from './rule-shapes.ts'
+import { showAmount } from './amounts.ts'
+import { partsOf, type TokenRule } from './rule-shapes.ts'
 
 const WHOLE_ADDRESS = /^(?:0x[\da-f]{40}|[1-9a-z]{32,44})$/i
 
-export function nameChain(chain: string): string {
-  const id = Number(chain.split(':')[1])
-  return chain.startsWith('solana') ? 'Solana' : (CHAINS.find((each) => each.id === id)?.name ?? `chain ${id}`)
+interface LookUp {
+  found?: TokenFacts
+  error?: ClientError
+  isLoading: boolean
+  retry(): void
 }
 
-/** What the server finds at a token's address. Both are `undefined` until it has answered. */
-export function useToken(token: string): { found?: TokenFacts; error?: ClientError } {
+/** What the server finds at a token's address. */
+export function useToken(token: string): LookUp {
   const { request } = useWalletgate()
   const { chain, address } = splitToken(token)
   const query = WHOLE_ADDRESS.test(address) && String(new URLSearchParams({ chain, address }))
   const [answer, setAnswer] = useState<{ query: string; found?: TokenFacts; error?: ClientError }>()
+  const isLoading = query !== false && answer?.query !== query
   useEffect(() => {
-    if (!query) return
+    if (!isLoading) return
     let isWanted = true
     request<TokenFacts>('GET', `/admin/token?${query}`).then(
       (found) => isWanted && setAnswer({ query, found }),
@@ -32,20 +36,13 @@ export function useToken(token: string): { found?: TokenFacts; error?: ClientErr
     return () => {
       isWanted = false
     }
-  }, [request, query])
-  return answer?.query === query ? answer : {}
+  }, [request, query, isLoading])
+  return { ...(answer?.query === query && answer), isLoading, retry: () => setAnswer(undefined) }
 }
 
-export function describeToken({ token, min = 1 }: TokenRule, found: TokenFacts | undefined): string {
-  const { chain, standard, address, item } = splitToken(token)
-  const name = found?.name ?? found?.symbol ?? shortAddress(address)
-  if (standard === 'slip44')
-    return `at least ${min} ${chain.startsWith('solana:') ? 'SOL' : `of the native coin on ${nameChain(chain)}`}`
-  const place = `on ${nameChain(chain)}`
-  if (standard === 'erc1155') return `at least ${min} of item ${item} from ${name} ${place}`
-  if (standard === 'erc20' || standard === 'token') return `at least ${min} ${found?.symbol ?? name} ${place}`
-  if (item) return `NFT number ${item} from ${name} ${place}`
-  return `${String(min) === '1' ? 'an NFT' : `at least ${min} NFTs`} from ${name} ${place}`
+/** An amount goes with a token's symbol, and an NFT with its collection's name. */
+export function nameOf({ kind, name, symbol }: TokenFacts): string | undefined {
+  return (kind === 'erc20' || kind === 'token' ? (symbol ?? name) : (name ?? symbol)) ?? undefined
 }
 
 export function RuleWords({ rule, isNested = false }: { rule: AccessRule; isNested?: boolean }): ReactNode {
@@ -55,7 +52,7 @@ export function RuleWords({ rule, isNested = false }: { rule: AccessRule; isNest
     return length === 0 && !isNested ? 'a grant from an admin' : `a place on a list of ${countOf(length, 'wallet')}`
   }
   if ('call' in rule) {
-    const amount = rule.min === undefined ? 'a yes' : `at least ${rule.min}`
+    const amount = rule.min === undefined ? 'a yes' : `at least ${showAmount(rule.min)}`
     return `${amount} from ${rule.function} at ${shortAddress(rule.call.replace(/.*:/, ''))} on ${nameChain(rule.call)}`
   }
   const parts = partsOf(rule) ?? []
@@ -71,11 +68,12 @@ export function RuleWords({ rule, isNested = false }: { rule: AccessRule; isNest
 function TokenWords({ rule }: { rule: TokenRule }): ReactElement {
   const { found } = useToken(rule.token)
   const { address } = splitToken(rule.token)
+  const name = (found && nameOf(found)) ?? rule.name
   // Any contract can claim a name, so the address goes with it.
   return (
-    <>
-      <bdi>{describeToken(rule, found)}</bdi>
-      {(found?.name ?? found?.symbol) && <span title={address}> ({shortAddress(address)})</span>}
-    </>
+    <span>
+      <bdi>{describeToken(rule.token, showAmount(rule.min ?? 1), name ?? shortAddress(address))}</bdi>
+      {name && <span title={address} translate="no">{` (${shortAddress(address)})`}</span>}
+    </span>
   )
 }
