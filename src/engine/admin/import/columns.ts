@@ -33,6 +33,8 @@ export interface Columns extends Named {
   titles: Row[]
   header: Row | undefined
   isOwnExport: boolean
+  /** Beside "Surname" with no "First name", "Name" is the first name. */
+  isNameFirst: boolean
   account: number
   /** Those that are stored, besides the account's. */
   optional: number[]
@@ -44,6 +46,7 @@ export const ONE_COLUMN: Columns = {
   titles: [],
   header: undefined,
   isOwnExport: false,
+  isNameFirst: false,
   account: 0,
   optional: [],
   accountedFor: new Set([0]),
@@ -64,11 +67,13 @@ export function findColumns(head: Row[]): Columns {
   const account = isOwnExport
     ? keys.indexOf('account')
     : findAccountColumn(head.slice(header ? headerAt + 1 : firstData), header?.cells ?? [], optional)
-  const exported = isOwnExport ? toKeys(EXPORT_HEADER).map((key) => keys.indexOf(key)) : []
+  const exportKeys = [toKeys(EXPORT_HEADER), EXPORT_KEYS].find((all) => all.every((key) => keys.includes(key)))
+  const exported = exportKeys?.map((key) => keys.indexOf(key)) ?? []
   return {
     titles: head.slice(0, header ? headerAt : firstData),
     header,
     isOwnExport,
+    isNameFirst: keys[stored.name[0] ?? -1] === 'name' && stored.lastName.length > 0 && stored.firstName.length === 0,
     account,
     optional,
     accountedFor: new Set([account, ...optional, ...exported]),

@@ -1,4 +1,5 @@
 // From one row to the member that it lists. Whatever is unclear in it is a fault.
+import { ROLE_NAME, ROLE_NAME_RULE } from '../../../access/rules.ts'
 import { AuthError, quote } from '../../../errors.ts'
 import { UNREADABLE } from '../../../util/text.ts'
 import { readInput } from '../../core/inputs.ts'
@@ -27,6 +28,7 @@ const ZERO = /^['$-]?[.,]?0[0.,]*(?:e[+-]?\d+)?(?: ?[a-z]+)?$/i
 
 export function readEntry({ line, cells }: Row, columns: Columns, rolesInUse: string[]): Entry {
   const read: Read = (indexes) => indexes.map((index) => unguardCell(cells[index] ?? '')).filter(Boolean)
+  if (!cells[columns.account]) throw fault('It has no address. Fill that in, or delete the row.')
   const typed = readAccountCell(cells[columns.account] ?? '')
   const others = findOtherAddresses(cells, columns, typed.address)
   // A separator inside a name has then moved the rest of the row along, perhaps into the roles.
@@ -41,6 +43,8 @@ export function readEntry({ line, cells }: Row, columns: Columns, rolesInUse: st
     throw fault('The name or email is in an unknown encoding. Save the file as CSV UTF-8.')
   if (name || email) readInput('profile', { name, email })
   const roles = read(columns.roles).flatMap((cell) => splitRoles(cell, columns, rolesInUse))
+  const misnamed = roles.find((role) => !ROLE_NAME.test(role))
+  if (misnamed) throw fault(`The role ${quote(misnamed)} ${ROLE_NAME_RULE}.`)
   if (roles.length > 0) readInput('importOptions', { roles })
   const bans = read(columns.disabled)
   if (!bans.every((cell) => /^(?:true|yes|1|false|no|0)$/i.test(cell))) throw fault('disabled must be true or false.')
@@ -59,14 +63,13 @@ export function readEntry({ line, cells }: Row, columns: Columns, rolesInUse: st
 }
 
 /** Each name that the row gives, and first the one to store. */
-function readNames(read: Read, { name, firstName, middleName, lastName }: Columns): string[] {
+function readNames(read: Read, { name, firstName, middleName, lastName, isNameFirst }: Columns): string[] {
   const tidy = (text: string): string => text.replace(/\s+/g, ' ')
   const whole = read(name).map(tidy)
   const parts = read([...firstName, ...middleName, ...lastName]).map(tidy)
   const missing = parts.filter((part) => !` ${whole[0] ?? ''} `.replaceAll(',', ' ').includes(` ${part} `))
   if (missing.length === 0) return whole
-  // Beside "Surname" alone, "Name" is the first name.
-  if (firstName.length === 0) return [[...whole.slice(0, 1), ...missing].join(' '), ...whole.slice(1)]
+  if (isNameFirst) return [[...whole.slice(0, 1), ...missing].join(' '), ...whole.slice(1)]
   return [...whole, parts.join(' ')]
 }
 

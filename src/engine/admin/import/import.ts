@@ -43,7 +43,7 @@ export async function importUsers(
   const list = await readList(engine, file, roles ?? [], (rows) => onProgress('read', rows))
   const members = [...list.members.values()]
   const granted = [...new Set([...list.roleSets.values()].flat())].slice(0, MAX_ROLES_CHECKED)
-  const roleTypos = await findRoleSlips(engine, granted)
+  const roleTypos = [...(await findRoleSlips(engine, granted)), ...describeTwinRoles(granted)]
   const sample = members
     .slice(0, SAMPLE_ROWS)
     .map(({ account, name, email, roles }) => ({ account, name, email, roles }))
@@ -57,6 +57,15 @@ export async function importUsers(
   const report = await storeMembers(operator, members, { isDryRun: dryRun === true, onKept }, onProgress)
   const warnings = [...list.warnings.list(), ...roleTypos]
   return { ...report, repeated: list.count - members.length, sample, ...(warnings.length > 0 && { warnings }) }
+}
+
+/** Where neither is in use yet, only the file itself shows that one of them is a typo. */
+function describeTwinRoles(roles: string[]): string[] {
+  const toKey = (role: string): string => role.toLowerCase().replace(/[_.:-]+$/, '')
+  return roles.flatMap((role) => {
+    const first = roles.find((other) => toKey(other) === toKey(role))
+    return first === role ? [] : `The list grants both "${first}" and "${role}", which are two different roles.`
+  })
 }
 
 function describeKept(value: KeptValue): string {

@@ -60,6 +60,21 @@ it.each([
     ],
   ],
   [
+    'a part of a name that the whole one lacks',
+    `address,full name,last name\n${A},Ann Roy,Li`,
+    ['Line 2: The name "Li" is not stored, since the row also has "Ann Roy".'],
+  ],
+  [
+    'a column that was added to an older export',
+    `account,name,email,roles,disabled,id,created,address\n${A},,,,false,,,1 High St`,
+    ['The column "address" is left out.'],
+  ],
+  [
+    'new roles that are nearly the same',
+    `address,role\n${A},guest\n${B},Guest\n${C},guest.`,
+    ['Guest', 'guest.'].map((role) => `The list grants both "guest" and "${role}", which are two different roles.`),
+  ],
+  [
     'the other values of a second row',
     `address,name,banned\n${A},Ann,no\n${A},Ann,\n${A.toLowerCase()},Anne,yes`,
     [
