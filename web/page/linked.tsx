@@ -46,7 +46,9 @@ export function Linked({
           <li key={account}>
             <Identicon address={address} />
             <div>
-              <strong title={address} translate="no">{shortAddress(address)}</strong>
+              <strong title={address} translate="no">
+                {shortAddress(address)}
+              </strong>
               {rank === ownRank && <p className="muted">Signed in with this</p>}
             </div>
             {user.accounts.length > 1 && rank >= ownRank && (

@@ -7,14 +7,15 @@ import {
   type ReactNode,
   useContext,
   useEffect,
-  useId,
   useLayoutEffect,
   useRef,
+  useState,
 } from 'react'
 import type { ClientError } from '../../src/client/index.ts'
 import { BusyButton, Failure } from './actions.tsx'
 import { useAction } from './use-action.ts'
 import { useKept } from './use-kept.ts'
+import { useUniqueId } from './use-unique-id.ts'
 
 type Control = HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement
 type Typed = Record<string, string | boolean>
@@ -37,14 +38,16 @@ export function Form({ onSubmit, keepAs, children }: FormProps): ReactElement {
   const [typed, setTyped] = useKept<Typed>(`form ${keepAs}`, {})
   const controls = (): Control[] => [...(form.current?.querySelectorAll<Control>('[name]:not([type=file])') ?? [])]
   const fault = findFault(error, form.current)
+  const [corrected, setCorrected] = useState<ClientError | null>(null)
 
   useLayoutEffect(() => {
     for (const control of controls()) restore(control, typed[control.name])
   }, [])
 
-  function keep({ target }: FormEvent): void {
+  function onInput({ target }: FormEvent): void {
     const control = target as HTMLInputElement
     const value = control.type === 'checkbox' ? control.checked : control.value
+    if (fault && control.closest<HTMLElement>('[data-field]')?.dataset.field === fault.name) setCorrected(error)
     if (keepAs && control.name) setTyped({ ...typed, [control.name]: value })
   }
 
@@ -59,8 +62,10 @@ export function Form({ onSubmit, keepAs, children }: FormProps): ReactElement {
   }
 
   return (
-    <form ref={form} onInput={keep} onReset={() => setTyped({})} onSubmit={submit}>
-      <FormContext.Provider value={{ isBusy, fault }}>{children}</FormContext.Provider>
+    <form ref={form} onInput={onInput} onReset={() => setTyped({})} onSubmit={submit}>
+      <FormContext.Provider value={{ isBusy, fault: corrected === error ? undefined : fault }}>
+        {children}
+      </FormContext.Provider>
       {!fault && <Failure error={error} />}
     </form>
   )
@@ -91,7 +96,7 @@ export function Labelled({
   error?: string | undefined
   children(aria: { id: string; 'aria-invalid'?: true; 'aria-describedby'?: string }): ReactNode
 }): ReactElement {
-  const id = useId()
+  const id = useUniqueId()
   const { fault } = useContext(FormContext)
   const refusal = fault?.name === name ? fault?.text : undefined
   useEffect(() => {

@@ -1,7 +1,8 @@
-import { type ReactElement, type ReactNode, useEffect, useId, useRef } from 'react'
+import { type ReactElement, type ReactNode, useEffect, useRef } from 'react'
 import { CopyButton } from '../../src/ui/parts.tsx'
 import { Action, InView } from './actions.tsx'
 import { Field } from './form.tsx'
+import { useUniqueId } from './use-unique-id.ts'
 
 /** Stands in for `Action` where a page still keeps the state itself. */
 export function Confirm({
@@ -64,7 +65,7 @@ export function Section({
   about: string
   children: ReactNode
 }): ReactElement {
-  const id = useId()
+  const id = useUniqueId()
   return (
     <section className="card" aria-labelledby={id}>
       <div>

@@ -1,7 +1,8 @@
-import { type ReactElement, useId } from 'react'
+import type { ReactElement } from 'react'
 import type { RolesOverview } from '../../../src/engine/admin/roles.ts'
 import { Alert } from '../../../src/ui/parts.tsx'
 import { Action, LoadFailure } from '../../shared/actions.tsx'
+import { useUniqueId } from '../../shared/use-unique-id.ts'
 import { countOf } from '../parts.tsx'
 import type { RoleSyncing } from './use-role-sync.ts'
 
@@ -21,7 +22,7 @@ export function RoleWarnings({ syncing }: { syncing: RoleSyncing }): ReactElemen
 }
 
 function BrakeBanner({ held, syncing }: { held: RolesOverview['held']; syncing: RoleSyncing }): ReactElement {
-  const id = useId()
+  const id = useUniqueId()
   const losses = LIST.format(
     held.map(({ role, losing }) => `${countOf(losing, 'member')} would lose the role “${role}”`),
   )
