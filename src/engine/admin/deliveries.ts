@@ -1,6 +1,7 @@
 import { AuthError, quote } from '../../errors.ts'
 import { readInput } from '../core/inputs.ts'
 import { toOptionalTime, toTime } from '../core/public-shapes.ts'
+import { AT_ONCE } from '../core/store/outbox.ts'
 import { type Operator, stampOf } from './operator.ts'
 
 export interface ListedDelivery {
@@ -31,7 +32,7 @@ export async function listDeliveries({ engine }: Operator, input: unknown): Prom
     tries,
     lastError,
     createdAt: toTime(createdAt),
-    dueAt: toOptionalTime(dueAt),
+    dueAt: toOptionalTime(dueAt === AT_ONCE ? engine.config.now() : dueAt),
   }))
 }
 

@@ -20,6 +20,8 @@ async function start(reply, spell = (url) => url) {
     clock,
     sql: (text) => runSql(app.databaseUrl, text),
     signIn: () => app.member().then(() => Promise.all(waits)),
+    retry: (id) => admin.post(`/auth/admin/deliveries/${id}/retry`),
+    url: app.databaseUrl,
     list: async () => (await admin.get('/auth/admin/deliveries')).body.deliveries,
   }
 }
@@ -58,6 +60,23 @@ it.each([
   clock.now += 301_000
   await expect.poll(() => receiver.accepted).toHaveLength(2)
 })
+
+it.each(['this', 'another'])(
+  'sends what an admin retries on %s replica during a pause, and no other',
+  async (which) => {
+    const { receiver, signIn, list, retry, url } = await start({ answer: 429, headers: { 'retry-after': '600' } })
+    await signIn()
+    await expect.poll(list).toMatchObject([{ lastError: 'answered 429' }])
+    receiver.answer = 200
+    await signIn()
+    // It has no webhook URL, so only the replica that is pausing can send.
+    const other = await startApp({ url })
+    const elsewhere = other.visitor(bearer((await other.auth.admin.createAdminKey('Other')).key))
+    await (which === 'this' ? retry(1) : elsewhere.post('/auth/admin/deliveries/1/retry'))
+    await expect.poll(list).toMatchObject([{ status: 'pending', tries: 0 }, { status: 'delivered' }])
+    expect(receiver.accepted).toHaveLength(1)
+  },
+)
 
 it('spreads the retries of deliveries that failed together', async () => {
   const { clock, signIn, list } = await start({ answer: 500 })

@@ -1,7 +1,7 @@
 // Sends what the outbox holds: at least once, by one replica at a time, and to each receiver apart from the others.
 import { HOUR_MS, MINUTE_MS } from '../../util/duration.ts'
 import { type Engine, runInBackground, track } from '../core/engine.ts'
-import type { Delivery, DeliveryOutcome } from '../core/store/outbox.ts'
+import { AT_ONCE, type Delivery, type DeliveryOutcome } from '../core/store/outbox.ts'
 import { createPause, type Pause } from './pause.ts'
 
 /** One kind of delivery, such as webhooks. */
@@ -19,7 +19,7 @@ interface Failure {
   reason: string
   /** The receiver's own words, which only the console shows. */
   said?: string | undefined
-  /** For so long, up to an hour, this replica sends the receiver nothing at all. */
+  /** For so long, up to an hour, this replica sends the receiver only what an admin retries. */
   pauseMs?: number | undefined
 }
 
@@ -88,10 +88,10 @@ export function createOutbox(engine: Engine, channel: Channel): () => void {
     try {
       while (own.isWanted && !engine.isClosed) {
         own.isWanted = false
-        if (stateOf(receiver).pause.isOn()) return
         await undoWrongClock(receiver)
         const now = config.now()
-        const batch = await store.claimDeliveries(receiver, CONCURRENCY, now, now + LEASE_MS)
+        const dueBy = stateOf(receiver).pause.isOn() ? AT_ONCE : now
+        const batch = await store.claimDeliveries(receiver, CONCURRENCY, dueBy, now + LEASE_MS)
         if (batch.length > 0) await store.settleDeliveries(await Promise.all(batch.map(attempt)))
         own.isWanted ||= batch.length === CONCURRENCY
         // Events that keep coming are worth gathering, since each batch costs two commits.

@@ -1,6 +1,6 @@
 import { HOUR_MS, isFuture } from '../../util/duration.ts'
 
-/** A time in which this replica sends a receiver nothing at all. */
+/** A time in which this replica sends a receiver only what an admin retries. */
 export interface Pause {
   /** Makes it last at least so long from now, up to an hour. Gives its end. */
   extend(milliseconds: number): number

@@ -1,5 +1,11 @@
 import { sql as raw } from 'kysely'
-import type { Delivery, DeliveryOutcome, DeliveryRecord, OutboxOperations } from '../../engine/core/store/outbox.ts'
+import {
+  AT_ONCE,
+  type Delivery,
+  type DeliveryOutcome,
+  type DeliveryRecord,
+  type OutboxOperations,
+} from '../../engine/core/store/outbox.ts'
 import { compile, type Database, pick, prepare, type Reader } from '../database.ts'
 import { changeInSteps } from '../in-steps.ts'
 import { auditStep } from './audit.ts'
@@ -26,18 +32,18 @@ export function outboxOperations(database: Database): OutboxOperations {
   return {
     queueWebhooks: (events, onQueued) => void Object.assign(webhooks, { events, onQueued }),
 
-    async claimDeliveries(receiver, limit, now, leaseEndsAt) {
+    async claimDeliveries(receiver, limit, dueBy, leaseEndsAt) {
       const due = sql
         .selectFrom('walletgate_outbox')
         .select('id')
         .where('receiver', '=', receiver)
-        .where('dueAt', '<=', now)
+        .where('dueAt', '<=', dueBy)
       // Most polls find nothing, and take no write lock.
       if ((await all(compile(due.limit(1)))).length === 0) return []
       const claim = update
         .set((row) => ({ dueAt: leaseEndsAt, tries: row('tries', '+', 1) }))
         .where('id', 'in', due.orderBy('dueAt').limit(limit))
-        .where('dueAt', '<=', now)
+        .where('dueAt', '<=', dueBy)
       return write(async (transaction) => {
         transaction.lock(`outbox ${receiver}`)
         const claimed = await transaction.all(compile(claim.returningAll()))
@@ -73,7 +79,7 @@ export function outboxOperations(database: Database): OutboxOperations {
 
     retryDelivery: (id, stamp) =>
       write(async (transaction) => {
-        const retry = update.set({ dueAt: stamp.at, tries: 0, deliveredAt: null }).where('id', '=', id)
+        const retry = update.set({ dueAt: AT_ONCE, tries: 0, deliveredAt: null }).where('id', '=', id)
         if ((await transaction.run(compile(retry))) === 0) return false
         audit(transaction, { ...stamp, event: 'delivery_retried', detail: String(id) })
         webhooks.queued++

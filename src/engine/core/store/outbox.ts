@@ -2,6 +2,9 @@ import type { AuditEvent, AuditRecord, Stamp } from './audit.ts'
 
 export const WEBHOOK_RECEIVER = 'webhook'
 
+/** The `dueAt` of a delivery that an admin has retried. It is before every other, and no pause holds it back. */
+export const AT_ONCE = 0
+
 /** A request that is owed to a receiver. It is written in the transaction of its event. */
 export interface DeliveryRecord {
   id: number
@@ -33,13 +36,13 @@ export interface DeliveryFilter {
 export interface OutboxOperations {
   /** Queues a webhook for each of these events from now on. `onQueued` is called after such a commit, and on opening. */
   queueWebhooks(events: readonly AuditEvent[], onQueued: () => void): void
-  /** Counts a try for those that are due, and keeps them from other replicas until `leaseEndsAt`. */
-  claimDeliveries(receiver: string, limit: number, now: number, leaseEndsAt: number): Promise<Delivery[]>
+  /** Counts a try for those that are due by `dueBy`, and keeps them from other replicas until `leaseEndsAt`. */
+  claimDeliveries(receiver: string, limit: number, dueBy: number, leaseEndsAt: number): Promise<Delivery[]>
   /** Makes those due now that are due after `latest`, which is another time for one that is pausing after a failure. */
   hastenDeliveries(receiver: string, latest: { unfailed: number; failed: number }, now: number): Promise<void>
   settleDeliveries(outcomes: DeliveryOutcome[]): Promise<void>
   /** Newest first. */
   listDeliveries(filter: DeliveryFilter): Promise<Delivery[]>
-  /** Makes it due, with all of its tries. `false` if there is none. */
+  /** Makes it due at once, with all of its tries. `false` if there is none. */
   retryDelivery(id: number, stamp: Stamp): Promise<boolean>
 }
