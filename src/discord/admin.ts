@@ -31,10 +31,12 @@ export async function mapRoles(discord: Discord, operator: Operator, input: unkn
   const { roles: saved } = await engine.store.readDiscordMapping(guild.id)
   const mapping = Object.entries(roles).map(([role, id]): MappedRole => {
     const found = guild.roles.find((other) => other.id === id)
-    if (!found) throw new AuthError('BAD_REQUEST', `The Discord server has no role with the id ${quote(id)}.`)
-    // A role that has been moved out of reach must not keep the others from being changed.
-    const isKept = saved.some((other) => other.role === role && other.id === id)
-    if (found.obstacle && !isKept) throw new AuthError('BAD_REQUEST', found.obstacle)
+    const refusal = (message: string): AuthError => new AuthError('BAD_REQUEST', message, { field: `roles.${role}` })
+    // A role that has been deleted, or moved out of reach, must not keep the others from being changed.
+    const kept = saved.find((other) => other.role === role && other.id === id)
+    if (kept) return { role, id, name: found?.name ?? kept.name }
+    if (!found) throw refusal(`The Discord role that was chosen for ${quote(role)} does not exist. Choose another.`)
+    if (found.obstacle) throw refusal(found.obstacle)
     return { role, id, name: found.name }
   })
   await engine.store.saveDiscordMapping(guild.id, mapping, stampOf(operator))

@@ -8,6 +8,8 @@ export interface GuildRole {
   id: string
   name: string
   isAdministrator: boolean
+  /** Whether only Discord itself gives it, as with @everyone and a bot's own role. */
+  isManaged: boolean
   /** Whether the guild's onboarding offers it to anyone. */
   isSelfAssignable: boolean
   /** Why the bot cannot give it, or `null` if it can. */
@@ -37,11 +39,13 @@ export async function readGuild(api: DiscordApi, id: string): Promise<Guild> {
   const own = roles.filter((role) => role.id === id || bot.roles.includes(role.id))
   const canManageRoles = own.some((role) => allows(role, ManageRoles | Administrator))
 
+  const isManaged = (role: APIRole): boolean => role.id === id || role.managed
+
   function findObstacle(role: APIRole): string | null {
     const named = `The Discord role ${quote(role.name)}`
-    if (role.id === id || role.managed) return `${named} is one that only Discord itself can give.`
+    if (isManaged(role)) return `${named} is one that only Discord itself can give.`
     if (!own.some((other) => byRank(other, role) < 0))
-      return `${named} is not below the bot's own. Drag the bot's role above it.`
+      return `${named} is not below the bot's own. In Discord's Server Settings, under Roles, drag the bot's role above it.`
     return canManageRoles ? null : NO_PERMISSION
   }
 
@@ -49,6 +53,7 @@ export async function readGuild(api: DiscordApi, id: string): Promise<Guild> {
     id: role.id,
     name: role.name,
     isAdministrator: allows(role, Administrator),
+    isManaged: isManaged(role),
     isSelfAssignable: (role.flags & RoleFlags.InPrompt) !== 0,
     obstacle: findObstacle(role),
   })

@@ -100,6 +100,7 @@ const setup = () =>
             id: text,
             name: text,
             isAdministrator: z.boolean(),
+            isManaged: z.boolean(),
             isSelfAssignable: z.boolean(),
             obstacle: text.nullable(),
           }),
