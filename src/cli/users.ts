@@ -71,7 +71,10 @@ export function addUserCommands(program: Command): void {
     (account: string, flags: Flags) => apply('Disabled', flags, (admin) => admin.disableUser(account)),
   )
   change('enable', 'lift a ban').action((account: string, flags: Flags) =>
-    apply('Enabled', flags, (admin) => admin.enableUser(account)),
+    withAdmin(async (admin) => {
+      const { disabledAt } = await admin.getUser(account)
+      await printChange(disabledAt ? 'Enabled' : 'There was no ban on', await admin.enableUser(account), flags)
+    }),
   )
   change('delete', 'delete a user with their accounts and sessions; a ban stays')
     .option('--erase', 'also blank their accounts, messages and signatures in the audit trail')

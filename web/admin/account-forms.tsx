@@ -1,11 +1,16 @@
-// The two things that can be done to an account that need never have signed in.
-import { type ReactElement, type ReactNode, useRef, useState } from 'react'
+// What can be done to an account that need never have signed in.
+import { type ReactElement, useRef } from 'react'
+import type { ClientError } from '../../src/client/index.ts'
+import type { Ban } from '../../src/engine/admin/bans.ts'
+import type { ManagedUser } from '../../src/engine/admin/users.ts'
+import { showAccount } from '../../src/message/chain-names.ts'
 import { useWalletgate } from '../../src/ui/context.tsx'
-import { Failure } from '../shared/actions.tsx'
-import { Field, Form } from '../shared/form.tsx'
+import { Action } from '../shared/actions.tsx'
+import { Field, Form, Submit } from '../shared/form.tsx'
 import { Section } from '../shared/parts.tsx'
-import { useAction } from '../shared/use-action.ts'
-import { splitList } from './parts.tsx'
+import { formatTime } from '../shared/session-row.tsx'
+import { PagedList } from './lists.tsx'
+import { SIGN_OUT_WARNING, splitList, useWarning } from './parts.tsx'
 import { RolePicker } from './role-picker.tsx'
 
 interface Props {
@@ -16,91 +21,105 @@ const HOW_TO_WRITE = "Paste its address. Copy a Safe's from Safe's app, with the
 
 export function AddAccount({ onChanged }: Props): ReactElement {
   const { request } = useWalletgate()
+  const [warning, setWarning] = useWarning()
   async function add(read: (name: string) => string): Promise<string> {
+    setWarning(undefined)
     const body = { account: read('account'), roles: splitList(read('roles')) }
-    const { warning } = await request<{ warning?: string }>('POST', '/admin/users', body)
-    return `Added. ${warning ?? 'It can sign in now.'}`
+    const reply = await request<{ warning?: string }>('POST', '/admin/users', body).catch(blameAccount)
+    setWarning(reply.warning)
+    onChanged()
+    return reply.warning ? 'Added, with a warning.' : 'Added. It can sign in now.'
   }
   return (
     <Section title="Add an account" about={`It can then sign in, even while sign-up is closed. ${HOW_TO_WRITE}`}>
-      <AccountForm
-        submit={add}
-        onChanged={onChanged}
-        button={
-          <button type="submit" className="primary">
-            Add account
-          </button>
-        }
-      >
-        <RolePicker label="Roles to grant" name="roles" none="None" isMultiple allowsNew />
-      </AccountForm>
+      <Form keepAs="new account" onSubmit={add}>
+        <div className="row">
+          <Field label="Account" name="account" className="mono" required />
+          <RolePicker label="Roles to grant" name="roles" none="None" isMultiple allowsNew />
+        </div>
+        <div className="actions">
+          <Submit className="primary">Add account</Submit>
+        </div>
+      </Form>
+      {warning}
     </Section>
   )
 }
 
 export function BanAccount({ onChanged }: Props): ReactElement {
   const { request } = useWalletgate()
-  // Set by the button that is pressed, just before the form is sent. Enter presses the first.
-  const isBan = useRef(true)
-  const choose = (bans: boolean) => (): void => {
-    isBan.current = bans
+  const lifting = useRef<HTMLDivElement>(null)
+
+  async function setBan(account: string, disabled: boolean): Promise<string> {
+    const path = `/admin/users/${encodeURIComponent(account)}`
+    const known = await request<{ user: ManagedUser }>('GET', path).catch((error: ClientError) =>
+      error.code === 'NOT_FOUND' ? undefined : blameAccount(error),
+    )
+    if (Boolean(known?.user.disabledAt) === disabled)
+      return disabled ? 'That account is banned already.' : 'That account has no ban, so nothing was changed.'
+    await request('PATCH', path, { disabled }).catch(blameAccount)
+    onChanged()
+    return disabled ? 'The account is banned.' : 'The ban is lifted.'
   }
-  async function ban(read: (name: string) => string): Promise<string> {
-    const disabled = isBan.current
-    await request('PATCH', `/admin/users/${encodeURIComponent(read('account'))}`, { disabled })
-    return disabled ? 'Banned.' : 'The ban is lifted.'
+
+  async function lift(): Promise<string | undefined> {
+    const field = lifting.current?.querySelector('input')
+    return field?.reportValidity() ? setBan(field.value.trim(), false) : undefined
   }
+
   return (
-    <Section
-      title="Ban an account"
-      about={`This works before its first sign-in too, though only users are listed below. ${HOW_TO_WRITE}`}
-    >
-      <AccountForm
-        submit={ban}
-        onChanged={onChanged}
-        button={
-          <>
-            <button type="submit" className="danger" onClick={choose(true)}>
-              Ban account
-            </button>
-            <button type="submit" onClick={choose(false)}>
-              Lift its ban
-            </button>
-          </>
-        }
-      />
+    <Section title="Ban an account" about={`This works before its first sign-in too. ${HOW_TO_WRITE}`}>
+      <Form keepAs="ban" onSubmit={(read) => setBan(read('account'), true)}>
+        <div ref={lifting}>
+          <Field label="Account" name="account" className="mono" required pattern=".*\S.*" />
+        </div>
+        <p className="muted">{SIGN_OUT_WARNING}</p>
+        <div className="actions">
+          <Submit className="danger">Ban account</Submit>
+          <Action onPress={lift}>Lift its ban</Action>
+        </div>
+      </Form>
     </Section>
   )
 }
 
-interface FormProps extends Props {
-  /** Resolves to what happened, in words. */
-  submit(read: (name: string) => string): Promise<string>
-  button: ReactNode
-  children?: ReactNode
-}
-
-function AccountForm({ submit, onChanged, button, children }: FormProps): ReactElement {
-  const { error, run } = useAction()
-  const [outcome, setOutcome] = useState<string>()
-  async function send(read: (name: string) => string): Promise<void> {
-    setOutcome(undefined)
-    setOutcome(await submit(read))
-    onChanged()
+export function Bans({ version }: { version: number }): ReactElement {
+  const { request } = useWalletgate()
+  async function lift({ id }: Ban, reload: () => Promise<void>): Promise<string> {
+    await request('DELETE', `/admin/bans/${id}`)
+    await reload()
+    return 'The ban is lifted.'
   }
   return (
-    <Form onSubmit={(read) => run(() => send(read))}>
-      <Failure error={error} />
-      <div className="row">
-        <Field label="Account" name="account" className="mono" required />
-        {children}
-      </div>
-      <div className="actions">
-        {button}
-        <span className="muted" role="status">
-          {outcome}
-        </span>
-      </div>
-    </Form>
+    <Section title="Banned accounts with no user" about="They never signed in, or their user was deleted.">
+      <PagedList<Ban> path="/bans" pageName="bans" version={version} empty="There are none.">
+        {(ban, reload) => (
+          <li key={ban.id}>
+            <div>
+              {ban.account ? (
+                <span className="mono" translate="no">
+                  {showAccount(ban.account)}
+                </span>
+              ) : (
+                'An address that was erased, or that the audit trail no longer has'
+              )}
+              <p className="muted">Banned {formatTime(ban.bannedAt)}</p>
+            </div>
+            <Action
+              warning={!ban.account && 'Its address is not known here, so you may not be able to ban it again.'}
+              onPress={() => lift(ban, reload)}
+            >
+              Lift the ban
+            </Action>
+          </li>
+        )}
+      </PagedList>
+    </Section>
   )
+}
+
+/** A refusal that names no field of these forms is about the account. */
+function blameAccount(error: ClientError): never {
+  if (error.status === 400 || error.code === 'ACCOUNT_TAKEN') error.field ??= 'account'
+  throw error
 }

@@ -1,10 +1,10 @@
-import { type ReactElement, useEffect, useState } from 'react'
+import { type ReactElement, useEffect } from 'react'
 import type { Identity } from '../../src/identity.ts'
 import { useSession, useWalletgate } from '../../src/ui/context.tsx'
 import { Mark, View } from '../../src/ui/parts.tsx'
 import { LoadFailure } from '../shared/actions.tsx'
 import { SignInCard } from '../shared/sign-in.tsx'
-import { config, Header, Loading, Step, setTitle, Unloaded } from '../shared/site.tsx'
+import { config, Header, Loading, SignOut, Step, setTitle, Unloaded } from '../shared/site.tsx'
 import { useAdminAccess } from '../shared/use-admin-access.ts'
 import { Audit } from './audit.tsx'
 import { Clients } from './clients.tsx'
@@ -13,6 +13,7 @@ import { Discord } from './discord.tsx'
 import { Import } from './import.tsx'
 import { Keys } from './keys.tsx'
 import { Overview } from './overview.tsx'
+import { linkTo, usePlace } from './place.ts'
 import { Roles } from './roles/page.tsx'
 import { UserDetail } from './user.tsx'
 import { Users } from './users.tsx'
@@ -42,7 +43,6 @@ export function App(): ReactElement {
 }
 
 function Gate({ identity }: { identity: Identity }): ReactElement {
-  const { signOut } = useWalletgate()
   const asked = useAdminAccess()
   const access = asked.reply
   if (asked.error)
@@ -60,9 +60,7 @@ function Gate({ identity }: { identity: Identity }): ReactElement {
           <a className="button" href={`${config.pathPrefix}/`}>
             Go to your account
           </a>
-          <button type="button" onClick={signOut}>
-            Sign out
-          </button>
+          <SignOut />
         </div>
       </View>
     </Step>
@@ -70,13 +68,7 @@ function Gate({ identity }: { identity: Identity }): ReactElement {
 }
 
 function Console({ identity }: { identity: Identity }): ReactElement {
-  const [hash, setHash] = useState(location.hash)
-  useEffect(() => {
-    const follow = (): void => setHash(location.hash)
-    addEventListener('hashchange', follow)
-    return () => removeEventListener('hashchange', follow)
-  }, [])
-  const [, section, user] = /^#\/(\w+)(?:\/([\w:-]+)$)?/.exec(hash) ?? []
+  const [, section, user] = /^(\w+)(?:\/([\w:-]+)$)?/.exec(usePlace().path) ?? []
   const current = TABS.find(({ path }) => path === section) ?? TABS[0]
   useEffect(() => setTitle(`${current.name} · Admin`), [current])
 
@@ -85,7 +77,7 @@ function Console({ identity }: { identity: Identity }): ReactElement {
       <Header identity={identity} />
       <nav aria-label="Console">
         {TABS.map(({ path, name }) => (
-          <a key={path} href={`#/${path}`} aria-current={path === current.path ? 'page' : undefined}>
+          <a key={path} href={linkTo(path)} aria-current={path === current.path ? 'page' : undefined}>
             {name}
           </a>
         ))}

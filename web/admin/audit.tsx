@@ -1,10 +1,11 @@
-import { type ReactElement, useState } from 'react'
+import { createElement, Fragment, type ReactElement, type ReactNode } from 'react'
 import type { NamedAuditEntry } from '../../src/engine/admin/audit-names.ts'
 import type { AuditEvent } from '../../src/engine/core/store/audit.ts'
 import { showAccount } from '../../src/message/chain-names.ts'
-import { Field } from '../shared/form.tsx'
 import { formatTime } from '../shared/session-row.tsx'
-import { PagedList, Select, Title, useTyped } from './parts.tsx'
+import { FilterField, FilterSelect, PagedList, useSettled } from './lists.tsx'
+import { Title, Verbatim } from './parts.tsx'
+import { usePlace } from './place.ts'
 
 const EVENTS: Record<AuditEvent, string> = {
   sign_in: 'Signed in',
@@ -15,6 +16,7 @@ const EVENTS: Record<AuditEvent, string> = {
   account_linked: 'Wallet linked',
   account_unlinked: 'Wallet unlinked',
   user_added: 'User added',
+  user_edited: 'User edited',
   user_disabled: 'Banned',
   user_enabled: 'Ban lifted',
   user_deleted: 'User deleted',
@@ -42,18 +44,17 @@ const EVENTS: Record<AuditEvent, string> = {
 }
 
 export function Audit(): ReactElement {
-  const [user, onUser] = useTyped()
-  const [day, onDay] = useTyped()
-  const [event, setEvent] = useState('')
-  const since = /^\d{4}-/.test(day) ? new Date(`${day}T00:00`).toISOString() : ''
+  const { query } = usePlace()
+  const [user, day, event] = [useSettled(query.user), useSettled(query.since), query.event ?? '']
+  const since = (/^\d{4}-/.test(day) && new Date(`${day}T00:00`).toJSON()) || ''
   return (
     <>
       <Title about="Every sign-in and every change, newest first.">Audit trail</Title>
       <div className="card">
         <search className="row">
-          <Field label="User" type="search" placeholder="A whole account or id" onChange={onUser} />
-          <Select label="Event" all="Any" options={EVENTS} onChange={setEvent} />
-          <Field label="Since" type="date" onChange={onDay} />
+          <FilterField label="User" name="user" type="search" placeholder="A whole address or id" />
+          <FilterSelect label="Event" name="event" options={EVENTS} />
+          <FilterField label="Since" name="since" type="date" />
         </search>
         <AuditList filter={{ user, event, since }} />
       </div>
@@ -79,22 +80,24 @@ function AuditRow({ entry }: { entry: NamedAuditEntry }): ReactElement {
   const wallet = account && showAccount(account, { isShort: true })
   // Anyone can take any name, so an account that signed goes with it.
   const about = [
-    names.user && names.user !== wallet && wallet,
+    names.user && names.user !== wallet && wallet && <Verbatim>{wallet}</Verbatim>,
     describeDetail(entry),
     actor && describeActor(actor, names.actor),
-  ]
+  ].filter(Boolean)
   return (
     <li className="dense">
       <div>
         <strong>{EVENTS[event]}</strong>{' '}
         {names.user ? (
           <a href={`#/users/${userId}`}>
-            <bdi>{names.user}</bdi>
+            <Verbatim>{names.user}</Verbatim>
           </a>
+        ) : wallet ? (
+          <Verbatim>{wallet}</Verbatim>
         ) : (
-          (wallet ?? (userId && 'A former user'))
+          userId && 'A former user'
         )}
-        <p className="muted">{about.filter(Boolean).join(' · ')}</p>
+        <p className="muted">{createElement(Fragment, null, ...about.flatMap((part) => [' · ', part]).slice(1))}</p>
       </div>
       {erasedAt && <span className="badge">Erased</span>}
       <time className="muted" dateTime={at}>
@@ -104,16 +107,26 @@ function AuditRow({ entry }: { entry: NamedAuditEntry }): ReactElement {
   )
 }
 
-function describeDetail({ event, detail, names }: NamedAuditEntry): string | null {
-  if (/^(?:client|app)_/.test(event)) return names.detail ?? 'An app that has been removed'
-  if (event === 'discord_roles_changed') return detail?.match(/\S+(?==)/g)?.join(', ') ?? 'No role is given'
-  // These hold only ids, which mean nothing to a reader.
-  return event === 'keys_rotated' || event === 'delivery_retried' ? null : (names.detail ?? detail)
+function describeDetail({ event, detail, names }: NamedAuditEntry): ReactNode {
+  if (names.detail) return <Verbatim>{names.detail}</Verbatim>
+  if (/^(?:client|app)_/.test(event)) return 'An app that has been removed'
+  if (/^role_(?!sync)/.test(event)) return <Verbatim>{detail}</Verbatim>
+  if (event === 'discord_roles_changed')
+    return detail ? <Verbatim>{detail.replace(/=\d+/g, '').replaceAll(' ', ', ')}</Verbatim> : 'No role is given'
+  // The rest of these is ids, which mean nothing to a reader.
+  if (detail?.startsWith('moved to ')) return 'its wallet was moved to another user'
+  return event === 'keys_rotated' || event === 'delivery_retried' ? null : detail
 }
 
-function describeActor(actor: string, name: string | null): string {
+function describeActor(actor: string, name: string | null): ReactNode {
   if (actor === 'operator') return 'by the operator'
-  if (actor.startsWith('admin key ')) return `by the admin key “${name}”`
+  if (actor.startsWith('user ')) return 'by an admin who has been erased'
   const wallet = showAccount(actor, { isShort: true })
-  return name && name !== wallet ? `by ${name} (${wallet})` : `by ${wallet}`
+  const isKey = actor.startsWith('admin key ')
+  return (
+    <>
+      {isKey ? 'by the admin key ' : 'by '}
+      <Verbatim>{isKey ? `“${name}”` : name && name !== wallet ? `${name} (${wallet})` : wallet}</Verbatim>
+    </>
+  )
 }

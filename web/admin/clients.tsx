@@ -1,27 +1,41 @@
-import { type ReactElement, useState } from 'react'
+import { type ReactElement, useRef } from 'react'
 import type { Client, ClientCredentials } from '../../src/engine/admin/clients.ts'
 import { useWalletgate } from '../../src/ui/context.tsx'
-import { Failure, LoadFailure } from '../shared/actions.tsx'
-import { Field, Form } from '../shared/form.tsx'
-import { Confirm, NewSecret, Section } from '../shared/parts.tsx'
+import { Action, LoadState } from '../shared/actions.tsx'
+import { Field, Form, Submit } from '../shared/form.tsx'
+import { NewSecret, Section } from '../shared/parts.tsx'
 import { config } from '../shared/site.tsx'
-import { useAction } from '../shared/use-action.ts'
+import { useKept } from '../shared/use-kept.ts'
 import { useReply } from '../shared/use-reply.ts'
-import { Facts, Title } from './parts.tsx'
+import { Facts, Title, useFormName, useWarning } from './parts.tsx'
 import { RolePicker } from './role-picker.tsx'
 
-type Change = (method: string, path: string, body?: object) => Promise<void>
+interface Secret {
+  id: string
+  name: string
+  value: string
+}
+
+type Change = (method: string, app: { id?: string; name: string }, path?: string, body?: object) => Promise<void>
 
 export function Clients(): ReactElement {
   const { request } = useWalletgate()
   const listing = useReply<{ clients: Client[] }>('/admin/clients')
-  const [secret, setSecret] = useState<string | null>()
-  // It empties the form after each app. The listing must not, since it can arrive while someone is typing.
-  const [added, setAdded] = useState(0)
-  const change: Change = async (method, path, body) => {
-    const reply = await request<Partial<ClientCredentials>>(method, `/admin/clients${path}`, body)
-    if (reply.secret) setSecret(reply.secret)
+  const [secrets, setSecrets] = useKept<Secret[]>('new client secrets', [])
+  // Two can be on their way at once, and neither may displace the other.
+  const latest = useRef(secrets)
+  latest.current = secrets
+  const others = (id: string | undefined): Secret[] => latest.current.filter((secret) => secret.id !== id)
+  const [warning, setWarning] = useWarning()
+
+  const change: Change = async (method, { id, name }, path = '', body) => {
+    const url = `/admin/clients${id ? `/${id}` : ''}${path}`
+    const reply = await request<Partial<ClientCredentials> & { warning?: string }>(method, url, body)
+    // First, so that nothing moves once the secret has been scrolled to.
     await listing.reload()
+    setWarning(reply.warning)
+    if (reply.id && reply.secret) setSecrets([...others(reply.id), { id: reply.id, name, value: reply.secret }])
+    if (method === 'DELETE') setSecrets(others(id))
   }
 
   return (
@@ -29,54 +43,58 @@ export function Clients(): ReactElement {
       <Title about={`They sign in through OpenID Connect. The issuer is ${location.origin}${config.pathPrefix}`}>
         Apps
       </Title>
-      <LoadFailure of={listing} />
-      {secret && <NewSecret key={secret} kind="client secret" value={secret} onDone={() => setSecret(null)} />}
+      {warning}
+      {secrets.map(({ id, name, value }) => (
+        <div key={id} className="card">
+          <NewSecret kind="client secret" of={name} value={value} onDone={() => setSecrets(others(id))} />
+          <Facts facts={{ 'Client id': id }} verbatim={['Client id']} />
+        </div>
+      ))}
+      <LoadState of={listing} />
       {listing.reply?.clients.map((client) => (
         <ClientCard key={client.id} client={client} change={change} />
       ))}
       <Section title="Add an app" about="Its own settings name the redirect URI. Separate several with spaces.">
-        <ClientForm key={added} save={(body) => change('POST', '', body).then(() => setAdded(added + 1))} />
+        <ClientForm change={change} />
       </Section>
     </>
   )
 }
 
 function ClientCard({ client, change }: { client: Client; change: Change }): ReactElement {
-  const { error, run } = useAction()
-  const [isEditing, setEditing] = useState(false)
-  const about = client.role ? `For those with the role ${client.role}.` : 'For anyone who can sign in.'
-  const close = (): void => setEditing(false)
+  const { id, name, role } = client
+  const [isEditing, setEditing] = useKept(`editing app ${id}`, false)
+
   if (isEditing) {
     return (
-      <Section title={client.name} about="Its id and secret stay. Anyone who lacks a new role is signed out of it.">
-        <ClientForm
-          client={client}
-          save={(body) => change('PATCH', `/${client.id}`, body).then(close)}
-          onCancel={close}
-        />
+      <Section title={name} about="Its id and secret stay. Anyone who lacks a new role is signed out of it.">
+        <ClientForm client={client} change={change} onClose={() => setEditing(false)} />
       </Section>
     )
   }
   return (
-    <Section title={client.name} about={about}>
+    <Section title={name} about={role ? 'Only for those with its role.' : 'For anyone who can sign in.'}>
       <Details client={client} />
-      <Failure error={error} />
       <div className="actions">
         <button type="button" onClick={() => setEditing(true)}>
           Edit
         </button>
         {!client.isPublic && (
-          <Confirm
-            label="Replace the secret"
+          <Action
+            className="danger"
             warning="The app cannot sign anyone in until it has the new one."
-            onConfirm={() => run(() => change('POST', `/${client.id}/secret`))}
-          />
+            onPress={() => change('POST', client, '/secret').then(() => `The secret of "${name}" is replaced.`)}
+          >
+            Replace the secret
+          </Action>
         )}
-        <Confirm
-          label="Remove"
+        <Action
+          className="danger"
           warning="All of its tokens stop at once, and its users are signed out of it if it takes logouts."
-          onConfirm={() => run(() => change('DELETE', `/${client.id}`))}
-        />
+          onPress={() => change('DELETE', client).then(() => `The app "${name}" is removed.`)}
+        >
+          Remove
+        </Action>
       </div>
     </Section>
   )
@@ -85,49 +103,62 @@ function ClientCard({ client, change }: { client: Client; change: Change }): Rea
 function Details({ client }: { client: Client }): ReactElement {
   const details = {
     'Client id': client.id,
+    'Required role': client.role,
     'Redirect URIs': client.redirectUris.join(' '),
     'After signing out': client.postLogoutUris.join(' '),
     'Back-channel logout': client.backchannelLogoutUri,
-    Kind: `${client.isPublic ? 'Public, with PKCE' : 'With a secret'}${client.skipsConsent ? ', and asks no consent' : ''}`,
   }
-  return <Facts facts={details} />
+  const kind = `${client.isPublic ? 'Public, with PKCE' : 'With a secret'}${client.skipsConsent ? ', and asks no consent' : ''}`
+  return <Facts facts={{ ...details, Kind: kind }} verbatim={Object.keys(details)} />
 }
 
 interface ClientFormProps {
   /** The app to edit. Without one, the form adds an app. */
   client?: Client
-  save(body: object): Promise<void>
-  onCancel?(): void
+  change: Change
+  onClose?(): void
 }
 
-function ClientForm({ client, save, onCancel }: ClientFormProps): ReactElement {
-  const { error, run } = useAction()
+function ClientForm({ client, change, onClose }: ClientFormProps): ReactElement {
+  const [form, emptyForm] = useFormName(`app ${client?.id ?? 'new'}`)
   const uris = (text: string): string[] => text.split(/\s+/).filter(Boolean)
-  const toBody = (read: (name: string) => string): object => ({
-    name: read('name'),
-    redirectUris: uris(read('redirect')),
-    role: read('role') || null,
-    postLogoutUris: uris(read('postLogout')),
-    backchannelLogoutUri: read('backchannel') || null,
-    skipsConsent: read('skip') !== '',
-    ...(!client && { isPublic: read('public') !== '' }),
-  })
+
+  function close(): void {
+    emptyForm()
+    onClose?.()
+  }
+
+  async function save(read: (name: string) => string): Promise<string> {
+    const name = read('name')
+    await change(client ? 'PATCH' : 'POST', { id: client?.id, name }, '', {
+      name,
+      redirectUris: uris(read('redirectUris')),
+      role: read('role') || null,
+      postLogoutUris: uris(read('postLogoutUris')),
+      backchannelLogoutUri: read('backchannelLogoutUri') || null,
+      skipsConsent: read('skip') !== '',
+      ...(!client && { isPublic: read('public') !== '' }),
+    })
+    close()
+    return `The app "${name}" is ${client ? 'saved' : 'added'}.`
+  }
+
   return (
-    <Form onSubmit={(read) => run(() => save(toBody(read)))}>
+    <Form key={form} keepAs={form} onSubmit={save}>
       <div className="row">
         <Field label="App name" name="name" maxLength={100} defaultValue={client?.name} autoFocus={!!client} required />
         <RolePicker label="Required role" name="role" none="Anyone who can sign in" defaultValue={client?.role ?? ''} />
       </div>
-      <Field label="Redirect URIs" name="redirect" defaultValue={client?.redirectUris.join(' ')} required />
+      <Field label="Redirect URIs" name="redirectUris" defaultValue={client?.redirectUris.join(' ')} required />
       <div className="row">
         <Field
           label="URIs after signing out (optional)"
-          name="postLogout"
+          name="postLogoutUris"
           defaultValue={client?.postLogoutUris.join(' ')}
         />
         <Field
           label="Back-channel logout URI (optional)"
-          name="backchannel"
+          name="backchannelLogoutUri"
           defaultValue={client?.backchannelLogoutUri ?? ''}
         />
       </div>
@@ -144,13 +175,10 @@ function ClientForm({ client, save, onCancel }: ClientFormProps): ReactElement {
         type="checkbox"
         defaultChecked={client?.skipsConsent}
       />
-      <Failure error={error} />
       <div className="actions">
-        <button type="submit" className="primary">
-          {client ? 'Save' : 'Add app'}
-        </button>
-        {onCancel && (
-          <button type="button" onClick={onCancel}>
+        <Submit className="primary">{client ? 'Save' : 'Add app'}</Submit>
+        {onClose && (
+          <button type="button" onClick={close}>
             Cancel
           </button>
         )}

@@ -1,23 +1,33 @@
 import { type ReactElement, useEffect, useState } from 'react'
+import type { Client } from '../../src/engine/admin/clients.ts'
 import type { ListedDelivery } from '../../src/engine/admin/deliveries.ts'
 import { useWalletgate } from '../../src/ui/context.tsx'
-import { Failure } from '../shared/actions.tsx'
+import { Action } from '../shared/actions.tsx'
 import { formatTime } from '../shared/session-row.tsx'
-import { useAction } from '../shared/use-action.ts'
-import { PagedList, Select, Title } from './parts.tsx'
+import { useReply } from '../shared/use-reply.ts'
+import { FilterSelect, PagedList } from './lists.tsx'
+import { Title } from './parts.tsx'
+import { usePlace } from './place.ts'
 
 const STATUSES = { pending: 'Pending', delivered: 'Delivered', failed: 'Given up' }
 const REFRESH_MS = 5000
 
 export function Deliveries(): ReactElement {
   const { request } = useWalletgate()
-  const { error, run } = useAction()
-  const [status, setStatus] = useState('')
+  const { status = '' } = usePlace().query
+  const apps = useReply<{ clients: Client[] }>('/admin/clients').reply?.clients
   const [version, setVersion] = useState(0)
   useEffect(() => {
     const timer = setInterval(() => document.hidden || setVersion(Date.now()), REFRESH_MS)
     return () => clearInterval(timer)
   }, [])
+
+  async function retry(id: number, reload: () => Promise<void>): Promise<string> {
+    await request('POST', `/admin/deliveries/${id}/retry`)
+    await reload()
+    return 'It is being sent again. Its row will say how that went.'
+  }
+
   const empty = status
     ? 'Nothing matches.'
     : 'Nothing has been sent. Webhooks go to AUTH_WEBHOOK_URL, once that is set.'
@@ -25,16 +35,16 @@ export function Deliveries(): ReactElement {
     <>
       <Title about="Each is tried for a day, and listed for a week.">Webhooks</Title>
       <div className="card">
-        <Failure error={error} />
         <search className="row">
-          <Select label="Status" all="Any" options={STATUSES} onChange={setStatus} />
+          <FilterSelect label="Status" name="status" options={STATUSES} />
         </search>
         <PagedList<ListedDelivery> path="/deliveries" filter={{ status }} version={version} empty={empty}>
           {(delivery, reload) => (
             <DeliveryRow
               key={delivery.id}
               delivery={delivery}
-              onRetry={() => run(() => request('POST', `/admin/deliveries/${delivery.id}/retry`).then(reload))}
+              appName={apps?.find(({ id }) => id === delivery.receiver)?.name}
+              onRetry={() => retry(delivery.id, reload)}
             />
           )}
         </PagedList>
@@ -43,26 +53,34 @@ export function Deliveries(): ReactElement {
   )
 }
 
-function DeliveryRow({ delivery, onRetry }: { delivery: ListedDelivery; onRetry(): void }): ReactElement {
+interface RowProps {
+  delivery: ListedDelivery
+  appName: string | undefined
+  onRetry(): Promise<string>
+}
+
+function DeliveryRow({ delivery, appName, onRetry }: RowProps): ReactElement {
   const { id, receiver, type, status, tries, lastError, createdAt, dueAt } = delivery
   const about = [
     formatTime(createdAt),
-    receiver !== 'webhook' && `to the app ${receiver}`,
+    receiver !== 'webhook' && `to ${appName ?? 'an app'}`,
     tries > 1 && `${tries} tries`,
-    lastError && dueAt && `next try ${formatTime(dueAt)}`,
+    lastError && dueAt && tries > 0 && `next try ${formatTime(dueAt)}`,
   ]
   return (
     <li className="dense">
       <div>
-        <strong className="mono">{type}</strong>{' '}
+        <strong className="mono" translate="no">
+          {type}
+        </strong>{' '}
         <span className={lastError ? 'badge bad' : 'badge'}>{STATUSES[status]}</span>
         <p className="muted">{about.filter(Boolean).join(' · ')}</p>
         {lastError && <p className="muted">The receiver {lastError}</p>}
       </div>
       {status !== 'delivered' && (
-        <button type="button" aria-label={`Retry delivery ${id}`} onClick={onRetry}>
+        <Action aria-label={`Retry delivery ${id}`} onPress={onRetry}>
           Retry
-        </button>
+        </Action>
       )}
     </li>
   )

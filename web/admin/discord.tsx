@@ -1,15 +1,15 @@
-import { type ReactElement, useState } from 'react'
+import type { ReactElement } from 'react'
 import type { DiscordSetup } from '../../src/discord/admin.ts'
 import type { Guild } from '../../src/discord/guild.ts'
 import { useWalletgate } from '../../src/ui/context.tsx'
 import { Alert, CopyButton, Waiting } from '../../src/ui/parts.tsx'
-import { Failure, LoadFailure } from '../shared/actions.tsx'
-import { Field } from '../shared/form.tsx'
-import { Confirm, Section } from '../shared/parts.tsx'
+import { Action, LoadFailure, LoadState } from '../shared/actions.tsx'
+import { Field, Labelled } from '../shared/form.tsx'
+import { Section } from '../shared/parts.tsx'
 import { config } from '../shared/site.tsx'
-import { useAction } from '../shared/use-action.ts'
+import { useKept } from '../shared/use-kept.ts'
 import { useReply } from '../shared/use-reply.ts'
-import { Facts, formatCount, Title } from './parts.tsx'
+import { countOf, Facts, formatCount, Title, Verbatim } from './parts.tsx'
 
 const ABOUT = 'Members get Discord roles that follow their roles here.'
 
@@ -29,16 +29,19 @@ export function Discord(): ReactElement {
 }
 
 function Setup(): ReactElement {
+  const { request } = useWalletgate()
   const loaded = useReply<DiscordSetup>('/admin/discord')
   const { reply: setup, reload } = loaded
-  const refresh = (
-    <button type="button" onClick={reload}>
-      Check again
-    </button>
-  )
+
+  async function check(): Promise<string> {
+    const { mistakes } = await request<DiscordSetup>('GET', '/admin/discord')
+    await reload()
+    return mistakes.length > 0 ? `Checked: ${countOf(mistakes.length, 'thing')} to fix.` : 'Checked just now.'
+  }
+
   return (
     <>
-      <Title about={ABOUT} action={refresh}>
+      <Title about={ABOUT} action={<Action onPress={check}>Check again</Action>}>
         Discord
       </Title>
       <LoadFailure of={loaded} />
@@ -88,7 +91,7 @@ function Steps({ setup, reload }: { setup: DiscordSetup; reload(): Promise<void>
 function Copyable({ label, url }: { label: string; url: string }): ReactElement {
   return (
     <div className="row inline">
-      <Field label={label} className="mono" readOnly value={url} />
+      <Field label={label} className="mono" translate="no" readOnly value={url} />
       <CopyButton text={url} label="Copy" />
     </div>
   )
@@ -102,26 +105,34 @@ interface MappingProps {
 
 function Mapping({ guild, saved, onSaved }: MappingProps): ReactElement {
   const { request } = useWalletgate()
-  const { error, run } = useAction()
   const inUse = useReply<{ roles: string[] }>('/admin/role-names')
-  const [edits, setEdits] = useState<[role: string, id: string][]>([])
+  const [edits, setEdits] = useKept<[role: string, id: string][]>('Discord roles', [])
   const chosen = new Map([...Object.entries(saved), ...edits])
   const names = [...new Set([...(inUse.reply?.roles ?? []), ...chosen.keys()])].sort()
   const powerful = guild.roles.find(
     ({ id, isAdministrator }) => isAdministrator && edits.some(([role]) => chosen.get(role) === id),
   )
-  const save = (): Promise<void> =>
-    run(async () => {
-      await request('PUT', '/admin/discord/roles', { roles: Object.fromEntries([...chosen].filter(([, id]) => id)) })
-      await onSaved()
-      setEdits([])
-    })
+  const outOfReach = guild.canManageRoles ? guild.roles.filter(({ obstacle, isManaged }) => obstacle && !isManaged) : []
+
+  async function save(): Promise<string> {
+    const roles = Object.fromEntries([...chosen].filter(([, id]) => id))
+    // After a refusal too, so that the role at fault says what has changed in Discord.
+    await request('PUT', '/admin/discord/roles', { roles }).finally(onSaved)
+    setEdits([])
+    return 'The roles are saved.'
+  }
 
   return (
     <Section title="Roles" about="The bot gives and takes only these, and only for members who have connected.">
-      <Failure error={error} />
-      <LoadFailure of={inUse} />
+      <LoadState of={inUse} />
       {inUse.reply && names.length === 0 && <p className="muted">Write a rule or grant a role first.</p>}
+      {outOfReach.length > 0 && (
+        <p className="note">
+          The bot can give only roles that are below its own, and these are not:{' '}
+          <Verbatim>{outOfReach.map(({ name }) => name).join(', ')}</Verbatim>. To use one, open Discord's Server
+          Settings, then Roles, and drag the bot's role above it. Then press Check again.
+        </p>
+      )}
       <div className="row">
         {names.map((role) => (
           <RoleChoice
@@ -134,17 +145,19 @@ function Mapping({ guild, saved, onSaved }: MappingProps): ReactElement {
         ))}
       </div>
       <div className="actions">
-        {powerful ? (
-          <Confirm
-            label="Save the roles"
-            warning={`${powerful.name} has the permission Administrator. Whoever qualifies, by buying a token if a rule allows that, can do anything in ${guild.name}.`}
-            onConfirm={save}
-          />
-        ) : (
-          <button type="button" className="primary" disabled={edits.length === 0} onClick={save}>
-            Save the roles
-          </button>
-        )}
+        <Action
+          key={powerful?.id}
+          className="primary"
+          disabled={edits.length === 0}
+          warning={
+            powerful &&
+            `${powerful.name} has the permission Administrator. Whoever qualifies, by buying a token if a rule allows that, can do anything in ${guild.name}.`
+          }
+          onPress={save}
+        >
+          Save the roles
+        </Action>
+        {edits.length > 0 && <span className="muted">Not saved yet</span>}
       </div>
     </Section>
   )
@@ -158,19 +171,24 @@ interface RoleChoiceProps {
 }
 
 function RoleChoice({ label, guild, value, onChange }: RoleChoiceProps): ReactElement {
-  const isDeleted = value !== '' && !guild.roles.some(({ id }) => id === value)
+  const found = guild.roles.find(({ id }) => id === value)
+  const isDeleted = value !== '' && !found
+  const error = isDeleted ? 'This role was deleted in Discord. Choose another, or none.' : found?.obstacle
   return (
-    <label>
-      {label}
-      <select value={value} onChange={(event) => onChange(event.currentTarget.value)}>
-        <option value="">No Discord role</option>
-        {isDeleted && <option value={value}>A role that was deleted</option>}
-        {guild.roles.map(({ id, name, obstacle }) => (
-          <option key={id} value={id} disabled={obstacle !== null}>
-            {obstacle === null ? name : `${name} (the bot cannot give it)`}
-          </option>
-        ))}
-      </select>
-    </label>
+    <Labelled label={label} error={error ?? undefined}>
+      {(aria) => (
+        <select {...aria} value={value} onChange={(event) => onChange(event.currentTarget.value)}>
+          <option value="">No Discord role</option>
+          {isDeleted && <option value={value}>A role that was deleted</option>}
+          {guild.roles
+            .filter(({ isManaged }) => !isManaged)
+            .map(({ id, name, obstacle }) => (
+              <option key={id} value={id} translate="no">
+                {obstacle === null ? name : `${name} (the bot cannot give it yet)`}
+              </option>
+            ))}
+        </select>
+      )}
+    </Labelled>
   )
 }

@@ -1,6 +1,7 @@
 import { type ReactNode, useState } from 'react'
 import type { Stats } from '../../src/engine/admin/activity.ts'
 import { Icon } from '../../src/ui/parts.tsx'
+import { announce } from '../shared/notices.tsx'
 import { Section } from '../shared/parts.tsx'
 import { useReply } from '../shared/use-reply.ts'
 
@@ -51,7 +52,12 @@ export function GettingStarted({ stats }: { stats: Stats }): ReactNode {
 
   function hide(): void {
     setHidden(true)
-    localStorage.setItem(HIDDEN, 'true')
+    announce('The steps are hidden in this browser.')
+    try {
+      localStorage.setItem(HIDDEN, 'true')
+    } catch {
+      // Storage can be blocked.
+    }
   }
   return (
     <Section title="Getting started" about={`${steps.length - left} of ${steps.length} steps are done.`}>

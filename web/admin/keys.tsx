@@ -17,9 +17,10 @@ export function Keys(): ReactElement {
     undefined,
   )
 
-  async function create(name: string): Promise<void> {
+  async function create(name: string): Promise<string> {
     setCreated({ ...(await request<{ id: string; key: string }>('POST', '/admin/keys', { name })), name })
     await listing.reload()
+    return `The key "${name}" is made.`
   }
 
   async function revoke({ id, name }: Pick<AdminKey, 'id' | 'name'>): Promise<string> {
@@ -48,9 +49,9 @@ export function Keys(): ReactElement {
           {listing.reply?.keys.map(({ id, name, createdAt }) => (
             <li key={id} className="actions">
               <div>
-                <strong>{name}</strong>
+                <strong translate="no">{name}</strong>
                 <p className="muted">
-                  Made {formatTime(createdAt)} · {id}
+                  Made {formatTime(createdAt)} · <span translate="no">{id}</span>
                 </p>
               </div>
               <Action

@@ -1,7 +1,6 @@
 import type { ReactElement } from 'react'
 import type { Stats } from '../../src/engine/admin/activity.ts'
-import { Waiting } from '../../src/ui/parts.tsx'
-import { LoadFailure } from '../shared/actions.tsx'
+import { LoadState } from '../shared/actions.tsx'
 import { Section } from '../shared/parts.tsx'
 import { useReply } from '../shared/use-reply.ts'
 import { Chart } from './chart.tsx'
@@ -17,10 +16,11 @@ export function Overview(): ReactElement {
   return (
     <>
       <Title>Overview</Title>
-      {stats.error ? <LoadFailure of={stats} /> : <RoleWarnings syncing={syncing} />}
+      {!stats.error && <RoleWarnings syncing={syncing} />}
       <ChainWarning chains={syncing.overview.reply?.chains ?? []} />
       {stats.reply && <GettingStarted stats={stats.reply} />}
-      {stats.reply ? <Figures stats={stats.reply} /> : !stats.error && <Waiting>Loading…</Waiting>}
+      <LoadState of={stats} />
+      {stats.reply && <Figures stats={stats.reply} />}
     </>
   )
 }

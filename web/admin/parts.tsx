@@ -1,10 +1,9 @@
-import { Fragment, type ReactElement, type ReactNode, useEffect, useState } from 'react'
-import { Heading, Waiting } from '../../src/ui/parts.tsx'
-import { LoadFailure } from '../shared/actions.tsx'
-import { useReply } from '../shared/use-reply.ts'
+import { Fragment, type ReactElement, type ReactNode, useState } from 'react'
+import { Heading } from '../../src/ui/parts.tsx'
+import { InView } from '../shared/actions.tsx'
+import { useKept } from '../shared/use-kept.ts'
 
-const PAGE_SIZE = 25
-const TYPING_PAUSE_MS = 200
+export const SIGN_OUT_WARNING = 'They will be signed out everywhere, and their API tokens will stop for good.'
 
 export function Title({
   about,
@@ -13,7 +12,7 @@ export function Title({
 }: {
   about?: string
   action?: ReactNode
-  children: string
+  children: ReactNode
 }): ReactElement {
   return (
     <div className="title">
@@ -26,105 +25,48 @@ export function Title({
   )
 }
 
-export function Select({
-  label,
-  all,
-  options,
-  onChange,
-}: {
-  label: string
-  /** The words for no choice. */
-  all: string
-  options: Record<string, string>
-  onChange(value: string): void
-}): ReactElement {
-  return (
-    <label>
-      {label}
-      <select onChange={(event) => onChange(event.currentTarget.value)}>
-        {[['', all], ...Object.entries(options)].map(([value, name]) => (
-          <option key={value} value={value}>
-            {name}
-          </option>
-        ))}
-      </select>
-    </label>
+/** A name or an address, which a browser must not translate. */
+export function Verbatim({ children }: { children: ReactNode }): ReactElement {
+  return <bdi translate="no">{children}</bdi>
+}
+
+/** A name for a form's `key` and `keepAs`, and a function that empties the form by changing that name. */
+export function useFormName(purpose: string): [string, () => void] {
+  const [round, setRound] = useKept(`round of ${purpose}`, 0)
+  return [`${purpose} ${round}`, () => setRound(round + 1)]
+}
+
+/** For a warning that comes with a success. It stays, since a notice would be gone before it is acted on. */
+export function useWarning(): [ReactNode, (text: string | undefined) => void] {
+  const [text, setText] = useState<string>()
+  const note = text && (
+    <InView key={text}>
+      <p className="note" role="status">
+        {text}
+      </p>
+    </InView>
   )
-}
-
-interface ListProps<Row> {
-  path: string
-  filter: Record<string, string>
-  /** Changes when the rows may have. */
-  version?: number
-  empty: string
-  children(row: Row, reload: () => Promise<void>): ReactNode
-}
-
-/** A listing of the admin API, a page at a time. A new filter starts again from the first. */
-export function PagedList<Row extends { id: string | number }>({
-  path,
-  filter,
-  version = 0,
-  empty,
-  children,
-}: ListProps<Row>): ReactElement {
-  const query = String(new URLSearchParams({ ...filter, first: String(PAGE_SIZE + 1) }))
-  const [turned, setTurned] = useState({ query, cursors: [] as Row['id'][] })
-  const cursors = turned.query === query ? turned.cursors : []
-  const listing = useReply<Record<string, Row[]>>(`/admin${path}?${query}&after=${cursors.at(-1) ?? ''}`, version)
-  const rows = listing.reply && Object.values(listing.reply)[0]
-  const last = rows && rows.length > PAGE_SIZE ? rows[PAGE_SIZE - 1] : undefined
-  if (!rows) return listing.error ? <LoadFailure of={listing} /> : <Waiting>Loading…</Waiting>
-  return (
-    <>
-      {rows.length === 0 && <p className="muted empty">{empty}</p>}
-      <ul className="rows">{rows.slice(0, PAGE_SIZE).map((row) => children(row, listing.reload))}</ul>
-      {(last || cursors.length > 0) && (
-        <div className="actions pager">
-          <button
-            type="button"
-            disabled={cursors.length === 0}
-            onClick={() => setTurned({ query, cursors: cursors.slice(0, -1) })}
-          >
-            Newer
-          </button>
-          <button
-            type="button"
-            disabled={!last}
-            onClick={() => last && setTurned({ query, cursors: [...cursors, last.id] })}
-          >
-            Older
-          </button>
-        </div>
-      )}
-    </>
-  )
-}
-
-/** What has been typed, once the typing pauses. */
-export function useTyped(): [string, (event: { currentTarget: HTMLInputElement }) => void] {
-  const [typed, setTyped] = useState('')
-  const [settled, setSettled] = useState('')
-  useEffect(() => {
-    const timer = setTimeout(() => setSettled(typed.trim()), TYPING_PAUSE_MS)
-    return () => clearTimeout(timer)
-  }, [typed])
-  return [settled, (event) => setTyped(event.currentTarget.value)]
+  return [note, setText]
 }
 
 export const formatCount = (count: number): string => count.toLocaleString('en')
 export const countOf = (count: number, noun: string): string => `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`
 export const splitList = (text: string): string[] => text.split(/[\s,]+/).filter(Boolean)
 
-/** Those that are empty are left out. */
-export function Facts({ facts }: { facts: Record<string, string | null> }): ReactElement {
+/** Those that are empty are left out. `verbatim` names those that a browser must not translate. */
+export function Facts({
+  facts,
+  verbatim,
+}: {
+  facts: Record<string, string | null>
+  verbatim?: string[]
+}): ReactElement {
   const rows = Object.entries(facts).map(
     ([term, value]) =>
       value && (
         <Fragment key={term}>
           <dt>{term}</dt>
-          <dd>{value}</dd>
+          <dd translate={verbatim?.includes(term) ? 'no' : undefined}>{value}</dd>
         </Fragment>
       ),
   )

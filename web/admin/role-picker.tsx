@@ -1,10 +1,13 @@
-import { type ReactElement, useId, useState } from 'react'
+import { type ReactElement, useEffect, useRef, useState } from 'react'
 import { Icon } from '../../src/ui/parts.tsx'
 import { LoadFailure } from '../shared/actions.tsx'
+import { Labelled } from '../shared/form.tsx'
 import { useReply } from '../shared/use-reply.ts'
 
 // No role can have this name.
 const NEW = '+'
+const ROLE_NAME = /^\w[\w.:-]{0,63}$/
+const NAMING = 'A role is named by one word of up to 64 letters from a to z and digits, with _ . : or - inside it.'
 
 interface RolePickerProps {
   label: string
@@ -22,16 +25,27 @@ interface RolePickerProps {
 /** Asks for one of the roles in use, so that none is misspelt. */
 export function RolePicker(props: RolePickerProps): ReactElement {
   const { label, name, defaultValue = '', none, isMultiple = false, allowsNew = false, onChange } = props
-  const id = useId()
+  const field = useRef<HTMLInputElement>(null)
   const inUse = useReply<{ roles: string[] }>('/admin/role-names')
-  const [picked, setPicked] = useState(defaultValue.split(',').filter(Boolean))
+  const [picked, setPicked] = useState(split(defaultValue))
   const [typed, setTyped] = useState<string>()
-  const join = (roles: string[], other = ''): string => [...roles, other.trim()].filter(Boolean).join()
+  useEffect(() => setPicked(split(defaultValue)), [defaultValue])
+  // A form that has kept what was chosen puts it back into the field.
+  useEffect(() => {
+    const kept = field.current?.value ?? ''
+    if (kept === defaultValue) return
+    const roles = split(kept)
+    setPicked(roles.filter((role) => ROLE_NAME.test(role)))
+    setTyped(roles.find((role) => !ROLE_NAME.test(role)))
+  }, [])
 
   function change(roles: string[], other: string | undefined): void {
     setPicked(roles)
     setTyped(other)
     onChange?.(join(roles, other))
+    if (!field.current) return
+    field.current.value = join(roles, other)
+    field.current.dispatchEvent(new Event('input', { bubbles: true }))
   }
 
   function pick(role: string): void {
@@ -44,32 +58,39 @@ export function RolePicker(props: RolePickerProps): ReactElement {
   const chips = isMultiple ? picked : []
   return (
     <div className="picker">
-      <label htmlFor={id}>{label}</label>
-      <select
-        id={id}
-        value={typed !== undefined ? NEW : isMultiple ? '' : (picked[0] ?? '')}
-        required={none === undefined && chips.length === 0}
-        onChange={(event) => pick(event.currentTarget.value)}
-      >
-        <option value="">{chips.length > 0 ? 'Add another…' : (none ?? 'Choose…')}</option>
-        {offered.map((role) => (
-          <option key={role} value={role}>
-            {role}
-          </option>
-        ))}
-        {allowsNew && <option value={NEW}>A new role…</option>}
-      </select>
+      <Labelled label={label} name={name}>
+        {(aria) => (
+          <select
+            {...aria}
+            value={typed !== undefined ? NEW : isMultiple ? '' : (picked[0] ?? '')}
+            required={none === undefined && chips.length === 0}
+            onChange={(event) => pick(event.currentTarget.value)}
+          >
+            <option value="">{chips.length > 0 ? 'Add another…' : (none ?? 'Choose…')}</option>
+            {offered.map((role) => (
+              <option key={role} value={role} translate="no">
+                {role}
+              </option>
+            ))}
+            {allowsNew && <option value={NEW}>A new role…</option>}
+          </select>
+        )}
+      </Labelled>
       {typed !== undefined && (
-        <input
-          aria-label="Name of the new role"
-          pattern="\w[\w.:\-]{0,63}"
-          title="One word of letters and digits, with _ . : or - inside it"
-          autoComplete="off"
-          autoCapitalize="none"
-          required
-          value={typed}
-          onChange={(event) => change(picked, event.currentTarget.value)}
-        />
+        <Labelled label="Name of the new role" error={typed && !ROLE_NAME.test(typed.trim()) ? NAMING : undefined}>
+          {(aria) => (
+            <input
+              {...aria}
+              pattern="\s*\w[\w.:\-]{0,63}\s*"
+              title={NAMING}
+              autoComplete="off"
+              autoCapitalize="none"
+              required
+              value={typed}
+              onChange={(event) => change(picked, event.currentTarget.value)}
+            />
+          )}
+        </Labelled>
       )}
       {chips.length > 0 && (
         <ul className="actions">
@@ -85,7 +106,7 @@ export function RolePicker(props: RolePickerProps): ReactElement {
                   )
                 }
               >
-                {role}
+                <span translate="no">{role}</span>
                 <Icon name="close" />
               </button>
             </li>
@@ -93,7 +114,15 @@ export function RolePicker(props: RolePickerProps): ReactElement {
         </ul>
       )}
       <LoadFailure of={inUse} />
-      <input type="hidden" name={name} value={join(picked, typed)} />
+      <input ref={field} type="hidden" name={name} value={join(picked, typed)} />
     </div>
   )
+}
+
+function split(roles: string): string[] {
+  return roles.split(',').filter(Boolean)
+}
+
+function join(roles: string[], other = ''): string {
+  return [...roles, other.trim()].filter(Boolean).join()
 }

@@ -1,14 +1,18 @@
 import { type ReactElement, useState } from 'react'
 import type { ManagedUser } from '../../src/engine/admin/users.ts'
 import { shortAddress } from '../../src/message/address.ts'
+import { useSession } from '../../src/ui/context.tsx'
 import { Identicon } from '../../src/ui/identicon.tsx'
 import { Icon } from '../../src/ui/parts.tsx'
-import { Field } from '../shared/form.tsx'
+import { BusyButton } from '../shared/actions.tsx'
 import { formatTime } from '../shared/session-row.tsx'
 import { config } from '../shared/site.tsx'
+import { useKept } from '../shared/use-kept.ts'
 import { useReply } from '../shared/use-reply.ts'
-import { AddAccount, BanAccount } from './account-forms.tsx'
-import { countOf, PagedList, Select, Title, useTyped } from './parts.tsx'
+import { AddAccount, BanAccount, Bans } from './account-forms.tsx'
+import { FilterField, FilterSelect, PagedList, setFilter, useSettled } from './lists.tsx'
+import { countOf, Title, Verbatim } from './parts.tsx'
+import { usePlace } from './place.ts'
 import { RolePicker } from './role-picker.tsx'
 
 export function nameOf({ name, ensName, accounts }: ManagedUser): string {
@@ -18,11 +22,9 @@ export function nameOf({ name, ensName, accounts }: ManagedUser): string {
 const FORMS = { Add: AddAccount, Ban: BanAccount }
 
 export function Users(): ReactElement {
-  const [q, onSearch] = useTyped()
-  // The Roles page links to a role's members.
-  const [hasRole, setRole] = useState(new URLSearchParams(location.hash.split('?')[1]).get('hasRole') ?? '')
-  const [disabled, setDisabled] = useState('')
-  const [open, setOpen] = useState<keyof typeof FORMS>()
+  const { q: typed, hasRole = '', disabled = '' } = usePlace().query
+  const q = useSettled(typed)
+  const [open, setOpen] = useKept<keyof typeof FORMS | undefined>('open account form', undefined)
   const [version, setVersion] = useState(0)
   const filter = Object.fromEntries(Object.entries({ q, hasRole, disabled }).filter(([, value]) => value))
   const OpenForm = open && FORMS[open]
@@ -40,12 +42,18 @@ export function Users(): ReactElement {
   return (
     <>
       <Title action={<div className="actions">{toggles}</div>}>Users</Title>
-      {OpenForm && <OpenForm onChanged={() => setVersion(version + 1)} />}
+      {OpenForm && <OpenForm onChanged={() => setVersion(Date.now())} />}
       <div className="card">
         <search className="row">
-          <Field label="Search by name, email or address" type="search" onChange={onSearch} />
-          <RolePicker key={version} label="Role" none="Any" defaultValue={hasRole} onChange={setRole} />
-          <Select label="Status" all="Any" options={{ false: 'Not banned', true: 'Banned' }} onChange={setDisabled} />
+          <FilterField label="Search by name, email or address" name="q" type="search" maxLength={200} />
+          <RolePicker
+            key={version}
+            label="Role"
+            none="Any"
+            defaultValue={hasRole}
+            onChange={(role) => setFilter('hasRole', role)}
+          />
+          <FilterSelect label="Status" name="disabled" options={{ false: 'Not banned', true: 'Banned' }} />
         </search>
         <Summary key={String(new URLSearchParams(filter))} filter={filter} version={version} />
         <PagedList<ManagedUser>
@@ -57,6 +65,7 @@ export function Users(): ReactElement {
           {(user) => <UserRow key={user.id} user={user} />}
         </PagedList>
       </div>
+      {(disabled === 'true' || open === 'Ban') && <Bans version={version} />}
     </>
   )
 }
@@ -64,10 +73,15 @@ export function Users(): ReactElement {
 /** How many the filter finds, and the link that downloads them. */
 function Summary({ filter, version }: { filter: Record<string, string>; version: number }): ReactElement {
   const query = new URLSearchParams(filter)
-  const { reply, error } = useReply<{ count: number }>(`/admin/user-count?${query}`, version)
+  const { reply, error, isLoading, reload } = useReply<{ count: number }>(`/admin/user-count?${query}`, version)
   return (
     <div className="title">
       <strong aria-live="polite">{reply ? countOf(reply.count, 'user') : !error && 'Counting…'}</strong>
+      {error && (
+        <BusyButton isBusy={isLoading} onClick={reload}>
+          Count again
+        </BusyButton>
+      )}
       <a className="button" href={`${config.pathPrefix}/auth/admin/users.csv?${query}`} download>
         Export CSV
       </a>
@@ -77,31 +91,38 @@ function Summary({ filter, version }: { filter: Record<string, string>; version:
 
 function UserRow({ user }: { user: ManagedUser }): ReactElement {
   const address = user.accounts[0]?.address ?? ''
-  const about = [
-    (user.name ?? user.ensName) && shortAddress(address),
-    user.accounts.length > 1 && `${user.accounts.length} wallets`,
-  ]
   return (
     <li className="linked">
       <Identicon address={address} size="2.25em" />
       <div>
         <a href={`#/users/${user.id}`}>
-          <bdi>{nameOf(user)}</bdi>
+          <Verbatim>{nameOf(user)}</Verbatim>
         </a>
-        <p className="muted">{about.filter(Boolean).join(' · ')}</p>
+        <p className="muted">
+          {(user.name ?? user.ensName) && <span translate="no">{shortAddress(address)} </span>}
+          {user.accounts.length > 1 && `(${user.accounts.length} wallets)`}
+        </p>
       </div>
-      <span className="badges">
-        {user.disabledAt && <span className="badge bad">Banned</span>}
-        {user.currentRoles.map((role) => (
-          <span key={role} className="badge">
-            {role}
-          </span>
-        ))}
-      </span>
+      <UserBadges user={user} roles={user.currentRoles} />
       <time className="muted joined" dateTime={user.createdAt}>
         {formatTime(user.createdAt)}
       </time>
       <Icon name="next" />
     </li>
+  )
+}
+
+export function UserBadges({ user, roles = [] }: { user: ManagedUser; roles?: string[] }): ReactElement {
+  const isOwn = useSession()?.user.id === user.id
+  return (
+    <span className="badges">
+      {isOwn && <span className="badge good">You</span>}
+      {user.disabledAt && <span className="badge bad">Banned</span>}
+      {roles.map((role) => (
+        <span key={role} className="badge" translate="no">
+          {role}
+        </span>
+      ))}
+    </span>
   )
 }

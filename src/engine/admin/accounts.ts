@@ -2,6 +2,7 @@
 import type { Chains } from '../../chain/chains.ts'
 import { AuthError } from '../../errors.ts'
 import { contractAccount, keyAccount } from '../../message/account.ts'
+import { showAccount } from '../../message/chain-names.ts'
 import { parseAccount } from '../../verify/families.ts'
 import type { Engine } from '../core/engine.ts'
 import type { OwnedAccount } from '../core/store/listings.ts'
@@ -47,7 +48,10 @@ export async function checkBanHits({ store }: Engine, { account, address }: Acco
   if (account === key || (await store.findOwner(account)).user) return
   const { user, bannedAt } = await store.findOwner(key)
   if (user && bannedAt === null)
-    throw new AuthError('BAD_REQUEST', `${account} would be a contract, but a user has that address as a key: ${key}.`)
+    throw new AuthError(
+      'BAD_REQUEST',
+      `${showAccount(account)} would be a contract, but a user has that address as a key. Write it with no chain: ${address}.`,
+    )
 }
 
 /** Says how to name the contract at this address, if there is one. A chain that is down must not hold up a ban. */

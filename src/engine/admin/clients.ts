@@ -97,21 +97,22 @@ function toColumns(fields: Input<'clientChanges'>): ClientChanges {
     throw new AuthError(
       'BAD_REQUEST',
       'The back-channel logout URI must be an http(s) URL with no user name or password.',
+      { field: 'backchannelLogoutUri' },
     )
   }
   return {
     ...(name !== undefined && { name }),
     ...(role !== undefined && { role }),
-    ...(redirectUris !== undefined && { redirectUris: joinUris(redirectUris) }),
-    ...(postLogoutUris !== undefined && { postLogoutUris: joinUris(postLogoutUris ?? []) }),
+    ...(redirectUris !== undefined && { redirectUris: joinUris('redirectUris', redirectUris) }),
+    ...(postLogoutUris !== undefined && { postLogoutUris: joinUris('postLogoutUris', postLogoutUris ?? []) }),
     ...(backchannelLogoutUri !== undefined && { backchannelLogoutUri }),
     ...(skipsConsent !== undefined && { skipsConsent: skipsConsent ? 1 : 0 }),
   }
 }
 
-function joinUris(uris: string[]): string {
+function joinUris(field: string, uris: string[]): string {
   for (const uri of uris) {
-    const refusal = (rule: string): AuthError => new AuthError('BAD_REQUEST', `${quote(uri)} ${rule}.`)
+    const refusal = (rule: string): AuthError => new AuthError('BAD_REQUEST', `${quote(uri)} ${rule}.`, { field })
     if (!WHOLE_URI.test(uri) || !URL.canParse(uri))
       throw refusal('must be a whole URL in ASCII, such as https://app.example/callback')
     if (/[#*]/.test(uri)) throw refusal('must be exact, with no * and no #')

@@ -158,7 +158,7 @@ describe.each(stores())('on $name', (kind) => {
     const app = await startApp({}, kind)
     const { admin } = app.auth
     const { address, account } = (await app.member()).signer
-    await expect(admin.disableUser(`arb1:${address}`)).rejects.toThrow(`as a key: ${account}`)
+    await expect(admin.disableUser(`arb1:${address}`)).rejects.toThrow(`Write it with no chain: ${address}`)
     await admin.addUser(`base:${address}`)
     await expect(admin.disableUser(address)).rejects.toThrow(`Name one: ${account} or eip155:8453:${address}.`)
     expect((await admin.disableUser(account)).accounts).toEqual([{ account, address }])

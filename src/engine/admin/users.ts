@@ -9,7 +9,9 @@ import type { UserChanges } from '../core/store/members.ts'
 import type { Owner, UserKey, UserRecord } from '../core/store/users.ts'
 import { compareAccess, recordedRoles } from '../roles/decide.ts'
 import { refreshPolicy } from '../roles/policy.ts'
+import type { Actor } from '../sessions/authenticate.ts'
 import { checkBanHits, resolveAccount } from './accounts.ts'
+import { checkOwnChanges, checkOwnDeletion } from './lock-out.ts'
 import { type Operator, stampOf } from './operator.ts'
 import { toUserFilter } from './user-filter.ts'
 
@@ -48,10 +50,15 @@ export async function addUser(operator: Operator, input: unknown): Promise<Manag
 }
 
 export async function updateUser(operator: Operator, name: string, input: unknown): Promise<ManagedUser> {
-  const { disabled, roles } = readInput('userChanges', input)
+  const { disabled, roles, ...profile } = readInput('userChanges', input)
+  if (Object.keys(profile).length > 0) await findUserId(operator.engine, name)
   // Only a ban or a grant can be for an account of which nothing is known.
-  if (!disabled && !roles?.length) await getUser(operator, name)
-  return change(operator, name, { isDisabled: disabled ?? undefined, regrant: roles ? () => roles : undefined })
+  else if (!disabled && !roles?.length) await getUser(operator, name)
+  return change(operator, name, {
+    profile,
+    isDisabled: disabled ?? undefined,
+    regrant: roles ? () => roles : undefined,
+  })
 }
 
 export async function grantRole(operator: Operator, name: string, input: unknown): Promise<ManagedUser> {
@@ -64,7 +71,10 @@ export async function ungrantRole(operator: Operator, name: string, input: unkno
   function regrant(roles: string[]): string[] {
     // A misspelt name must not pass for success.
     if (!roles.includes(role))
-      throw new AuthError('NOT_FOUND', `${quote(name)} has not been granted the role "${role}".`)
+      throw new AuthError(
+        'NOT_FOUND',
+        `${isId(name) ? 'This user' : quote(name)} has not been granted the role "${role}".`,
+      )
     return roles.filter((other) => other !== role)
   }
   return change(operator, name, { regrant })
@@ -75,6 +85,7 @@ export async function deleteUser(operator: Operator, name: string, input: unknow
   const { erase } = readInput('deletion', input)
   const key = await toKey(engine, name)
   const owner = await findOwner(engine, key)
+  if (isOwn(operator.by, key)) await checkOwnDeletion(engine, operator.by)
   if (erase ? !(await engine.store.eraseUser(key, stampOf(operator))) : !owner.user) throw noSuchUser(name)
   if (!erase && owner.user) await engine.store.deleteUser(owner.user.id, stampOf(operator))
   return show(engine, key, owner)
@@ -102,6 +113,7 @@ async function change(operator: Operator, name: string, changes: UserChanges): P
   const key = await toKey(engine, name, { mayBeNew: changes.isDisabled !== false })
   if (changes.isDisabled && 'account' in key) await checkBanHits(engine, key)
   await refreshPolicy(engine)
+  if (isOwn(operator.by, key)) await checkOwnChanges(engine, operator.by, changes)
   const owner = await engine.store.changeUser(
     key,
     changes,
@@ -110,6 +122,11 @@ async function change(operator: Operator, name: string, changes: UserChanges): P
   )
   if ('id' in key && !owner.user) throw noSuchUser(name)
   return show(engine, key, owner)
+}
+
+function isOwn(by: Operator['by'], key: UserKey): by is Actor {
+  if (typeof by === 'string') return false
+  return 'id' in key ? key.id === by.user.id : by.user.accounts.some(({ account }) => account === key.account)
 }
 
 async function toKey(engine: Engine, name: string, options?: { mayBeNew: boolean }): Promise<UserKey> {

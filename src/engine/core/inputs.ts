@@ -25,7 +25,8 @@ const signed = { message: text, signature: text }
 const flag = z.boolean('must be true or false').nullish()
 const role = text.regex(ROLE_NAME, ROLE_NAME_RULE)
 const roles = z.array(role, 'must be a list').max(100, 'must be at most 100 roles').nullish()
-const uris = z.array(text.max(2000), 'must be a list').max(50, 'must be at most 50 URIs')
+const uri = text.max(2000, 'must be at most 2,000 characters long')
+const uris = z.array(uri, 'must be a list').max(50, 'must be at most 50 URIs')
 const first = whole(1, 1000, 'a whole number').nullish()
 const AFTER = 'must be the id of the last item of the page before'
 const page = { first, after: z.uuid(AFTER).nullish() }
@@ -37,13 +38,20 @@ const order = oneOf(['oldest', 'newest']).nullish()
 // The rules' own parser checks the rest, and names the place of a mistake.
 const rules = z.looseObject({}, NOT_AN_OBJECT).refine((given) => 'roles' in given, 'must have roles')
 
+const profileFields = {
+  name: label(100).nullish(),
+  email: label(254)
+    .regex(/^[^\s@]+@[^\s@]+$/, 'must be an email address')
+    .nullish(),
+}
+
 const clientFields = {
   name: label(100),
   redirectUris: uris.min(1, 'must name at least one URI'),
   role: role.nullish(),
   skipsConsent: flag,
   postLogoutUris: uris.nullish(),
-  backchannelLogoutUri: text.max(2000).nullish(),
+  backchannelLogoutUri: uri.nullish(),
 }
 
 // Each is built at its first use, since building them all would slow the start.
@@ -70,16 +78,7 @@ const inputs = {
       },
       NOT_AN_OBJECT,
     ),
-  profile: () =>
-    z.object(
-      {
-        name: label(100).nullish(),
-        email: label(254)
-          .regex(/^[^\s@]+@[^\s@]+$/, 'must be an email address')
-          .nullish(),
-      },
-      NOT_AN_OBJECT,
-    ),
+  profile: () => z.object(profileFields, NOT_AN_OBJECT),
   ticket: () => z.strictObject({ ticket: text, origin: text, acceptsHandoff: flag }, NOT_AN_OBJECT),
   linkChallenge: () => z.object({ ...signer, move: flag }, NOT_AN_OBJECT),
   link: () => z.object(signed, NOT_AN_OBJECT),
@@ -90,7 +89,8 @@ const inputs = {
   userFilter: () => z.strictObject(userFilter),
   userSearch: () => z.strictObject({ ...userFilter, order, ...page }),
   newUser: () => z.strictObject({ account: text, roles }, NOT_AN_OBJECT),
-  userChanges: () => z.strictObject({ disabled: flag, roles }, NOT_AN_OBJECT),
+  userChanges: () => z.strictObject({ disabled: flag, roles, ...profileFields }, NOT_AN_OBJECT),
+  banPage: () => z.strictObject({ first, after: text.regex(/^\d{13}-/, AFTER).nullish() }),
   role: () => z.strictObject({ role }),
   deletion: () => z.strictObject({ erase: flag }),
   importOptions: () => z.strictObject({ roles, dryRun: flag }),

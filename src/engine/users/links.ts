@@ -4,6 +4,7 @@ import { AuthError } from '../../errors.ts'
 import type { User } from '../../identity.ts'
 import { showAccount } from '../../message/chain-names.ts'
 import { parseAccount } from '../../verify/families.ts'
+import { checkOwnUnlinking } from '../admin/lock-out.ts'
 import { checkOrigin } from '../core/caller.ts'
 import type { Engine } from '../core/engine.ts'
 import { readInput } from '../core/inputs.ts'
@@ -61,6 +62,7 @@ export async function linkAccount(engine: Engine, actor: Actor, input: unknown):
 export async function unlinkAccount(engine: Engine, actor: Actor, name: string): Promise<User> {
   checkMayChangeAccounts(engine, actor)
   const { account } = parseAccount(name)
+  await checkOwnUnlinking(engine, actor, account)
   const user = await engine.store.unlinkAccount(account, actor.session, withoutAccount, engine.config.now())
   await recheckRoles(engine, user)
   return toUser(user)

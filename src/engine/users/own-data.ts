@@ -3,6 +3,7 @@ import { AuthError } from '../../errors.ts'
 import type { ListedSession, User } from '../../identity.ts'
 import { showAccount } from '../../message/chain-names.ts'
 import { collect, paged } from '../../util/paged.ts'
+import { checkOwnDeletion } from '../admin/lock-out.ts'
 import type { Engine } from '../core/engine.ts'
 import { type AuditEntry, toAuditEntry, toTime, toUser } from '../core/public-shapes.ts'
 import type { AuditRecord } from '../core/store/audit.ts'
@@ -67,5 +68,6 @@ export async function eraseSelf(engine: Engine, actor: Actor): Promise<void> {
   if (session.account !== first)
     throw new AuthError('ACCESS_DENIED', `Only your first account, ${showAccount(String(first))}, can delete you.`)
   requireRecentSignIn(engine, actor, 'delete your user')
+  await checkOwnDeletion(engine, actor)
   await store.eraseUser({ id: user.id }, { at: config.now(), actor: null })
 }

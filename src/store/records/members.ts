@@ -1,6 +1,6 @@
 import { sha256Hex } from '#digest'
 import type { Stamp } from '../../engine/core/store/audit.ts'
-import type { CompareAccess, MemberOperations } from '../../engine/core/store/members.ts'
+import type { CompareAccess, MemberOperations, UserChanges } from '../../engine/core/store/members.ts'
 import type { AccountRecord, UserRecord } from '../../engine/core/store/users.ts'
 import { AuthError } from '../../errors.ts'
 import { showAccount } from '../../message/chain-names.ts'
@@ -11,14 +11,18 @@ import { roleSteps } from './roles.ts'
 import { sessionSteps } from './sessions.ts'
 import { userSteps } from './users.ts'
 
+const BAN_TIMES_AT_ONCE = 200
+
 export function memberOperations(database: Database): MemberOperations {
-  const { sql, write } = database
+  const { sql, all, among, write } = database
   const { readOwner, lockOwner, insertUser } = userSteps(database)
   const { revocation, revokeBulk } = sessionSteps(database)
   const setGrants = grantStep(database)
   const audit = auditStep(database)
-  const update = (id: string, changes: Pick<UserRecord, 'disabledAt'>): Statement<unknown> =>
-    compile(sql.updateTable('walletgate_users').set(changes).where('id', '=', id))
+  const update = (
+    id: string,
+    changes: Partial<Pick<UserRecord, 'disabledAt' | 'name' | 'email'>>,
+  ): Statement<unknown> => compile(sql.updateTable('walletgate_users').set(changes).where('id', '=', id))
 
   function register(
     transaction: Transaction,
@@ -33,6 +37,31 @@ export function memberOperations(database: Database): MemberOperations {
     return { ...user, disabledAt: bannedAt }
   }
 
+  function edit(transaction: Transaction, user: UserRecord, profile: UserChanges['profile'], stamp: Stamp): UserRecord {
+    const { name = user.name, email = user.email } = profile ?? {}
+    const fields = [name !== user.name && 'name', email !== user.email && 'email'].filter(Boolean)
+    if (fields.length === 0) return user
+    transaction.send(update(user.id, { name, email }))
+    // The trail outlives the user, so it says what changed, and not to what.
+    audit(transaction, { ...stamp, event: 'user_edited', userId: user.id, detail: fields.join(', ') })
+    return { ...user, name, email }
+  }
+
+  /** A ban has the time of its audit row, and of its user's `disabledAt`. Those lead to the accounts that it may be on. */
+  async function findBannedAt(times: number[]): Promise<{ accounts: string[]; owned: Set<string> }> {
+    const trail = sql.selectFrom('walletgate_audit')
+    const banning = trail.where('event', '=', 'user_disabled').where(among('at', times))
+    const theirs = trail.select('account').where('userId', 'in', banning.select('userId'))
+    const named = (await all(compile(banning.select('account').union(theirs)))).flatMap(({ account }) => account ?? [])
+    const accounts = sql.selectFrom('walletgate_accounts').select('account')
+    const users = sql.selectFrom('walletgate_users').select('id').where('disabledAt', 'is not', null)
+    const present = accounts
+      .where(among('account', named))
+      .union(accounts.where('userId', 'in', users.where(among('disabledAt', times))))
+    const owned = (await all(compile(present))).map(({ account }) => account)
+    return { accounts: [...named, ...owned], owned: new Set(owned) }
+  }
+
   return {
     addUser: (account, roles, stamp) =>
       write(async (transaction) => {
@@ -41,7 +70,7 @@ export function memberOperations(database: Database): MemberOperations {
         return setGrants(transaction, register(transaction, account, bannedAt, stamp), roles, stamp)
       }),
 
-    async changeUser(key, { isDisabled, regrant }, compare, stamp) {
+    async changeUser(key, { profile, isDisabled, regrant }, compare, stamp) {
       const userId = isDisabled && ('id' in key ? key.id : (await readOwner(database, key.account)).user?.id)
       if (userId) await revokeBulk({ userId }, stamp.at)
       return write(async (transaction) => {
@@ -50,9 +79,10 @@ export function memberOperations(database: Database): MemberOperations {
         const roles = regrant?.(user?.grantedRoles ?? [])
         if (!user && account && roles?.length) user = register(transaction, account, bannedAt, stamp)
         if (user && roles) user = setGrants(transaction, user, roles, stamp, compare)
+        user &&= edit(transaction, user, profile, stamp)
         const accounts = user?.accounts ?? (account && [account])
-        if (!accounts || isDisabled === undefined || (!user && isDisabled === (bannedAt !== null)))
-          return { user, bannedAt }
+        const isAsAsked = isDisabled ? (user ? user.disabledAt : bannedAt) !== null : bannedAt === null
+        if (!accounts || isDisabled === undefined || isAsAsked) return { user, bannedAt }
 
         bannedAt = isDisabled ? stamp.at : null
         setBans(database, transaction, accounts, bannedAt)
@@ -65,6 +95,26 @@ export function memberOperations(database: Database): MemberOperations {
         return { user: user && { ...user, disabledAt: bannedAt }, bannedAt }
       })
     },
+
+    async listBans(upTo) {
+      const bans = sql.selectFrom('walletgate_bans').orderBy('bannedAt', 'desc')
+      const latest = bans.select('bannedAt').distinct().where('bannedAt', '<=', upTo).limit(BAN_TIMES_AT_ONCE)
+      const rows = await all(compile(bans.selectAll().where('bannedAt', 'in', latest)))
+      const { accounts, owned } = await findBannedAt([...new Set(rows.map(({ bannedAt }) => bannedAt))])
+      const byHash = new Map(accounts.map((account) => [sha256Hex(account), account]))
+      return rows.map((row) => {
+        const account = byHash.get(row.accountHash) ?? null
+        return { ...row, account, hasUser: account !== null && owned.has(account) }
+      })
+    },
+
+    liftBan: ({ accountHash, bannedAt, account }, stamp) =>
+      write(async (transaction) => {
+        const ban = sql.deleteFrom('walletgate_bans').where('accountHash', '=', accountHash)
+        if ((await transaction.run(compile(ban.where('bannedAt', '=', bannedAt)))) === 0) return false
+        audit(transaction, { ...stamp, event: 'user_enabled', account })
+        return true
+      }),
   }
 }
 

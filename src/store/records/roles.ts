@@ -46,10 +46,15 @@ export function roleOperations(database: Database): RoleOperations {
     },
 
     async countMembers() {
+      // Taking the banned off afterwards spares a look at every member's user.
+      const banned = raw`"userId" in (select id from walletgate_users where "disabledAt" is not null)`
+      const onlyGranted = raw`walletgate_granted_roles g where not exists
+        (select 1 from walletgate_held_roles h where h.role = g.role and h."userId" = g."userId")`
       const counts = raw<{ role: string; count: number }>`
         select role, count(*) as count from walletgate_held_roles group by role
-        union all select role, count(*) from walletgate_granted_roles g where not exists
-          (select 1 from walletgate_held_roles h where h.role = g.role and h."userId" = g."userId") group by role`
+        union all select role, count(*) from ${onlyGranted} group by role
+        union all select role, -count(*) from walletgate_held_roles where ${banned} group by role
+        union all select role, -count(*) from ${onlyGranted} and ${banned} group by role`
       const members = new Map<string, number>()
       for (const { role, count } of await all(compileRaw(sql, counts)))
         members.set(role, (members.get(role) ?? 0) + count)

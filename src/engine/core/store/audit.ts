@@ -7,6 +7,7 @@ export const AUDIT_EVENTS = [
   'account_linked',
   'account_unlinked',
   'user_added',
+  'user_edited',
   'user_disabled',
   'user_enabled',
   'user_deleted',

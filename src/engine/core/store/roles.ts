@@ -24,7 +24,7 @@ export interface RoleOperations {
    * if the user is gone, or another policy has come into force.
    */
   reviseRoles(user: UserRecord, revise: ReviseRoles): Promise<UserRecord | undefined>
-  /** How many users have each role, by rule or by grant. */
+  /** How many users have each role, by rule or by grant. The banned do not count. */
   countMembers(): Promise<Map<string, number>>
   /** Whether anyone has a role by rule. */
   hasHeldRoles(): Promise<boolean>

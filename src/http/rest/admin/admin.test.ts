@@ -36,6 +36,25 @@ describe('every admin route', async () => {
 })
 
 describe.each(stores())('the admin API on $name', (kind) => {
+  it("edits a user's name and email, which stay out of the trail", async () => {
+    const app = await startApp(OPTIONS, kind)
+    const [admin, member] = [await app.member(wallet), await app.member()]
+    const edit = (changes, name = member.user.id) => admin.send('PATCH', `/auth/admin/users/${name}`, changes)
+    const profile = { name: 'Zoë Müller', email: 'zoe@club.example' }
+    expect((await edit(profile)).body.user).toMatchObject(profile)
+    expect((await admin.get('/auth/admin/users?q=Müller')).body.users).toMatchObject([profile])
+    await edit({ name: profile.name })
+    await edit({ email: null })
+    expect((await member.get('/auth/session')).body.user).toMatchObject({ name: profile.name, email: null })
+    expect((await edit({ email: 'zoe' })).body.error).toMatchObject({ code: 'BAD_REQUEST', field: 'email' })
+    expect((await edit({ name: 'Nobody', disabled: true }, newWallet().address)).code).toBe('NOT_FOUND')
+    const { entries } = (await admin.get('/auth/admin/audit?event=user_edited')).body
+    expect(entries).toMatchObject([
+      { userId: member.user.id, actor: wallet.account, detail: 'name, email' },
+      { detail: 'email' },
+    ])
+  })
+
   it('manages a user, and audits who did', async () => {
     const app = await startApp(OPTIONS, kind)
     const admin = await app.member(wallet)

@@ -1,5 +1,6 @@
 import * as z from 'zod'
 import { findGrantWarnings } from '../../../engine/admin/admission.ts'
+import { liftBan, listBans } from '../../../engine/admin/bans.ts'
 import { exportUsers } from '../../../engine/admin/export.ts'
 import { type ImportRequest, importUsers, MAX_IMPORT_BYTES } from '../../../engine/admin/import/import.ts'
 import { revokeSessions, searchSessions } from '../../../engine/admin/sessions.ts'
@@ -102,7 +103,7 @@ export const ADMIN_USER_ROUTES = [
   defineRoute({
     method: 'PATCH',
     path: '/admin/users/:user',
-    summary: 'Ban a user, lift a ban, or set the granted roles',
+    summary: 'Ban a user, lift a ban, or set the granted roles, the name or the email',
     caller: 'admin',
     body: 'userChanges',
     reply: warnedUser,
@@ -144,6 +145,23 @@ export const ADMIN_USER_ROUTES = [
     caller: 'admin',
     reply: nothing,
     run: ({ actor, parameter }) => revokeSessions(actor, { user: parameter }).then(() => ({})),
+  }),
+  defineRoute({
+    method: 'GET',
+    path: '/admin/bans',
+    summary: 'List the bans on accounts that no user has',
+    caller: 'admin',
+    query: 'banPage',
+    reply: () => z.object({ bans: z.array(z.object({ id: text, account: text.nullable(), bannedAt: time })) }),
+    run: async ({ actor, input }) => ({ bans: await listBans(actor, input) }),
+  }),
+  defineRoute({
+    method: 'DELETE',
+    path: '/admin/bans/:id',
+    summary: 'Lift one of those bans',
+    caller: 'admin',
+    reply: nothing,
+    run: ({ actor, parameter }) => liftBan(actor, parameter).then(() => ({})),
   }),
   defineRoute({
     method: 'POST',
