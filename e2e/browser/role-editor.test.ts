@@ -95,6 +95,7 @@ describe.runIf(CHROMIUM)('the role editor', () => {
     }
     expect(await attempt(saver)).toMatch(/at least 100,5 COIN .* Found: 250,5 Met a place .* Not met$/)
     expect(await attempt(listed)).toMatch(/at least 100,5 COIN .* Found: 0 Not met a place .* Met$/)
+    await inView(page.getByRole('listitem', { name: 'big' }))
     await review(page, 'admin-roles-tried')
     await field('Wallet address').fill('0x12')
     await tap(/^Try$/)
@@ -205,6 +206,28 @@ describe.runIf(CHROMIUM)('the role editor', () => {
     await announced(page, 'Saved.')
     expect(await stored()).toMatchObject({ version: version + 1 })
     expect(Object.keys((await stored()).rules.roles)).toEqual(['three'])
+  })
+
+  it('opens at its top, and builds on a change whose effect came after a visit to another tab', async () => {
+    const list = { accounts: [] }
+    await openWith({ one: list, two: list, three: list, four: { any: [list, list, list] } })
+    await click(page, 'Edit four')
+    await inView(page.getByRole('heading', { name: 'Edit four' }))
+    await click(page, 'Remove this condition')
+    const previews = await holdRequests(page, PREVIEW)
+    await click(page, 'See the effect')
+    await busy(page, 'See the effect')
+    expect(await field('Addresses').isEditable()).toBe(false)
+    await go('Users')
+    await field('Addresses').waitFor({ state: 'detached' })
+    await go('Roles')
+    await field('Addresses').waitFor()
+    await previews.release()
+    await click(page, 'Remove one')
+    await see('Removed')
+    await click(page, 'Save changes')
+    await announced(page, 'Saved.')
+    expect((await stored()).rules.roles).toEqual({ two: list, three: list, four: { any: [list, list] } })
   })
 
   it('loses nothing when the look-up, the preview and the save each fail', async () => {

@@ -189,6 +189,7 @@ function readLabel(value: unknown, path: Path): string | undefined {
 function readName({ token, name: given }: Record<string, unknown>, { min }: Holding, path: Path): string | undefined {
   const name = readLabel(given, [...path, 'name'])
   const isCoin = splitToken(String(token)).standard === 'slip44'
+  if (name && isCoin) throw mistake([...path, 'name'], 'is not for a native coin: give it a label')
   return name || isCoin ? describeToken(String(token), min, name ?? '') : undefined
 }
 

@@ -191,6 +191,7 @@ it('names the field of a bad rule, and changes nothing', async () => {
     [{ roles: { a: { token: { toString: 1 } } } }, 'roles.a.token must not be an object'],
     [{ roles: { a: { accounts: [[owner.address]] } } }, 'roles.a.accounts[0] must not be a list'],
     [{ roles: { a: { ...pass, name: 7 } } }, 'roles.a.name must be one line'],
+    [{ roles: { a: { token: 'eip155:1/slip44:60', name: 'ETH' } } }, 'roles.a.name is not for a native coin'],
     [{ roles: {}, require: 'a' }, 'require must name one of the roles'],
     [{ roles: {}, requires: 'a' }, 'requires is not known'],
     [[], 'rules must be a JSON object'],

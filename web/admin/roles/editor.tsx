@@ -1,4 +1,4 @@
-import type { ReactElement } from 'react'
+import { type ReactElement, useEffect } from 'react'
 import type { AccessRule } from '../../../src/access/rules.ts'
 import { splitToken } from '../../../src/access/token-words.ts'
 import type { VersionedRules } from '../../../src/engine/admin/rules.ts'
@@ -39,6 +39,8 @@ export function startEditing(base: VersionedRules, rule: AccessRule, name = ''):
 export function RoleEditor({ editing, taken, chains, isBusy, onChange, onDone }: EditorProps): ReactElement {
   const { isNew, name, edited } = editing
   const setEdited = (next: Editing['edited']): void => onChange({ ...editing, edited: next })
+  // It takes the place of a list that may have been scrolled far down.
+  useEffect(() => void scrollTo(0, 0), [])
 
   async function submit(): Promise<void> {
     if (isNew && taken.includes(name)) throw faultAt('name', `There is a role named ${name} already.`)
@@ -56,38 +58,41 @@ export function RoleEditor({ editing, taken, chains, isBusy, onChange, onDone }:
       about="Nothing changes until you have seen the effect and saved."
     >
       <Form onSubmit={submit}>
-        {isNew && (
-          <Field
-            label="Role name: one word, which your apps will see"
-            name="name"
-            pattern="\w[\w.:\-]{0,63}"
-            title="Letters from a to z and digits, with _ . : or - between them"
-            autoCapitalize="none"
-            required
-            autoFocus
-            value={name}
-            onChange={({ currentTarget }) =>
-              onChange({ ...editing, name: currentTarget.value.trimStart().replace(/\s/g, '-') })
-            }
-          />
-        )}
-        {typeof edited === 'string' ? (
-          <Labelled label="The rule, as JSON" name="json">
-            {(aria) => (
-              <textarea
-                {...aria}
-                className="json"
-                rows={Math.min(20, edited.split('\n').length + 1)}
-                spellCheck={false}
-                translate="no"
-                value={edited}
-                onChange={(event) => setEdited(event.currentTarget.value)}
-              />
-            )}
-          </Labelled>
-        ) : (
-          <Conditions form={edited} chains={chains} onChange={setEdited} />
-        )}
+        {/* What was typed during the wait would be lost when the reply closes the editor. */}
+        <fieldset className="plain" disabled={isBusy}>
+          {isNew && (
+            <Field
+              label="Role name: one word, which your apps will see"
+              name="name"
+              pattern="\w[\w.:\-]{0,63}"
+              title="Letters from a to z and digits, with _ . : or - between them"
+              autoCapitalize="none"
+              required
+              autoFocus
+              value={name}
+              onChange={({ currentTarget }) =>
+                onChange({ ...editing, name: currentTarget.value.trimStart().replace(/\s/g, '-') })
+              }
+            />
+          )}
+          {typeof edited === 'string' ? (
+            <Labelled label="The rule, as JSON" name="json">
+              {(aria) => (
+                <textarea
+                  {...aria}
+                  className="json"
+                  rows={Math.min(20, edited.split('\n').length + 1)}
+                  spellCheck={false}
+                  translate="no"
+                  value={edited}
+                  onChange={(event) => setEdited(event.currentTarget.value)}
+                />
+              )}
+            </Labelled>
+          ) : (
+            <Conditions form={edited} chains={chains} onChange={setEdited} />
+          )}
+        </fieldset>
         <div className="actions">
           <Submit className="primary">See the effect</Submit>
           <button type="button" disabled={isBusy} onClick={() => onChange(undefined)}>

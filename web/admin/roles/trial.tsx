@@ -49,7 +49,11 @@ export function Trial({ rules, isDraft }: { rules: AccessRules; isDraft: boolean
           <Submit>Try</Submit>
         </div>
       </Form>
-      {tried?.rules === rules && tried.account === account && <Verdicts {...tried} />}
+      {tried?.rules === rules && tried.account === account && (
+        <InView>
+          <Verdicts {...tried} />
+        </InView>
+      )}
     </Section>
   )
 }
@@ -58,9 +62,7 @@ function Verdicts(tried: Tried): ReactElement {
   const { rules, roles, missing, granted, conditions, accountCount } = tried
   return (
     <div className="stack" role="status">
-      <InView>
-        <strong>{summarise(tried)}</strong>
-      </InView>
+      <strong>{summarise(tried)}</strong>
       {accountCount > 1 && <p className="muted">{`Its user has ${accountCount} wallets, which count together.`}</p>}
       <ul className="rows">
         {[...roles, ...Object.keys(missing)].map((name) => {

@@ -33,7 +33,7 @@ export function useDraft(saved: VersionedRules, reload: () => Promise<void>): Dr
   const [draft, keepDraft] = useKept<Draft | undefined>('rules draft', undefined)
   const [pending, setPending] = useState(0)
   const latest = useRef({ draft, saved, turn: Promise.resolve() as Promise<unknown> }).current
-  latest.saved = saved
+  Object.assign(latest, { draft, saved })
 
   function setDraft(next: Draft | undefined): void {
     latest.draft = next
