@@ -102,6 +102,8 @@ describe.runIf(CHROMIUM)('a grant that sticks', () => {
     await click(page, /^Link with/)
     await expect.poll(() => wallet.calls.filter((call) => call === 'personal_sign')).toHaveLength(2)
     wallet.overrides = {}
+    await click(page, 'Cancel linking')
+    await click(page, 'Link a wallet')
     await click(page, /^Link with/)
     await page.getByRole('button', { name: `Unlink ${short(second)}` }).waitFor()
 

@@ -147,6 +147,8 @@ describe.runIf(CHROMIUM)('Discord roles in Chromium', () => {
     await click(page, 'Move it to me')
     await announced(page, 'now connected to you')
     await expect.poll(() => discord.rolesOf(user)).toEqual([])
+    await click(page, 'Sign out')
+    await see(page, 'You have signed out.')
 
     await member.page.getByRole('link', { name: 'Use another account' }).click()
     await click(member.page, 'Move it to me')

@@ -258,6 +258,7 @@ describe.runIf(CHROMIUM)('in Chromium', () => {
     await review(page, 'linked')
     expect((await server.visitor().signIn(second)).body.user.accounts[0].account).toBe(first.account)
     await unlinkButtons(page).last().click()
+    await click(page, 'Yes, unlink')
     await expect.poll(() => unlinkButtons(page).count()).toBe(0)
     await page.reload()
     await page.getByRole('button', { name: 'Link a wallet' }).waitFor()

@@ -105,6 +105,7 @@ describe.runIf(CHROMIUM)("the provider's screens", () => {
     const { page } = await reach(wiki, 'Sign in to Wiki')
     await runSql(database, 'update walletgate_sessions set "revokedAt" = 1')
     await click(page, 'Continue')
+    await page.getByText('Your session was ended').waitFor()
     await click(page, /^Sign in with/)
     await click(page, 'Continue')
     await page.waitForURL(/code=/)

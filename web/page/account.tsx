@@ -16,7 +16,8 @@ import { Tokens } from './tokens.tsx'
 export function Account({ identity }: { identity: Identity }): ReactElement {
   const { returnTo } = config
   const { refresh } = useWalletgate()
-  const listing = useReply<{ sessions: ListedSession[] }>('/sessions?live=true')
+  // A fresh sign-in is a new row.
+  const listing = useReply<{ sessions: ListedSession[] }>('/sessions?live=true', Date.parse(identity.session.createdAt))
   const isAdmin = useAdminAccess().reply?.refusal === null
   // The server looks a name up behind its reply.
   const mayGetName = config.ensEnabled && identity.user.ensName === null
@@ -40,12 +41,12 @@ export function Account({ identity }: { identity: Identity }): ReactElement {
         </p>
       )}
       <Profile identity={identity} />
-      {isDirect && identity.session.method === 'key' && <Linked identity={identity} reload={listing.reload} />}
+      {isDirect && identity.session.method === 'key' && <Linked identity={identity} reloadSessions={listing.reload} />}
       <Sessions currentId={identity.session.id} listing={listing} />
       <Apps />
       {config.hasDiscord && <Discord mayDisconnect={isDirect} />}
       <Tokens session={identity.session} listing={listing} />
-      <OwnData mayDelete={config.userDeletionEnabled && isDirect} />
+      <OwnData identity={identity} mayDelete={config.userDeletionEnabled && isDirect} />
     </>
   )
 }

@@ -1,46 +1,35 @@
 import { type ReactElement, useState } from 'react'
-import type { ClientError, Wallet } from '../../src/client/index.ts'
 import type { Identity } from '../../src/identity.ts'
 import { shortAddress } from '../../src/message/address.ts'
-import { useAccountChoice } from '../../src/ui/account-list.tsx'
 import { useWalletgate } from '../../src/ui/context.tsx'
 import { Identicon } from '../../src/ui/identicon.tsx'
-import { WalletList } from '../../src/ui/wallet-list.tsx'
-import { Failure } from '../shared/actions.tsx'
+import { InView } from '../shared/actions.tsx'
 import { Section } from '../shared/parts.tsx'
-import { useAction } from '../shared/use-action.ts'
+import { GuardedAction } from './guarded-action.tsx'
+import { Link } from './link.tsx'
+
+const UNLINK_WARNING =
+  'Its sessions and API tokens end, it no longer signs you in here, and what it holds no longer counts.'
 
 export function Linked({
   identity: { user, session },
-  reload,
+  reloadSessions,
 }: {
   identity: Identity
-  reload(): Promise<void>
+  reloadSessions(): Promise<void>
 }): ReactElement {
-  const { wallets, beginLink, link, unlink, cancel } = useWalletgate()
-  const { error, run } = useAction()
+  const { unlink } = useWalletgate()
   const [isLinking, setLinking] = useState(false)
-  const [linkError, setLinkError] = useState<ClientError | null>(null)
-  const accounts = useAccountChoice()
   const ownRank = user.accounts.findIndex(({ account }) => account === session.account)
 
-  function toggle(): void {
-    if (isLinking) cancel()
-    else beginLink()
-    setLinking(!isLinking)
-    setLinkError(null)
-    accounts.reset()
-  }
-
-  // Not one at a time, as other actions are: a wallet may never answer.
-  function choose(wallet: Wallet | undefined): void {
-    setLinkError(null)
-    link(wallet, accounts.choose).then(() => setLinking(false), setLinkError)
+  async function remove({ account, address }: Identity['user']['accounts'][number]): Promise<string> {
+    await unlink(account)
+    if (account !== session.account) await reloadSessions()
+    return `${shortAddress(address)} is unlinked.`
   }
 
   return (
     <Section title="Wallets" about="Any of these signs you in, and what they hold counts together.">
-      <Failure error={(isLinking && linkError) || error} />
       <ul className="rows">
         {user.accounts.map(({ account, address }, rank) => (
           <li key={account}>
@@ -52,38 +41,31 @@ export function Linked({
               {rank === ownRank && <p className="muted">Signed in with this</p>}
             </div>
             {user.accounts.length > 1 && rank >= ownRank && (
-              <button
-                type="button"
+              <GuardedAction
                 className="danger"
                 aria-label={`Unlink ${shortAddress(address)}`}
-                onClick={() => run(() => unlink(account).then(rank === ownRank ? undefined : reload))}
+                warning={
+                  rank === ownRank
+                    ? `You are signed in with this wallet, so this signs you out. ${UNLINK_WARNING}`
+                    : UNLINK_WARNING
+                }
+                onPress={() => remove({ account, address })}
               >
                 Unlink
-              </button>
+              </GuardedAction>
             )}
           </li>
         ))}
       </ul>
       <div className="actions">
-        <button type="button" aria-expanded={isLinking} onClick={toggle}>
+        <button type="button" aria-expanded={isLinking} onClick={() => setLinking(!isLinking)}>
           {isLinking ? 'Cancel linking' : 'Link a wallet'}
         </button>
       </div>
-      {isLinking && accounts.list && (
-        <div className="panel">
-          <p role="status">Choose the account that you want to add.</p>
-          {accounts.list}
-        </div>
-      )}
-      {isLinking && !accounts.list && (
-        <div className="panel">
-          <p>
-            {wallets.length > 0
-              ? 'Switch your wallet to the account that you want to add, then choose it here. You will stay signed in.'
-              : 'Linking needs a wallet in this browser, and none was found.'}
-          </p>
-          <WalletList describe={(name) => `Link with ${name}`} onChoose={choose} />
-        </div>
+      {isLinking && (
+        <InView>
+          <Link onDone={() => setLinking(false)} />
+        </InView>
       )}
     </Section>
   )

@@ -1,8 +1,8 @@
 // Whatever is pressed shows progress, and then its result or an error with a way on.
 import { type ComponentPropsWithoutRef, type ReactElement, type ReactNode, useEffect, useRef, useState } from 'react'
 import type { ClientError } from '../../src/client/index.ts'
-import { useWalletgate } from '../../src/ui/context.tsx'
 import { Alert, Waiting } from '../../src/ui/parts.tsx'
+import { SignInAgain } from './sign-in-again.tsx'
 import { useAction, type Work } from './use-action.ts'
 import type { Loaded } from './use-reply.ts'
 
@@ -73,16 +73,20 @@ export function BusyButton({ isBusy, children, ...button }: ButtonProps & { isBu
 
 /** A refused action. `onRetry` is offered where the same request may succeed later. */
 export function Failure({ error, onRetry }: { error: ClientError | null; onRetry?: () => void }): ReactNode {
-  const { signOut } = useWalletgate()
-  if (!error) return null
+  const [settled, setSettled] = useState<ClientError>()
+  if (!error || error === settled) return null
+  if (error.code === 'RECENT_SIGN_IN_REQUIRED') {
+    const goOn = (): void => (onRetry ? onRetry() : setSettled(error))
+    return (
+      <InView>
+        <SignInAgain onDone={goOn} onCancel={() => setSettled(error)} />
+      </InView>
+    )
+  }
   const mayPass = error.status === undefined || error.status === 429 || error.status >= 500
-  const wayOn =
-    error.code === 'RECENT_SIGN_IN_REQUIRED'
-      ? { label: 'Sign in again', onClick: signOut }
-      : mayPass && onRetry && { label: 'Try again', onClick: onRetry }
-  const action = wayOn && (
-    <button type="button" onClick={wayOn.onClick}>
-      {wayOn.label}
+  const action = mayPass && onRetry && (
+    <button type="button" onClick={onRetry}>
+      Try again
     </button>
   )
   return (

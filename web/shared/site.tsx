@@ -76,7 +76,7 @@ export function SignOut({ children = LABELS.signOut, className }: SignOutProps):
   useEffect(() => {
     if (!isPressed || isSigningOut) return
     setPressed(false)
-    if (error) announce(`You are still signed in. ${LABELS.error(error)}`, { isFailure: true })
+    if (error) announce(`${LABELS.stillSignedIn} ${LABELS.error(error)}`, { isFailure: true })
   }, [isPressed, isSigningOut, error])
 
   function press(): void {
