@@ -2,7 +2,7 @@
 import { describe, expect, it } from 'vitest'
 import { CHROMIUM, installWallet, newProfile } from '../support/browser.ts'
 import { failRequests, holdRequests } from '../support/network.ts'
-import { alertOf, busy, click, inView, review, signedIn } from '../support/page.ts'
+import { alertOf, announced, busy, click, inView, review, signedIn } from '../support/page.ts'
 import { startServer } from '../support/server.ts'
 import { newWallet } from '../support/wallet.ts'
 
@@ -60,16 +60,27 @@ describe.runIf(CHROMIUM)('the sign-in screen', () => {
     await signIn(page)
     expect(await alertOf(page)).toMatch(/^This site cannot check a smart account on your wallet's network\./)
     wallet.overrides = {}
-    const mend = await failRequests(page, 'POST /auth/verify', 'unavailable')
+    let mend = await failRequests(page, 'POST /auth/verify', 'unavailable')
     await signIn(page)
     await inView(page.getByText('The site has a fault right now'))
     await mend()
-    const held = await holdRequests(page, 'POST /auth/verify')
+    let held = await holdRequests(page, 'POST /auth/verify')
     await click(page, 'Try again')
     await page.getByText('Checking the signature').waitFor()
     await expect.poll(held.count).toBe(1)
     await held.release()
-    await signedIn(page)
+
+    mend = await failRequests(page, 'DELETE /auth/session')
+    await click(page, 'Sign out')
+    await announced(page, /You are still signed in.*cannot be reached/)
+    await mend()
+    held = await holdRequests(page, 'DELETE /auth/session')
+    await click(page, 'Sign out')
+    await busy(page, 'Sign out')
+    await click(page, 'Sign out')
+    await held.release()
+    await page.getByText('You have signed out.').waitFor()
+    expect(held.count()).toBe(1)
   })
 
   it('keeps what was typed through a slow and failing manual sign-in', async () => {
