@@ -6,6 +6,7 @@ import { Button } from '../ui/button.tsx'
 import { Scope } from '../ui/context.tsx'
 import { LABELS } from '../ui/labels.ts'
 import { Notice } from '../ui/notice.tsx'
+import { SessionWitness } from '../ui/session-witness.ts'
 import { followTranslation } from '../ui/translation.ts'
 import { type SharedClient, shareClient } from './clients.ts'
 import { hasFlag, isValid, sendTicket } from './form.ts'
@@ -111,6 +112,7 @@ export function defineButton(defaultBaseUrl: string): void {
               {this.#labels?.finishForm ?? LABELS.finishForm}
             </Notice>
           )}
+          <SessionWitness />
           <ApprovalPrompt />
         </Scope>,
       )
@@ -123,7 +125,9 @@ export function defineButton(defaultBaseUrl: string): void {
       const unsubscribe = client.subscribe((state) => {
         const hasChanged = before.status !== 'loading' && before.session?.id !== state.session?.id
         before = state
-        if (hasChanged) this.#tell(state.session ? 'sign-in' : 'sign-out', identityOf(state))
+        if (!hasChanged) return
+        if (state.session) this.#tell('sign-in', identityOf(state))
+        else this.#tell('sign-out', null, { reason: state.endReason })
       })
       this.#followed = {
         client,
@@ -134,9 +138,9 @@ export function defineButton(defaultBaseUrl: string): void {
       }
     }
 
-    #tell(name: string, detail: unknown): boolean {
+    #tell(name: string, detail: unknown, more?: object): boolean {
       const init = { detail, bubbles: true, composed: true, cancelable: name === 'ticket' }
-      return this.dispatchEvent(new CustomEvent(`walletgate:${name}`, init))
+      return this.dispatchEvent(Object.assign(new CustomEvent(`walletgate:${name}`, init), more))
     }
 
     /** The wallet is asked only for a form that can be sent, and not a second time. */

@@ -1,4 +1,4 @@
-import type { Client } from '../client/types.ts'
+import type { Client, EndReason } from '../client/types.ts'
 import type { Identity } from '../identity.ts'
 import type { Labels } from '../ui/labels.ts'
 
@@ -11,7 +11,8 @@ export interface WalletgateButtonElement extends HTMLElement {
 
 interface WalletgateEvents {
   'walletgate:sign-in': CustomEvent<Identity>
-  'walletgate:sign-out': CustomEvent<null>
+  /** Its `detail` is `null`, so that one listener can take the `detail` of both events as who is signed in. */
+  'walletgate:sign-out': CustomEvent<null> & { reason: EndReason | undefined }
   /** Cancelling it keeps the form from being submitted. */
   'walletgate:ticket': CustomEvent<{ ticket: string }>
 }

@@ -1,5 +1,7 @@
 import { type ReactNode, useEffect, useState } from 'react'
+import { useLabels } from './context.tsx'
 import { dropHandoffId, readHandoffId } from './handoff-link.ts'
+import { Notice } from './notice.tsx'
 import { useModule } from './use-module.ts'
 
 const loadDialogs = (): Promise<typeof import('./dialogs.tsx')> => import('./dialogs.tsx')
@@ -18,12 +20,19 @@ export function ApprovalPrompt(): ReactNode {
       isTaken = false
     }
   }, [])
-  const { module: dialogs } = useModule(loadDialogs, id !== undefined)
+  const labels = useLabels()
+  const { module: dialogs, hasFailed } = useModule(loadDialogs, id !== undefined)
 
   function close(): void {
     dropHandoffId()
     setId(undefined)
   }
 
+  if (id && hasFailed)
+    return (
+      <Notice onClose={close} onRetry={() => location.reload()}>
+        {labels.loadFailed}
+      </Notice>
+    )
   return id && dialogs && <dialogs.ApprovalDialog id={id} onClose={close} />
 }

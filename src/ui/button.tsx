@@ -12,6 +12,8 @@ import { useLabels, useWalletgate } from './context.tsx'
 import { AccountMenu, SignInDialog } from './dialogs.tsx'
 import { Identicon } from './identicon.tsx'
 import { isModalOpen } from './modal.tsx'
+import { Notice } from './notice.tsx'
+import { SessionNotice } from './session-notice.tsx'
 
 export interface ButtonProps extends Omit<ComponentPropsWithoutRef<'button'>, 'onClick' | 'type'> {
   /** Asks for a ticket in place of a session, whoever is signed in. */
@@ -56,6 +58,7 @@ export function Button({
   const button = useRef<HTMLButtonElement>(null)
   const [opened, setOpened] = useState<'dialog' | 'menu'>()
   const offered = session ? 'menu' : 'dialog'
+  const label = children ?? labels.signIn
   const opener = opened === offered && status !== 'loading' ? button.current : null
   // Signing in or out closes what was open.
   useEffect(() => setOpened((was) => (was === offered ? was : undefined)), [offered])
@@ -83,10 +86,10 @@ export function Button({
   }
 
   function open(): void {
-    if (status === 'loading' || isModalOpen() || mayOpen?.() === false) return
+    if (isModalOpen() || mayOpen?.() === false) return
     setOpened(offered)
     // The app has already chosen the wallet.
-    if (!session && hasProvider) void (onTicket ? getTicket().then(deliver) : signIn())
+    if (!session && hasProvider && status !== 'loading') void (onTicket ? getTicket().then(deliver) : signIn())
   }
 
   function close(): void {
@@ -108,8 +111,22 @@ export function Button({
         onClick={open}
       >
         {session && !className && <Identicon address={session.address} size="1.4em" />}
-        {session ? (user?.ensName ?? shortAddress(session.address)) : (children ?? labels.signIn)}
+        {session ? (
+          <span key="name" translate="no">
+            {user?.ensName ?? shortAddress(session.address)}
+          </span>
+        ) : typeof label === 'string' ? (
+          <span key="label">{label}</span>
+        ) : (
+          label
+        )}
       </button>
+      {opened && status === 'loading' && (
+        <Notice opener={button.current ?? undefined} onClose={() => setOpened(undefined)}>
+          {labels.loading}
+        </Notice>
+      )}
+      {!onTicket && <SessionNotice opener={button.current ?? undefined} />}
       {opener && session && <AccountMenu opener={opener} onClose={close} />}
       {opener && !session && (
         <SignInDialog

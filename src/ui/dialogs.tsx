@@ -35,20 +35,25 @@ export function ApprovalDialog({ id, onClose }: { id: string; onClose(): void })
 }
 
 export function AccountMenu(props: Props): ReactNode {
-  const { user, session, error, signOut } = useWalletgate()
+  const { user, session, error, isSigningOut, signOut } = useWalletgate()
   const labels = useLabels()
   if (!user || !session) return null
   const [name, address] = [user.name ?? user.ensName, shortAddress(session.address)]
   const about = [...(name ? [address] : []), ...session.roles].join(' · ')
   return (
     <Modal {...props} label={labels.account} isMenu>
-      <View title={name ?? address} hint={about} mark={<Identicon address={session.address} size="3em" />}>
-        {error && <Alert>{labels.error(error)}</Alert>}
+      <View
+        title={name ?? address}
+        isName
+        hint={about && <span translate="no">{about}</span>}
+        mark={<Identicon address={session.address} size="3em" />}
+      >
+        {error && <Alert>{`${labels.stillSignedIn} ${labels.error(error)}`}</Alert>}
         <div className="stack">
           <CopyButton text={session.address} label={labels.copyAddress} />
-          <button type="button" onClick={signOut}>
-            <Icon name="leave" />
-            {labels.signOut}
+          <button type="button" aria-busy={isSigningOut} onClick={signOut}>
+            {isSigningOut ? <span className="spinner" /> : <Icon name="leave" />}
+            <span aria-live="polite">{isSigningOut ? labels.signingOut : labels.signOut}</span>
           </button>
         </div>
       </View>

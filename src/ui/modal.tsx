@@ -30,6 +30,13 @@ const MENU = { width: 288, height: 240, gap: 8 }
 let openCount = 0
 export const isModalOpen = (): boolean => openCount > 0
 
+const openListeners = new Set<() => void>()
+/** Calls `listener` whenever a dialog opens, until the function that it returns is called. */
+export function onModalOpen(listener: () => void): () => void {
+  openListeners.add(listener)
+  return () => void openListeners.delete(listener)
+}
+
 export function Modal(props: Props): ReactNode {
   const { opener, onClose } = props
   const overlay = useOverlay('dialog', opener, onClose)
@@ -37,6 +44,7 @@ export function Modal(props: Props): ReactNode {
   useLayoutEffect(() => root && addStyles(root), [root])
   useEffect(() => {
     openCount++
+    for (const listener of openListeners) listener()
     return () => {
       openCount--
       opener?.focus({ preventScroll: true })

@@ -44,14 +44,14 @@ export function Alert({ children, action }: { children: ReactNode; action?: Reac
 }
 
 /** A heading that takes the focus when its view appears, so that keyboard and screen-reader users are not left behind. */
-export function Heading({ children }: { children: ReactNode }): ReactElement {
+export function Heading({ children, isName }: { children: ReactNode; isName?: boolean | undefined }): ReactElement {
   const heading = useRef<HTMLHeadingElement>(null)
   useEffect(() => {
     const field = heading.current?.closest('.view')?.querySelector<HTMLElement>('[data-autofocus]')
     ;(field ?? heading.current)?.focus({ preventScroll: true })
   }, [])
   return (
-    <h1 ref={heading} tabIndex={-1}>
+    <h1 ref={heading} tabIndex={-1} translate={isName ? 'no' : undefined}>
       {children}
     </h1>
   )
@@ -60,11 +60,14 @@ export function Heading({ children }: { children: ReactNode }): ReactElement {
 /** One step of a flow. Its heading takes the focus anew when the title changes. */
 export function View({
   title,
+  isName,
   hint,
   mark,
   children,
 }: {
   title: string
+  /** The title is a name or an address, which a browser must not translate. */
+  isName?: boolean
   hint?: ReactNode
   mark?: ReactNode
   children?: ReactNode
@@ -73,7 +76,9 @@ export function View({
     <div className="view">
       <div className="intro">
         {mark}
-        <Heading key={title}>{title}</Heading>
+        <Heading key={title} isName={isName}>
+          {title}
+        </Heading>
         {hint && <p className="muted">{hint}</p>}
       </div>
       {children}
