@@ -82,6 +82,42 @@ describe.runIf(CHROMIUM && FLASK)('the Flask examples', () => {
     expect([wallet.signed.length, problems]).toEqual([1, []])
   })
 
+  it('flask keeps what was typed when the session ends, for its writer alone', async () => {
+    const { page, context, wallet, problems } = await visit('flask')
+    const [note, writer] = [page.getByLabel('Your note'), wallet.signer]
+    async function signInAs(signer) {
+      wallet.signer = signer
+      await signWith(page, /Sign in/)
+      await page.locator('form').getByText(signer.address).waitFor()
+    }
+    async function signOut() {
+      await click(page, wallet.signer.address.slice(0, 6))
+      await click(page, 'Sign out')
+      await note.waitFor({ state: 'hidden' })
+    }
+    await signInAs(writer)
+    await note.fill('Half a thought')
+    await context.clearCookies()
+    await click(page, 'Save')
+    await page.getByText('Sign in again, and then save').waitFor()
+    expect(await note.inputValue()).toBe('Half a thought')
+    await page.getByRole('button', { name: /Sign in/ }).waitFor()
+    await review(page, 'example-flask-ended')
+
+    await signInAs(newWallet())
+    expect(await note.inputValue()).toBe('')
+    await signOut()
+    await signInAs(writer)
+    expect(await note.inputValue()).toBe('Half a thought')
+    await click(page, 'Save')
+    await page.getByText('Saved.').waitFor()
+    await page.reload()
+    await expect.poll(() => note.inputValue()).toBe('Half a thought')
+    await note.fill('Not for the next person')
+    await signOut()
+    expect([await note.inputValue(), problems]).toEqual(['', []])
+  })
+
   it('own-users links a wallet, shows its roles, and after logout lets nobody in without a new signature', async () => {
     const { page, context, origin, wallet, command, problems } = await visit('own-users')
     const tickets = []
@@ -109,6 +145,12 @@ describe.runIf(CHROMIUM && FLASK)('the Flask examples', () => {
 
     await page.getByRole('button', { name: 'Log in with your wallet' }).waitFor()
     await review(page, 'example-own-users-logged-out')
+    await page.getByLabel('Name').fill('"><i>first</i>')
+    await page.getByLabel('Password').fill('a password')
+    await context.clearCookies()
+    await click(page, 'Register')
+    await page.getByText('That page was out of date.').waitFor()
+    expect(await page.getByLabel('Name').inputValue()).toBe('"><i>first</i>')
     await register('<i>first</i>')
     await signWith(page, 'Link a wallet')
     await page.getByText('Roles: none yet').waitFor()

@@ -37,6 +37,7 @@ def check_form():
 @app.errorhandler(Refusal)
 def explain(refusal):
     flash(str(refusal))
+    session["typed_name"] = request.form.get("name", "")[:50]
     return redirect("/")
 
 
@@ -54,7 +55,9 @@ def home():
         roles = user and user["account"] and roles_of(user["account"])
     except Refusal as refusal:
         flash(str(refusal))
-    return render_template("home.jinja", walletgate=WALLETGATE, user=user, roles=roles), {"Cache-Control": "no-store"}
+    typed_name = session.pop("typed_name", "")
+    page = render_template("home.jinja", walletgate=WALLETGATE, user=user, roles=roles, typed_name=typed_name)
+    return page, {"Cache-Control": "no-store"}
 
 
 @app.post("/register")
