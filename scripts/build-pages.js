@@ -1,5 +1,5 @@
 // Builds the pages into dist/web, with a manifest from which the server links to them, and the element.
-import { readdirSync, writeFileSync } from 'node:fs'
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { basename } from 'node:path'
 import { build } from 'esbuild'
 
@@ -34,6 +34,22 @@ const componentStyles = {
   },
 }
 
+// The element is one file, where a lazy import saves nothing and keeps esbuild from dropping unused code: 1.7 KB gzipped.
+const LAZY_IMPORTS = { './dialogs.tsx': 'ApprovalDialog', uqr: 'encode' }
+const eagerImports = {
+  name: 'eager-imports',
+  setup({ onLoad }) {
+    onLoad({ filter: /(approval-prompt|handoff)\.tsx$/ }, ({ path }) => {
+      let contents = readFileSync(path, 'utf8')
+      for (const [source, name] of Object.entries(LAZY_IMPORTS)) {
+        const eager = contents.replace(`=> import('${source}')`, `=> Promise.resolve({ ${name} })`)
+        if (eager !== contents) contents = `import { ${name} } from '${source}'\n${eager}`
+      }
+      return { contents, loader: 'tsx' }
+    })
+  },
+}
+
 export async function buildPages(common) {
   const forBrowsers = {
     ...common,
@@ -42,6 +58,7 @@ export async function buildPages(common) {
     minify: true,
     target: ['es2022', 'safari15', 'chrome94', 'firefox93'],
   }
+  const forElement = { ...forBrowsers, alias: ON_PREACT, plugins: [eagerImports] }
   const bundles = await Promise.all([
     build({
       ...forBrowsers,
@@ -52,15 +69,9 @@ export async function buildPages(common) {
       plugins: [componentStyles],
     }),
     build({ ...forBrowsers, entryPoints: { graphiql: 'web/graphiql.tsx' } }),
-    build({ ...forBrowsers, ...AS_SCRIPT_OR_MODULE, entryPoints: { button: 'web/button.ts' }, alias: ON_PREACT }),
+    build({ ...forElement, ...AS_SCRIPT_OR_MODULE, entryPoints: { button: 'web/button.ts' } }),
     // It takes the place of the compiler's file, so that its users need neither React nor Preact.
-    build({
-      ...forBrowsers,
-      entryPoints: ['src/element/index.ts'],
-      alias: ON_PREACT,
-      outdir: 'dist/element',
-      entryNames: 'index',
-    }),
+    build({ ...forElement, entryPoints: ['src/element/index.ts'], outdir: 'dist/element', entryNames: 'index' }),
   ])
 
   const outputs = bundles.flatMap(({ metafile }) => Object.entries(metafile.outputs))
