@@ -15,7 +15,8 @@ export const INVARIANTS = {
   refusedStaysOut: 'A seller who was refused by a replica does not get in there again.',
   wholeTicket: 'A ticket is answered with 503 rather than short of a role.',
   smallFault: "A fault stays small: one user's failing read, or one Discord role, delays no other.",
-  fullSync: 'After a sync that answered everyone, only those who held the token during it have the role.',
+  fullSync:
+    'After a sync that answered everyone, of the users that there were at its start only those who held the token during it have the role.',
   brake: 'Well-formed zeros take a role from at most 24 members.',
   undoneRules: 'A mistake in the rules is put right within a minute of being undone.',
   recovery:
@@ -58,6 +59,7 @@ export function createJudge(world: World, read: (sql: string) => Promise<never[]
   const storedAsOf = new Map<string, number>()
   const refusedAt = new Map<string, number>()
   const byUserId = new Map<string, Person>()
+  const joinedAt = new Map<Person, number>()
   let liveLogins = new Map<string, Person>()
   let lastAuditId = 0
 
@@ -131,6 +133,7 @@ export function createJudge(world: World, read: (sql: string) => Promise<never[]
     lastAuditId = Number(id)
     const person = byUserId.get(userId) ?? world.people.find(({ wallet }) => wallet.account === account)
     if (!person || !userId) return
+    if (!byUserId.has(userId)) joinedAt.set(person, Date.now())
     person.userId = userId
     byUserId.set(userId, person)
     if (event === 'role_gained' || event === 'role_lost') {
@@ -271,7 +274,8 @@ export function createJudge(world: World, read: (sql: string) => Promise<never[]
       // The brake may have held that sync back, or a wrong clock have dated it.
       if (hasFelt(['zeros', 'massSale', 'clockAhead'], startedAt)) return
       const from = startedAt - (hasFelt(['laggingNode'], startedAt) ? MAX_LAG + 5 * SECOND : 0)
-      for (const person of world.people)
+      // Someone whose first sign-in was still under way was no user yet, so the sync could not have asked about them.
+      for (const person of world.people.filter((each) => !(joinedAt.get(each) > startedAt)))
         for (const role of person.record.now)
           check('fullSync', hasHeldSince(person, role, from), `${person.name} keeps ${role} through a sync`)
     },
