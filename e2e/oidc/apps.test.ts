@@ -115,7 +115,7 @@ describe.runIf(CHROMIUM)('in Chromium', () => {
     await review(page, 'admin-app-edit')
     await card.getByLabel('Redirect URIs').fill(uri)
     await click(card, 'Save')
-    await card.getByText('For those with the role member').waitFor()
+    await card.getByText('Only for those with its role').waitFor()
     expect((await page.goto(authorize)).url()).toContain('code=')
     expect(problems).toEqual([])
   })
