@@ -75,6 +75,8 @@ describe('beside a running server', () => {
     for (const change of ['add', 'disable', 'enable', 'delete']) {
       expect((await server.command('users', change, wallet.address)).status).toBe(0)
       codes.push((await browser.signIn(wallet)).code)
+      if (change === 'add')
+        expect((await server.command('users', 'enable', wallet.address)).stdout).toContain('There was no ban')
     }
     expect(codes).toEqual(['SIGNUP_DISABLED', undefined, 'USER_DISABLED', undefined, 'SIGNUP_DISABLED'])
     expect(await server.command('users', 'delete', wallet.address)).toMatchObject({

@@ -10,7 +10,7 @@ import { Field, Form, Submit } from '../shared/form.tsx'
 import { Section } from '../shared/parts.tsx'
 import { formatTime } from '../shared/session-row.tsx'
 import { PagedList } from './lists.tsx'
-import { SIGN_OUT_WARNING, splitList, useWarning } from './parts.tsx'
+import { splitList, useWarning } from './parts.tsx'
 import { RolePicker } from './role-picker.tsx'
 
 interface Props {
@@ -73,7 +73,7 @@ export function BanAccount({ onChanged }: Props): ReactElement {
         <div ref={lifting}>
           <Field label="Account" name="account" className="mono" required pattern=".*\S.*" />
         </div>
-        <p className="muted">{SIGN_OUT_WARNING}</p>
+        <p className="muted">A ban signs its user out everywhere, and stops their API tokens for good.</p>
         <div className="actions">
           <Submit className="danger">Ban account</Submit>
           <Action onPress={lift}>Lift its ban</Action>

@@ -128,9 +128,11 @@ function Mapping({ guild, saved, onSaved }: MappingProps): ReactElement {
       {inUse.reply && names.length === 0 && <p className="muted">Write a rule or grant a role first.</p>}
       {outOfReach.length > 0 && (
         <p className="note">
-          The bot can give only roles that are below its own, and these are not:{' '}
-          <Verbatim>{outOfReach.map(({ name }) => name).join(', ')}</Verbatim>. To use one, open Discord's Server
-          Settings, then Roles, and drag the bot's role above it. Then press Check again.
+          <span>
+            The bot can give only roles that are below its own, and these are not:{' '}
+            <Verbatim>{outOfReach.map(({ name }) => name).join(', ')}</Verbatim>. To use one, open Discord's Server
+            Settings, then Roles, and drag the bot's role above it. Then press Check again.
+          </span>
         </p>
       )}
       <div className="row">

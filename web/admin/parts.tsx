@@ -3,8 +3,6 @@ import { Heading } from '../../src/ui/parts.tsx'
 import { InView } from '../shared/actions.tsx'
 import { useKept } from '../shared/use-kept.ts'
 
-export const SIGN_OUT_WARNING = 'They will be signed out everywhere, and their API tokens will stop for good.'
-
 export function Title({
   about,
   action,

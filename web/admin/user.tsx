@@ -12,10 +12,12 @@ import { formatTime, SessionRow } from '../shared/session-row.tsx'
 import { useReply } from '../shared/use-reply.ts'
 import { AuditList } from './audit.tsx'
 import { PagedList } from './lists.tsx'
-import { Facts, SIGN_OUT_WARNING, Title, useFormName, useWarning, Verbatim } from './parts.tsx'
+import { Facts, Title, useFormName, useWarning, Verbatim } from './parts.tsx'
 import { linkTo } from './place.ts'
 import { RolePicker } from './role-picker.tsx'
 import { nameOf, UserBadges } from './users.tsx'
+
+const SIGN_OUT_WARNING = 'They will be signed out everywhere, and their API tokens will stop for good.'
 
 interface PartProps {
   user: ManagedUser
