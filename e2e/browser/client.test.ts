@@ -407,6 +407,20 @@ describe.runIf(CHROMIUM)('the client, built by Vite, on another origin', () => {
     await reach(page, 'signedOut')
   })
 
+  it('stays signed in after giving up on linking the account that the wallet has selected', async () => {
+    const { page, wallet } = await visit()
+    await signIn(page)
+    await page.evaluate('client.beginLink()')
+    wallet.signer = newWallet()
+    await page.evaluate('client.cancel()')
+    // The wallet answers in order, so this is after the client's own question.
+    await page.evaluate("client.getState().wallets[0].provider.request({ method: 'eth_accounts' })")
+    await wallet.emit(page, 'accountsChanged', [wallet.signer.address])
+    expect(await stateOf(page)).toMatchObject({ status: 'signedIn', isSigningOut: false })
+    await wallet.emit(page, 'accountsChanged', [newWallet().address])
+    await reach(page, 'signedOut')
+  })
+
   it('waits for a multisig', async () => {
     const [chain, owner] = [await startChain(1), newWallet()]
     const safe = await (await deploySafes(chain))([owner])

@@ -3,7 +3,7 @@ import type { Identity } from '../identity.ts'
 import { showAccount } from '../message/chain-names.ts'
 import type { Api } from './api.ts'
 import { clientError, wrongChain } from './errors.ts'
-import { beginLinking, endLinking } from './link.ts'
+import { beginLinking, endLinking, isLinking } from './link.ts'
 import { readAccounts, sign } from './provider.ts'
 import type { ServerInfo } from './server-info.ts'
 import type { SessionKeeper } from './session.ts'
@@ -37,6 +37,13 @@ export function createAccounts(api: Api, store: Store, { wallets, session, serve
   function endLink(): void {
     wantsToLink = false
     endLinking(api)
+  }
+
+  /** The wallet may be left on an account that is not the user's, which must not sign them out at the next load. */
+  async function leaveWalletAsItIs(ifLocked: string[] = []): Promise<void> {
+    const provider = wallets.followed()
+    const shared = provider ? await readAccounts(provider) : []
+    passOver(api, shared.length > 0 ? shared : ifLocked)
   }
 
   /** A page cannot close a wallet's prompt, so cancelled work is stopped at its next step. */
@@ -89,15 +96,12 @@ export function createAccounts(api: Api, store: Store, { wallets, session, serve
           endLink()
         }),
       async unlink(account) {
-        const provider = wallets.followed()
         const address = String(account.split(':').pop())
         const isInUse = address.toLowerCase() === store.get().session?.address.toLowerCase()
         await session.request('DELETE', `/accounts/${account}`)
         if (isInUse) return session.forget('signedOut')
         await session.refresh()
-        // The wallet may still be on that account, which must not sign the user out at the next load.
-        const shared = provider ? await readAccounts(provider) : []
-        passOver(api, shared.length > 0 ? shared : [address])
+        await leaveWalletAsItIs([address])
       },
       signInAgain: (wallet, choose, options = {}) =>
         run(options, async (step) => {
@@ -134,6 +138,7 @@ export function createAccounts(api: Api, store: Store, { wallets, session, serve
         }),
     },
     cancel() {
+      if (isLinking(api) && store.get().session) void leaveWalletAsItIs()
       endLink()
       for (const cancel of underWay) cancel()
     },
