@@ -144,7 +144,27 @@ describe.each(stores())('a $name database', (kind) => {
     expect((await admin.get('/auth/admin/rules')).body).toMatchObject({ rules: more, version: version + 1 })
   })
 
-  it.each([1, 5, 11])('of format %i migrates to the same tables as a new database has', async (format) => {
+  it('of format 14 opens whole: the rules in force, losses that are held back, and what Discord confirmed', async () => {
+    const { url, time, adminKey, cookie, accessRules, discord, overview } = await load(14)
+    const options = {
+      url,
+      now: () => time,
+      origins: ['https://login.example'],
+      rpc: { 1: await startFailingEndpoint() },
+    }
+    const bare = await startApp(options, kind)
+    await expect(bare.auth.admin.syncRoles()).rejects.toThrow('The rules in force come from a file')
+
+    const app = await startApp({ ...options, accessRules }, kind)
+    expect(overview.held).toEqual([{ role: 'member', losing: 25 }])
+    expect((await app.visitor(bearer(adminKey)).get('/auth/admin/roles')).body).toMatchObject(overview)
+    expect((await app.visitor().get('/auth/session', { cookie })).body.session.roles).toEqual(['member'])
+    expect(await runSql(url, 'select * from walletgate_invited_users')).toHaveLength(25)
+    const [update] = await runSql(url, 'select * from walletgate_discord_updates')
+    expect(new Date(Number(update.confirmedAt)).toISOString()).toBe(discord.confirmedAt)
+  })
+
+  it.each([1, 5, 11, 14])('of format %i migrates to the same tables as a new database has', async (format) => {
     const shape =
       kind === SQLITE
         ? 'select sql from sqlite_schema order by name'
