@@ -1,25 +1,8 @@
 import { type ReactElement, type ReactNode, useEffect, useRef } from 'react'
 import { CopyButton } from '../../src/ui/parts.tsx'
-import { Action, InView } from './actions.tsx'
+import { InView } from './actions.tsx'
 import { Field } from './form.tsx'
 import { useUniqueId } from './use-unique-id.ts'
-
-/** Stands in for `Action` where a page still keeps the state itself. */
-export function Confirm({
-  label,
-  warning,
-  onConfirm,
-}: {
-  label: string
-  warning: string
-  onConfirm(): void
-}): ReactElement {
-  return (
-    <Action className="danger" warning={warning} onPress={async () => onConfirm()}>
-      {label}
-    </Action>
-  )
-}
 
 /** A secret that the server gives only once. `of` names what it belongs to. */
 export function NewSecret({

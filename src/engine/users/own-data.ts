@@ -3,7 +3,6 @@ import { AuthError } from '../../errors.ts'
 import type { ListedSession, User } from '../../identity.ts'
 import { showAccount } from '../../message/chain-names.ts'
 import { collect, paged } from '../../util/paged.ts'
-import { checkOwnDeletion } from '../admin/lock-out.ts'
 import type { Engine } from '../core/engine.ts'
 import { type AuditEntry, toAuditEntry, toTime, toUser } from '../core/public-shapes.ts'
 import type { AuditRecord } from '../core/store/audit.ts'
@@ -12,6 +11,7 @@ import { type Actor, requireDirectSignIn, requireRecentSignIn } from '../session
 import { withDevice } from '../sessions/devices.ts'
 import { toOwnSession } from '../sessions/sessions.ts'
 import { type App, listApps } from './apps.ts'
+import { checkOwnDeletion } from './lock-out.ts'
 
 export interface UserExport {
   user: User
