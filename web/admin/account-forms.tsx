@@ -1,11 +1,11 @@
 // What can be done to an account that need never have signed in.
-import { type ReactElement, useRef } from 'react'
+import { type ReactElement, useRef, useState } from 'react'
 import type { ClientError } from '../../src/client/index.ts'
 import type { Ban } from '../../src/engine/admin/bans.ts'
 import type { ManagedUser } from '../../src/engine/admin/users.ts'
 import { showAccount } from '../../src/message/chain-names.ts'
 import { useWalletgate } from '../../src/ui/context.tsx'
-import { Action } from '../shared/actions.tsx'
+import { Action, InView } from '../shared/actions.tsx'
 import { Field, Form, Submit } from '../shared/form.tsx'
 import { Section } from '../shared/parts.tsx'
 import { formatTime } from '../shared/session-row.tsx'
@@ -47,17 +47,21 @@ export function AddAccount({ onChanged }: Props): ReactElement {
 }
 
 export function BanAccount({ onChanged }: Props): ReactElement {
-  const { request } = useWalletgate()
+  const { request, user: own } = useWalletgate()
   const lifting = useRef<HTMLDivElement>(null)
+  const [asked, setAsked] = useState<string>()
 
-  async function setBan(account: string, disabled: boolean): Promise<string> {
+  async function setBan(account: string, disabled: boolean, isSure = false): Promise<string | undefined> {
     const path = `/admin/users/${encodeURIComponent(account)}`
     const known = await request<{ user: ManagedUser }>('GET', path).catch((error: ClientError) =>
       error.code === 'NOT_FOUND' ? undefined : blameAccount(error),
     )
     if (Boolean(known?.user.disabledAt) === disabled)
       return disabled ? 'That account is banned already.' : 'That account has no ban, so nothing was changed.'
+    // Only a user has something to lose, and the server refuses an admin's ban on themselves.
+    if (disabled && !isSure && known && known.user.id !== own?.id) return void setAsked(account)
     await request('PATCH', path, { disabled }).catch(blameAccount)
+    setAsked(undefined)
     onChanged()
     return disabled ? 'The account is banned.' : 'The ban is lifted.'
   }
@@ -71,14 +75,35 @@ export function BanAccount({ onChanged }: Props): ReactElement {
     <Section title="Ban an account" about={`This works before its first sign-in too. ${HOW_TO_WRITE}`}>
       <Form keepAs="ban" onSubmit={(read) => setBan(read('account'), true)}>
         <div ref={lifting}>
-          <Field label="Account" name="account" className="mono" required pattern=".*\S.*" />
+          <Field
+            label="Account"
+            name="account"
+            className="mono"
+            required
+            pattern=".*\S.*"
+            onInput={() => setAsked(undefined)}
+          />
         </div>
-        <p className="muted">A ban signs its user out everywhere, and stops their API tokens for good.</p>
         <div className="actions">
           <Submit className="danger">Ban account</Submit>
           <Action onPress={lift}>Lift its ban</Action>
         </div>
       </Form>
+      {asked && (
+        <InView>
+          <div className="panel" role="alert">
+            <p>That account has a user. A ban signs them out everywhere, and stops their API tokens for good.</p>
+            <div className="actions">
+              <Action className="danger" onPress={() => setBan(asked, true, true)}>
+                Yes, ban them
+              </Action>
+              <button type="button" onClick={() => setAsked(undefined)}>
+                Cancel
+              </button>
+            </div>
+          </div>
+        </InView>
+      )}
     </Section>
   )
 }
