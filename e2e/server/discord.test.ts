@@ -305,7 +305,7 @@ describe('connecting', () => {
     expect(await refusal({ holder: discord.addRole('Staff', { position: 11 }).id })).toContain('not below')
     expect(await refusal({ holder: discord.addRole('Booster', { managed: true }).id })).toContain('only Discord')
     expect(await refusal({ holder: discord.env.DISCORD_GUILD_ID })).toContain('only Discord')
-    expect(await refusal({ holder: '../../1' })).toContain('has no role')
+    expect(await refusal({ holder: '../../1' })).toContain('does not exist')
     expect(await refusal({ holder: Number(site.holder.id) })).toContain('as text')
     expect(await refusal({ 'two words': site.holder.id })).toContain('two words')
     const member = await site.signIn()
