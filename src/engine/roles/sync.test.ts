@@ -33,8 +33,9 @@ const eventsOf = async ({ auth }) =>
     .map(({ event, detail, account }) => `${event} ${detail} ${account}`)
 const membersOf = async ({ auth }, hasRole) =>
   (await collect(auth.admin.listUsers({ hasRole }))).map(({ accounts }) => accounts[0].address)
+const STUCK = { eth_blockNumber: '0x1', eth_getBlockByNumber: { number: '0x1', timestamp: '0x1' } }
 const lagging = (response, { id, method }) =>
-  method === 'eth_blockNumber' && response.end(JSON.stringify({ jsonrpc: '2.0', id, result: '0x1' }))
+  method in STUCK && response.end(JSON.stringify({ jsonrpc: '2.0', id, result: STUCK[method] }))
 
 describe.each(stores())('the role sync on $name', (kind) => {
   const start = (roles = { member: PASS }, options = {}) =>
@@ -112,7 +113,8 @@ describe.each(stores())('the role sync on $name', (kind) => {
       const app = await start(roles, { rpc: { 1: own.url, 10: other.url } })
       await app.member(wallet)
       await other.client.setBalance({ address: wallet.address, value: 0n })
-      own.fault = fault
+      // A busy node is waited for, for some minutes, so each request takes one.
+      own.fault = (response, call) => app.advance(60) ?? fault(response, call)
       app.advance(86_400)
       const { unanswered } = await app.auth.admin.syncRoles()
       return [unanswered, (await app.auth.admin.getUser(wallet.address)).currentRoles]
