@@ -17,7 +17,7 @@ export const INVARIANTS = {
   smallFault: "A fault stays small: one user's failing read, or one Discord role, delays no other.",
   fullSync:
     'After a sync that answered everyone, of the users that there were at its start only those who held the token during it have the role.',
-  brake: 'Well-formed zeros take a role from at most 24 members.',
+  brake: 'Well-formed zeros that begin between two syncs take a role from at most 24 members.',
   undoneRules: 'A mistake in the rules is put right within a minute of being undone.',
   recovery:
     'Once the faults stop, within one sync and a minute the door, the lists, the app and Discord all equal the truth.',
@@ -256,6 +256,11 @@ export function createJudge(world: World, read: (sql: string) => Promise<never[]
     breaches,
     check,
     knocks,
+
+    async isSyncRunning() {
+      const [row] = await read('select state from walletgate_passes')
+      return 'running' in JSON.parse(row?.state ?? '{}')
+    },
 
     /** Judges all that has happened since time last moved. */
     async checkStep() {
