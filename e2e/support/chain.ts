@@ -2,6 +2,7 @@ import { once } from 'node:events'
 import { createServer } from 'node:http'
 import { text } from 'node:stream/consumers'
 import { createTestClient, defineChain, getContract, http, publicActions, walletActions } from 'viem'
+import { vi } from 'vitest'
 import { multicall3Bytecode } from '../../node_modules/viem/_esm/constants/contracts.js'
 import { foundry, later } from './needs.ts'
 import { launch } from './server.ts'
@@ -30,7 +31,9 @@ export async function startChain(id = 31_337, port = 0) {
   await client.setBalance({ address: funder.address, value: 10n ** 24n })
 
   async function mined(sending) {
-    const receipt = await client.waitForTransactionReceipt({ hash: await sending })
+    const hash = await sending
+    // viem's own wait looks again only at a new block, and none comes here.
+    const receipt = await vi.waitFor(() => client.getTransactionReceipt({ hash }), { timeout: 60_000, interval: 10 })
     if (receipt.status !== 'success') throw new Error('The transaction reverted')
     return receipt
   }

@@ -5,7 +5,7 @@ import { createServer } from 'node:http'
 import { createLocalJWKSet, jwtVerify } from 'jose'
 import { describe, expect, it } from 'vitest'
 import { SECRET, startApp } from '../../e2e/support/app.ts'
-import { startDiscord } from '../../e2e/support/discord.ts'
+import { OUTAGE, startDiscord } from '../../e2e/support/discord.ts'
 import { later } from '../../e2e/support/needs.ts'
 import { startReceiver } from '../../e2e/support/receiver.ts'
 import { startServer } from '../../e2e/support/server.ts'
@@ -124,9 +124,11 @@ describe.each(stores())('a $name database', (kind) => {
 
   it('of format 11 keeps its Discord connection and mapping, and has rules that can be saved again', async () => {
     const { url, time, adminKey, cookie, discord, listings } = await load(11)
+    // Discord is down, so what is shown can only be what was stored.
+    const { env } = Object.assign(await startDiscord(), { fault: () => OUTAGE })
     const server = await startServer({
       ...takingOver(url, time),
-      ...(await startDiscord()).env,
+      ...env,
       DISCORD_GUILD_ID: discord.guildId,
       RPC_URL_1: await startFailingEndpoint(),
     })
