@@ -248,6 +248,21 @@ it('takes away a role that Discord applies long after its 502, and only then for
   await expect.poll(() => site.sql('select id from walletgate_discord_accounts')).toEqual([])
 })
 
+it('goes on doubting a request although the clock is a day ahead for a moment', async () => {
+  const site = await startSite()
+  const { reached, release } = site.hold('PUT')
+  const member = await site.addMember('holder')
+  const apply = await reached
+  await member.disconnect()
+  release(OUTAGE)
+  await expect.poll(async () => (await site.bot.showSetup()).backlog.lastError).toBe('Discord answered 502.')
+  site.clock.now += DAY_MS
+  await site.settled()
+  apply()
+  site.clock.now -= DAY_MS - 1000
+  await expect.poll(member.roles).toEqual([])
+})
+
 it('takes back a role whose request outlasted its claim, and was overtaken by another replica', async () => {
   const site = await startSite()
   const { reached, release } = site.hold('PUT')

@@ -8,6 +8,7 @@ import type { Bot } from './context.ts'
 
 // A change that got no clear answer may still be applied. For so long the account is rechecked, and is not forgotten.
 const DOUBT_MS = 2 * MINUTE_MS
+const LEAP_MS = 10 * MINUTE_MS
 
 interface Plan {
   /** Ids of Discord roles: those that it should have, those that it may have from us, and all that are ours to take. */
@@ -107,10 +108,11 @@ async function readPlan({ engine, settings }: Bot, accountId: string): Promise<P
   }
 }
 
-/** `null` once the doubt is over. If a wrong clock stamped it, it starts again. */
+/** `null` once the doubt is over. If the clock has leapt either way, there is no telling its age, and it starts again. */
 function carryDoubt(unansweredAt: number | null, now: number): number | null {
-  if (unansweredAt === null || now - unansweredAt >= DOUBT_MS) return null
-  return isFuture(unansweredAt, now) ? now : unansweredAt
+  if (unansweredAt === null) return null
+  if (isFuture(unansweredAt, now) || now - unansweredAt >= LEAP_MS) return now
+  return now - unansweredAt >= DOUBT_MS ? null : unansweredAt
 }
 
 function distinct(ids: string[]): string[] {
