@@ -167,7 +167,7 @@ describe.runIf(CHROMIUM)('the examples', { timeout: INSTALL_MS }, () => {
     await switchTo('0x89')
     await page.getByText('Wrong network').waitFor()
     await click(page, 'Sign in')
-    await page.getByText('Chain 137 is not supported').waitFor()
+    await page.getByText('This site does not take Polygon').waitFor()
     await switchTo('0x7a69')
     await page.getByTestId('rk-account-button').waitFor()
     await checkRefusal({ page, wallet }, 'personal_sign', () => click(page, 'Sign in'))
