@@ -455,7 +455,10 @@ describe('when Discord fails', () => {
     discord.fault = undefined
     expect(member.roles()).toEqual(['Holder'])
     // The dead server's claim runs out, and so does the time in which its request could still be applied.
-    await runSql(site.database, 'update walletgate_discord_updates set "notBefore" = 1, "unansweredAt" = 1')
+    await runSql(
+      site.database,
+      'update walletgate_discord_updates set "notBefore" = 1, "unansweredAt" = "unansweredAt" - 120000',
+    )
     site.server = await startServer(site.env)
     await site.settled()
     expect(member.roles()).toEqual([])
