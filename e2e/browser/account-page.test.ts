@@ -139,6 +139,8 @@ describe.runIf(CHROMIUM)('the account page', () => {
     const { page } = await signIn({ signer: admin })
     const mend = await failRequests(page, 'GET /admin-access', 'unavailable')
     await page.getByRole('link', { name: 'Admin console' }).click()
+    // The page has the same heading before its script starts, so only the button shows that the request has failed.
+    await page.getByRole('button', { name: 'Try again' }).waitFor()
     await page.getByRole('heading', { name: 'This page has not loaded' }).waitFor()
     await mend()
     await click(page, 'Try again')
